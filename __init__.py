@@ -1,0 +1,34 @@
+"""Epilever finds the best epidemic policy, checks it, and writes it up.
+
+>>> import epilever
+>>> result = epilever.run(epilever.load("vaccination"))
+>>> epilever.write_report(result, "vaccination.pdf")
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from epilever.models.errors import InputError
+    from epilever.reports import write_report
+    from epilever.scenarios.result import Result
+    from epilever.scenarios.running import run
+    from epilever.scenarios.scenario import Scenario, load
+
+__all__ = ["InputError", "Result", "Scenario", "load", "run", "write_report"]
+
+# Imported on first use, so that the window and --help do not wait for CasADi and numba.
+_HOMES = {
+    "InputError": "models.errors",
+    "Result": "scenarios.result",
+    "Scenario": "scenarios.scenario",
+    "load": "scenarios.scenario",
+    "run": "scenarios.running",
+    "write_report": "reports",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'epilever' has no attribute {name!r}")
+    return getattr(import_module(f"epilever.{_HOMES[name]}"), name)

@@ -1,0 +1,1 @@
+"""Transcription, switch times and the checks of an optimum."""

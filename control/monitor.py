@@ -1,0 +1,30 @@
+"""Progress, Cancel and the time limit of long work."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+class OutOfTime(Exception):
+    """The search met its time limit."""
+
+
+@dataclass
+class Monitor:
+    """Long work calls `tick` often. To cancel it, `progress` raises an exception of its own."""
+
+    progress: Callable[[float, str], None] | None = None
+    deadline: float = math.inf
+    done: float = 0.0
+    doing: str = ""
+
+    def stage(self, done: float, doing: str) -> None:
+        self.done, self.doing = max(self.done, done), doing
+        if self.progress is not None:
+            self.progress(self.done, self.doing)
+
+    def tick(self) -> None:
+        self.stage(self.done, self.doing)
+        if time.monotonic() > self.deadline:
+            raise OutOfTime

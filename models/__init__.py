@@ -1,0 +1,1 @@
+"""Equations, parameters and networks. Nothing here knows a solver."""

@@ -1,0 +1,46 @@
+"""The parts of a scenario that every kind of model shares."""
+
+import datetime
+from typing import Literal
+
+from .declarations import Section, declare
+
+FORMAT = 1
+
+
+class Setting(Section):
+    """The keys at the top of the file."""
+
+    title: str = declare("Title", "Heads the answer and the report.", default="Untitled scenario")
+    horizon: float = declare(
+        "Horizon", "How far ahead to look. Costs are added up to here.", symbol="T", unit="{times}", above=0,
+        most=1e6, usual=(10, 730),
+    )  # fmt: skip
+    time_unit: Literal["hour", "day", "week", "month", "year"] = declare(
+        "Unit of time", "Every time and rate is read in this unit. Changing it converts nothing.", default="day"
+    )
+    start_date: datetime.date | None = declare("Start date", "The date of time 0.", default=None)
+    population: float | None = declare(
+        "Population", "Turns shares into people, and costs per head into totals.", default=None, unit="people", least=1
+    )
+    currency: str = declare("Currency", "A sign or code for money, such as € or USD.", default="")
+
+
+class Limits(Section):
+    """Inequalities on a model's series and levers."""
+
+    always: list[str] = declare("At all times", "Must hold at every moment.", default=[], editor="limits")
+    at_end: list[str] = declare("At the end", "Must hold at the horizon.", default=[], editor="limits")
+    total: list[str] = declare(
+        "In total", "The left side is added up over time before it is compared.", default=[], editor="limits"
+    )
+
+
+class Simulation(Section):
+    method: str | None = declare(
+        "Method", "Decisions are made on the equations and replayed with this method.", default=None, editor="method"
+    )
+    time_limit: float = declare(
+        "Time limit", "The search stops after this long, and its answer is then doubtful.", default=120,
+        unit="seconds", above=0, usual=(10, 600),
+    )  # fmt: skip

@@ -1,0 +1,246 @@
+"""A parameter is declared once. Validation, forms, report tables and the reference all read that declaration."""
+
+from __future__ import annotations
+
+import datetime
+import types
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, Union, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic_core import ErrorDetails
+
+from .errors import InputError, quote, suggest
+
+LARGEST = 1e15  # beyond this, products of the user's numbers overflow
+
+
+@dataclass(frozen=True)
+class Declaration:
+    label: str
+    help: str
+    symbol: str = ""
+    unit: str = ""  # may hold {time}, {times} and {money}; "share" is a fraction of 1
+    least: float | None = None
+    above: float | None = None  # an open lower bound
+    most: float | None = None
+    usual: tuple[float, float] | None = None  # a slider's span, and a lever's first range; else 0 to the horizon
+    instead_of: str = ""  # the key that this one is another way to give
+    advanced: bool = False  # folded away in the form until it is set
+    modes: tuple[str, ...] = ()  # a lever's options beyond one value, such as "over_time"
+    example: Any = None  # what a form fills in when the key is needed and has no default
+    editor: str = ""  # the kind of form field; follows from the type unless given
+    # The rest is read from the class that holds the declaration.
+    key: str = ""
+    default: Any = None
+    required: bool = False
+    choices: tuple[str, ...] = ()
+    variants: dict[str, type[Section]] = field(default_factory=dict)  # tables told apart by their `kind`
+
+    @property
+    def allowed(self) -> str:
+        """The allowed range in words."""
+        noun = {"integer": "a whole number"}.get(self.editor, "a share" if self.unit == "share" else "a number")
+        if self.above is not None:
+            return f"{noun} above {self.above:,.12g}" + ("" if self.most is None else f", up to {self.most:,.12g}")
+        if self.least is not None and self.most is not None:
+            return f"{noun} from {self.least:,.12g} to {self.most:,.12g}"
+        return noun if self.least is None else f"{noun} of at least {self.least:,.12g}"
+
+    def check(self, number: float) -> None:
+        if abs(number) > LARGEST:
+            raise InputError("", f"{quote(number)} is too large: the limit is {LARGEST:g}.")
+        if (
+            (self.least is not None and number < self.least)
+            or (self.above is not None and number <= self.above)
+            or (self.most is not None and number > self.most)
+        ):
+            percent = self.unit == "share" and 1 < number <= 100
+            hint = f" For {number:g}%, write {number / 100:g}." if percent else ""
+            raise InputError("", f"{number:.12g} is out of range: give {self.allowed}.{hint}")
+
+
+def declare(label: str, help: str, *, default: Any = ..., **details: Any) -> Any:
+    """A field of a Section; `details` are those of Declaration."""
+    info = Field(default, validate_default=True)
+    info.metadata.append(Declaration(label, help, **details))
+    return info
+
+
+class Table(BaseModel):
+    """A TOML table whose keys are all known."""
+
+    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        known = [info.alias or key for key, info in cls.model_fields.items()]
+        for key in data if isinstance(data, dict) else ():
+            if key not in known:
+                raise InputError(str(key), f"unknown key. {suggest(str(key), known)}")
+        return data
+
+
+class Lever(Table):
+    """A number is fixed; a range is a decision."""
+
+    value: float | None = None
+    min: float | None = None
+    max: float | None = None
+    over_time: bool = False
+    per_degree: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, data: Any) -> Any:
+        if isinstance(data, dict | Lever):
+            return data
+        if isinstance(data, bool) or not isinstance(data, int | float):
+            raise InputError("", f"{quote(data)} is not a lever: give a number, or {{ min = …, max = … }}.")
+        return {"value": data}
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.value is not None:
+            if self.min is not None or self.max is not None or self.modes:
+                raise InputError("", "give either a fixed value, or a range with min and max.")
+        elif self.min is None or self.max is None:
+            raise InputError("", "a range needs both min and max.")
+        elif self.min > self.max:
+            raise InputError("", f"the range is reversed: min {self.min:g} is above max {self.max:g}.")
+        return self
+
+    @property
+    def modes(self) -> tuple[str, ...]:
+        return tuple(mode for mode in ("over_time", "per_degree") if getattr(self, mode))
+
+    @property
+    def decided(self) -> bool:
+        return self.value is None
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        given = [number for number in (self.value, self.min, self.max) if number is not None]
+        return min(given), max(given)
+
+
+class Section(Table):
+    """A table of the scenario file, made of declared fields."""
+
+    heading: ClassVar[str] = ""  # the name of a variant in a menu
+
+    @field_validator("*")
+    @classmethod
+    def _in_range(cls, value: Any, info: ValidationInfo) -> Any:
+        if declaration := declarations(cls).get(info.field_name or ""):
+            for number in _numbers(value):
+                declaration.check(number)
+            for mode in value.modes if isinstance(value, Lever) else ():
+                if mode not in declaration.modes:
+                    raise InputError(mode, f"this lever cannot be chosen {mode.replace('_', ' ')}.")
+        return value
+
+    @model_validator(mode="after")
+    def _one_of_each_pair(self) -> Self:
+        for key, declaration in declarations(type(self)).items():
+            if other := declaration.instead_of:
+                given = [getattr(self, name) is not None for name in (key, other)]
+                if all(given):
+                    raise InputError(key, f"give either {other} or {key}, not both.")
+                if not any(given):
+                    raise InputError(other, f"missing: give {other} or {key}.")
+        return self
+
+
+def _numbers(value: Any) -> list[float]:
+    if isinstance(value, Lever):
+        return list(value.bounds)
+    if isinstance(value, dict | list):
+        return [n for item in (value.values() if isinstance(value, dict) else value) for n in _numbers(item)]
+    return [value] if isinstance(value, int | float) and not isinstance(value, bool) else []
+
+
+_EDITORS = {float: "number", int: "integer", bool: "flag", str: "text", datetime.date: "date", Lever: "lever"}
+
+
+def _alternatives(annotation: Any) -> list[Any]:
+    if get_origin(annotation) is Annotated:
+        return _alternatives(get_args(annotation)[0])
+    if get_origin(annotation) in (Union, types.UnionType):
+        return [one for part in get_args(annotation) for one in _alternatives(part)]
+    return [] if annotation is types.NoneType else [annotation]
+
+
+@cache
+def declarations(section: type[Section]) -> dict[str, Declaration]:
+    """The declared fields of a section, by key and in order."""
+    found = {}
+    for key, info in section.model_fields.items():
+        for declared in (item for item in info.metadata if isinstance(item, Declaration)):
+            options = _alternatives(info.annotation)
+            choices = get_args(options[0]) if get_origin(options[0]) is Literal else ()
+            tagged = [one for one in options if "kind" in getattr(one, "model_fields", ())]
+            variants = {get_args(one.model_fields["kind"].annotation)[0]: one for one in tagged}
+            editor = declared.editor or ("choice" if choices else "variant" if variants else _EDITORS[options[0]])
+            required = info.is_required()
+            default = None if required else info.default
+            found[key] = replace(
+                declared, key=key, default=default, required=required, choices=choices, variants=variants, editor=editor
+            )
+    return found
+
+
+T = TypeVar("T", bound=Table)
+
+
+def validate(table: type[T], data: Any, place: str) -> T:
+    """Check `data`, found at the dotted key `place`, and word the first fault for a person."""
+    try:
+        return table.model_validate(data)
+    except ValidationError as error:
+        faults = error.errors()
+    # Of a union's complaints, ours is the one that says most.
+    fault = next((one for one in faults if one["type"] == "value_error"), faults[0])
+    keys, inner = [place], data
+    for part in fault["loc"]:
+        # pydantic adds the names of a union's members, which are no keys of the file.
+        if isinstance(inner, dict) and (part in inner or (part == fault["loc"][-1] and fault["type"] == "missing")):
+            keys.append(str(part))
+            inner = inner.get(part)
+        elif isinstance(inner, list) and isinstance(part, int):
+            keys.append(str(part + 1))
+            inner = inner[part]
+    ours = fault.get("ctx", {}).get("error")
+    below, cause = (ours.place, ours.cause) if isinstance(ours, InputError) else _reword(fault)
+    raise InputError(".".join(key for key in (*keys, below) if key), cause)
+
+
+_EXPECTED = {
+    "float_type": "a number",
+    "finite_number": "a finite number",
+    "int_type": "a whole number",
+    "bool_type": "true or false",
+    "string_type": "text in quotes",
+    "date_type": "a date such as 2027-01-31",
+    "list_type": "a list in square brackets",
+    "dict_type": "a table",
+    "model_type": "a table",
+    "model_attributes_type": "a table",
+}
+
+
+def _reword(fault: ErrorDetails) -> tuple[str, str]:
+    kind, given, context = fault["type"], fault["input"], fault.get("ctx", {})
+    if kind in ("missing", "union_tag_not_found"):
+        return "kind" * (kind != "missing"), "missing: this key is required."
+    if kind == "union_tag_invalid":
+        return "kind", f"unknown kind {quote(context['tag'])}. " + suggest(
+            context["tag"], context["expected_tags"].split("'")[1::2]
+        )
+    if kind == "literal_error":
+        return "", f"{quote(given)} is not a choice. {suggest(str(given), context['expected'].split(chr(39))[1::2])}"
+    if kind in _EXPECTED:
+        return "", f"{quote(given)} is not {_EXPECTED[kind]}."
+    return "", f"{quote(given)} is not allowed: {fault['msg'][0].lower()}{fault['msg'][1:]}."

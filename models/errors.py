@@ -1,0 +1,32 @@
+"""The one error that users see."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. `place` is a dotted scenario key, or empty; `source` is the file and line, where known."""
+
+    def __init__(self, place: str, cause: str, source: str = "") -> None:
+        super().__init__(place, cause, source)
+        self.place, self.cause, self.source = place, cause, source
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.source, self.place, self.cause) if part)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them."""
+    names = list(known)
+    lowered = {name.lower(): name for name in names}
+    if nearest := get_close_matches(word[:100].lower(), lowered, n=1):
+        return f'Did you mean "{lowered[nearest[0]]}"?'
+    if not names:
+        return "None is allowed here."
+    return f"Allowed: {', '.join(names[:30])}{', …' if len(names) > 30 else ''}."
+
+
+def quote(value: object) -> str:
+    """A value as the user typed it, cut short."""
+    text = f'"{value}"' if isinstance(value, str) else str(value).lower() if isinstance(value, bool) else str(value)
+    return text if len(text) <= 120 else text[:117] + "…"

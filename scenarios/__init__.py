@@ -1,0 +1,1 @@
+"""The scenario file, readers of data, the examples, and the one way to run them."""

@@ -1,0 +1,39 @@
+"""The bundled scenarios. Each file opens with a comment that says what it shows."""
+
+import tomllib
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+
+from ...models.errors import InputError, suggest
+
+FOLDER = Path(__file__).parent
+
+# The start page: each question, and the example that answers it.
+QUESTIONS = {
+    "When should vaccination stop?": "vaccination",
+}
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    title: str
+    about: str
+    path: Path
+
+
+def examples() -> list[Example]:
+    found = []
+    for path in sorted(FOLDER.glob("*.toml"), key=lambda path: path.stem):
+        text = path.read_text(encoding="utf-8")
+        comment = takewhile(lambda line: line.startswith("#"), text.splitlines())
+        found.append(Example(path.stem, tomllib.loads(text)["title"], " ".join(line[2:] for line in comment), path))
+    return found
+
+
+def find_example(name: str) -> Path:
+    paths = {path.stem: path for path in sorted(FOLDER.glob("*.toml"))}
+    if name not in paths:
+        raise InputError("", f'"{name}" is neither a file nor a bundled example. {suggest(name, paths)}')
+    return paths[name]

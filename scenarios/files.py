@@ -1,0 +1,68 @@
+"""Reading users' files within stated limits, and writing files so that a failure loses nothing."""
+
+import codecs
+import gzip
+import os
+import shutil
+import uuid
+import zlib
+from pathlib import Path
+
+from ..models.errors import InputError
+
+
+def read_bytes(path: Path, limit: int, place: str = "") -> bytes:
+    """A file's content, unpacked if it is gzipped. More than `limit` bytes, packed or not, is refused."""
+    too_large = InputError(place, f'"{path}" is too large: the limit is {limit / 1e6:g} MB, once unpacked.')
+    try:
+        if not path.is_file():  # a pipe or a device could block for ever
+            raise InputError(place, f'"{path}" {"is not a file" if path.exists() else "does not exist"}.')
+        if path.stat().st_size > limit:
+            raise too_large
+        with path.open("rb") as file:
+            packed = file.peek(2)[:2] == b"\x1f\x8b"
+            content = (gzip.GzipFile(fileobj=file) if packed else file).read(limit + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(place, f'"{path}" is a broken gzip file.') from None
+    except OSError as error:
+        raise InputError(place, f'"{path}" cannot be read: {error.strerror}.') from None
+    if len(content) > limit:
+        raise too_large
+    return content
+
+
+def decode(content: bytes, path: Path, place: str = "") -> str:
+    """Text in UTF-8, in UTF-16 with its mark, or else in the Western Windows code page."""
+    marked = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    for encoding in ("utf-16",) if marked else ("utf-8-sig", "cp1252"):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(place, f'"{path}" is not a text file. Save it as UTF-8 text.')
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace `path` in one step, so that it is never seen half written."""
+    target = path.resolve()  # write through a link, not over it
+    draft = target.parent / f".epilever-{uuid.uuid4().hex}.tmp"
+    try:
+        try:
+            with draft.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.is_file():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        cause = {
+            FileNotFoundError: "its folder does not exist",
+            IsADirectoryError: "it is a folder",
+            PermissionError: "it is open in another program, or you may not write there",
+        }.get(type(error), error.strerror)
+        raise InputError("", f'"{path}" cannot be written: {cause}.') from None

@@ -1,0 +1,25 @@
+"""The kinds of model. Each is a Study in a module of its own, and one line here."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ...models.errors import InputError, quote, suggest
+
+if TYPE_CHECKING:
+    from ..study import Study
+
+# Named rather than imported, so that a run loads only the kernels that it needs.
+KINDS = {
+    "network-sirv": ".vaccination:Vaccination",
+}
+
+
+def kind_named(name: Any) -> type[Study]:
+    if name is None:
+        raise InputError("model.kind", f"missing: give one of {', '.join(KINDS)}.")
+    if not isinstance(name, str) or name not in KINDS:
+        raise InputError("model.kind", f"unknown kind {quote(name)}. {suggest(str(name), KINDS)}")
+    module, study = KINDS[name].split(":")
+    return getattr(import_module(module, __name__), study)

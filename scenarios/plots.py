@@ -1,0 +1,88 @@
+"""Plots as plain data, already in the units that a reader sees. The window and the reports each draw them."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ..models.arrays import Floats
+
+# Okabe and Ito's colour-blind-safe colours, with a grey for baselines. A `colour` below is a key of this.
+PALETTE = {
+    "blue": "#0072B2",
+    "red": "#D55E00",
+    "green": "#009E73",
+    "pink": "#CC79A7",
+    "orange": "#E69F00",
+    "sky": "#56B4E9",
+    "olive": "#A89F1E",
+    "grey": "#858B94",
+}
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str  # with its unit
+    is_time: bool = False  # time axes are linked to each other
+    span: tuple[float, float] | None = None  # the part to show first; else all of the data
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str  # empty: no entry in the legend
+    x: Floats
+    y: Floats  # NaN leaves a gap
+    colour: str = "blue"
+    style: Literal["solid", "dashed", "points", "bars"] = "solid"
+
+
+@dataclass(frozen=True)
+class Span:
+    """A shaded stretch of the x axis, such as the time that a policy is in force. One legend entry per label."""
+
+    label: str
+    start: float
+    stop: float
+    colour: str = "green"
+
+
+@dataclass(frozen=True)
+class Level:
+    """A dotted horizontal line, such as a limit."""
+
+    label: str
+    value: float
+    colour: str = "grey"
+
+
+@dataclass(frozen=True)
+class Marker:
+    """The chosen policy on a plot whose axes are levers. Moving it tries another policy."""
+
+    label: str
+    x: float
+    y: float
+    x_key: str  # the scenario key that the x axis sets
+    y_key: str = ""  # likewise, on a map
+    held: dict[str, Any] = field(default_factory=dict)  # scenario values that pin the other decisions meanwhile
+
+
+@dataclass(frozen=True)
+class Heat:
+    """Values on an even grid: z[row, column] belongs to y[row] and x[column]. NaN is blank."""
+
+    label: str
+    x: Floats
+    y: Floats
+    z: Floats
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str  # unique within a result
+    x: Axis
+    y: Axis
+    lines: list[Line] = field(default_factory=list)
+    caption: str = ""  # how to read it
+    spans: list[Span] = field(default_factory=list)
+    levels: list[Level] = field(default_factory=list)
+    marker: Marker | None = None
+    heat: Heat | None = None

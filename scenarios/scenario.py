@@ -1,0 +1,169 @@
+"""A scenario: the text of its file, and where that file lives."""
+
+from __future__ import annotations
+
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.items import InlineTable
+
+from ..models.errors import InputError
+from .examples import find_example
+from .files import decode, read_bytes, write_atomically
+from .spec import Spec, file_keys, read_spec
+
+MAX_BYTES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A policy question, as TOML. It never changes: `with_values` gives a new one.
+
+    Paths in it are relative to the folder of `path`, or to the working folder without one.
+    """
+
+    text: str
+    path: Path | None = None
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """The value at a dotted key such as "model.network.mean", as written in the file."""
+        value: Any = self._data
+        for part in key.split("."):
+            if not isinstance(value, dict) or part not in value:
+                return default
+            value = value[part]
+        return value
+
+    def with_values(self, values: Mapping[str, Any]) -> Scenario:
+        """A copy with these dotted keys set, and its comments kept. None removes a key."""
+        self._data  # noqa: B018 - broken TOML is reported in one way
+        document = tomlkit.parse(self.text)
+        for key, value in values.items():
+            _set(document, key, value)
+        return replace(self, text=tomlkit.dumps(document))
+
+    def save(self, path: str | os.PathLike[str]) -> Scenario:
+        """Write the file in one step, with its data paths still leading to the data. Returns the saved scenario."""
+        saved = self._moved(Path(path).absolute())
+        write_atomically(Path(path), saved.text.encode())
+        return saved
+
+    def _moved(self, path: Path) -> Scenario:
+        paths = {}
+        if path.parent != self._folder:
+            for key in file_keys(self._data):
+                if not Path(self.get(key)).is_absolute():
+                    paths[key] = relative_path(self._folder / self.get(key), path.parent)
+        return replace(self.with_values(paths) if paths else self, path=path)
+
+    @property
+    def _folder(self) -> Path:
+        return self.path.absolute().parent if self.path else Path.cwd()
+
+    @cached_property
+    def _data(self) -> dict[str, Any]:
+        name = str(self.path or "")
+        if len(self.text) > MAX_BYTES:
+            raise InputError("", f"too large: the limit is {MAX_BYTES / 1e6:g} MB.", name)
+        try:
+            return tomllib.loads(self.text)
+        except ValueError as error:
+            raise InputError("", f"this is not valid TOML: {error}.", name) from None
+        except RecursionError:
+            raise InputError("", "its brackets are nested too deeply.", name) from None
+
+
+def load(source: str | os.PathLike[str]) -> Scenario:
+    """Read and validate a scenario file, or a bundled example by name."""
+    scenario = read(source)
+    spec_of(scenario)
+    return scenario
+
+
+def read(source: str | os.PathLike[str]) -> Scenario:
+    """Like `load`, but the values are left unchecked, for a caller that can mend them."""
+    path = Path(source)
+    if not os.path.isfile(path) and not path.suffix and len(path.parts) == 1:  # noqa: PTH113 - never raises
+        path = find_example(str(source))
+    return Scenario(decode(read_bytes(path, MAX_BYTES), path), path.absolute())
+
+
+def spec_of(scenario: Scenario) -> Spec:
+    """The scenario's validated content."""
+    with located(scenario):
+        return read_spec(scenario._data, scenario._folder)
+
+
+def relative_path(target: Path, folder: Path) -> str:
+    """How a scenario in `folder` names the file `target`."""
+    try:
+        return Path(os.path.relpath(target.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # another Windows drive
+        return target.resolve().as_posix()
+
+
+@contextmanager
+def located(scenario: Scenario) -> Iterator[None]:
+    """Add the file and line to any InputError that names a key."""
+    try:
+        yield
+    except InputError as error:
+        if error.source or scenario.path is None:
+            raise
+        line = _line_of(scenario.text, error.place)
+        raise InputError(error.place, error.cause, f"{scenario.path}" + f", line {line}" * bool(line)) from None
+
+
+def _line_of(text: str, place: str) -> int:
+    """The line that sets the longest leading part of a dotted key; 0 if there is none."""
+    best, table = (0, 0), ""
+    for number, line in enumerate(text.splitlines(), 1):
+        if heading := re.match(r"\s*\[+\s*([\w.-]+)\s*\]+\s*(#|$)", line):
+            table = f"{heading[1]}."
+        elif (key := re.match(r"\s*([\w.-]+)\s*=", line)) and f"{place}.".startswith(f"{table}{key[1]}."):
+            best = max(best, (len(table + key[1]), number))
+    return best[1]
+
+
+def _set(document: Any, key: str, value: Any) -> None:
+    *parents, last = key.split(".")
+    if not all((*parents, last)):
+        raise InputError(key, "this is not a key. Write it like policy.stop_time.")
+    table = document
+    for depth, part in enumerate(parents):
+        if not isinstance(table.get(part), dict):
+            if value is None:
+                return
+            table[part] = tomlkit.inline_table() if depth else tomlkit.table()
+        table = table[part]
+    if value is None:
+        table.pop(last, None)
+    elif isinstance(value, dict) and isinstance(table.get(last), dict) and not isinstance(table[last], InlineTable):
+        # A table with its own heading may hold comments, so it is changed key by key.
+        for inner in dict.fromkeys([*table[last], *value]):
+            _set(document, f"{key}.{inner}", value.get(inner))
+    else:
+        table[last] = _item(value) if parents or not isinstance(value, dict) else value
+
+
+def _item(value: Any) -> Any:
+    """Nested tables stay on their key's line, and a list of them takes a line each."""
+    if hasattr(value, "tolist"):  # numpy
+        value = value.tolist()
+    if isinstance(value, dict):
+        table = tomlkit.inline_table()
+        table.update({key: _item(item) for key, item in value.items()})
+        return table
+    if isinstance(value, list | tuple):
+        array = tomlkit.array()
+        array.extend(_item(item) for item in value)
+        return array.multiline(any(isinstance(item, dict | list) for item in value))
+    return value

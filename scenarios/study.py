@@ -1,0 +1,46 @@
+"""What the window, the reports and the command line know about a kind of model."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar
+
+from ..control.monitor import Monitor
+from ..models.common import Limits, Simulation
+from ..models.declarations import Section
+from .plots import Plot
+from .result import Description, Result
+from .spec import Spec
+from .wording import Units
+
+
+class Study(ABC):
+    """One run of one scenario. Each kind of model is a subclass."""
+
+    Model: ClassVar[type[Section]]
+    Policy: ClassVar[type[Section]]
+    Costs: ClassVar[type[Section]]
+    Limits: ClassVar[type[Limits]] = Limits
+    methods: ClassVar[tuple[str, ...]] = ("mean-field",)  # the first is the default
+    # Limits that a form offers: a label, the list that it joins, and a first inequality.
+    usual_limits: ClassVar[tuple[tuple[str, str, str], ...]] = ()
+
+    def __init__(self, spec: Spec, monitor: Monitor) -> None:
+        self.spec, self.monitor, self.units = spec, monitor, Units(spec.setting)
+
+    @classmethod
+    def sections(cls) -> dict[str, type[Section]]:
+        """The tables of the scenario file."""
+        own = {"model": cls.Model, "policy": cls.Policy, "costs": cls.Costs}
+        return own | {"limits": cls.Limits, "simulation": Simulation}
+
+    @abstractmethod
+    def describe(self) -> Description:
+        """The model and its inputs, without solving anything slow."""
+
+    @abstractmethod
+    def solve(self, description: Description) -> Result:
+        """The checked answer, with the plots that come free with it."""
+
+    def slow_plots(self) -> Iterator[Plot]:
+        """After `solve`, the plots that need more solving. One that fills in is yielded again under its title."""
+        yield from ()

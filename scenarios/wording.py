@@ -1,0 +1,116 @@
+"""Numbers in words: days, people and money, to the digits that mean something."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..models.common import Setting
+
+_DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365.25 / 12, "year": 365.25}
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Rounded to `digits` significant digits, with thousands marks."""
+    if not math.isfinite(value):
+        return "undefined"
+    if value == 0:
+        return "0"
+    if not 1e-5 <= abs(value) < 1e15:
+        return f"{value:.{digits - 1}e}"
+    rounded = float(f"{value:.{digits - 1}e}")
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
+    text = f"{rounded:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def large(value: float) -> str:
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if 0.9995 * size <= abs(value) < 1e15:
+            return f"{number(value / size)} {word}"
+    return number(value)
+
+
+def percent(share: float, digits: int = 3) -> str:
+    return "under 0.001%" if 0 < share < 1e-5 else f"{number(100 * share, digits)}%"
+
+
+def change(value: float, before: float) -> str:
+    """A relative change such as "−42%"; empty where there is nothing to compare with."""
+    if not before > 0 or not math.isfinite(value):
+        return ""
+    ratio = value / before - 1
+    if abs(ratio) < 5e-4:
+        return "no change"
+    if -1 < ratio < -0.995:  # rounding must not promise that nothing is left
+        return "−99% or more"
+    return f"{'+' if ratio > 0 else '−'}{percent(abs(ratio), 2)}"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
+
+
+@dataclass(frozen=True)
+class Units:
+    """Words a scenario's quantities in its own units."""
+
+    setting: Setting
+
+    def unit(self, template: str) -> str:
+        """A declaration's unit, filled in."""
+        time = self.setting.time_unit
+        return template.format(time=time, times=f"{time}s", money=self.setting.currency or "cost")
+
+    def moment(self, time: float) -> str:
+        """Such as "day 26", or "day 26 (27 January 2027)"."""
+        unit, start = self.setting.time_unit, self.setting.start_date
+        shown = round(time) if time >= 10 else float(number(time).replace("undefined", "0"))
+        text = f"{unit} {number(shown, 7)}"
+        if start is None or shown * _DAYS[unit] > (datetime.date.max - start).days:
+            return text
+        date = start + datetime.timedelta(days=shown * _DAYS[unit])
+        return f"{text} ({date.day} {date:%B %Y})"
+
+    def duration(self, time: float) -> str:
+        text = number(time)
+        return f"{text} {self.setting.time_unit}{'s' * (text != '1')}"
+
+    def people(self, share: float) -> str:
+        """A share as a head count, or as a percentage when the population is not known."""
+        if self.setting.population is None:
+            return percent(share)
+        count = share * self.setting.population
+        return large(round(count)) if math.isfinite(count) else number(count)
+
+    def price(self, amount: float) -> str:
+        sign, currency, text = "−" * (amount < 0), self.setting.currency, large(abs(amount))
+        return f"{sign}{text} {currency}".strip() if currency[-1:].isalpha() else f"{sign}{currency}{text}"
+
+    def money(self, per_head: float) -> str:
+        """A cost per head as a total, where the population is known."""
+        if self.setting.population is None:
+            return f"{self.price(per_head)} per head"
+        return self.price(per_head * self.setting.population)
+
+    @property
+    def time_label(self) -> str:
+        start = self.setting.start_date
+        since = f" from {start.day} {start:%B %Y}" if start else ""
+        return f"Time ({self.setting.time_unit}s{since})"
+
+    @property
+    def people_scale(self) -> tuple[float, str]:
+        """The factor from a share to what a plot shows, and that axis's unit."""
+        population = self.setting.population
+        return (100.0, "% of people") if population is None else (population, "people")
+
+    def money_scale(self, per_head: float) -> tuple[float, str]:
+        """The factor from a cost per head to what a plot shows, for costs of this size, and that axis's unit."""
+        currency, population = self.setting.currency, self.setting.population
+        if population is None:
+            return 1.0, f"{currency} per head".strip()
+        for size, word in ((1e9, "billion"), (1e6, "million")):
+            if abs(per_head) * population >= 2 * size:
+                return population / size, f"{currency} {word}".strip()
+        return population, currency or "total"
