@@ -1,0 +1,205 @@
+"""A list of pairs as contacts. What the file leaves in doubt is asked, since a wrong guess still gives an answer."""
+
+import re
+import unicodedata
+from array import array
+from collections.abc import Container, Iterable
+from itertools import chain, combinations, islice
+
+from ..models.contacts import Contacts
+from ..models.errors import InputError, quote, suggest
+from .tables import COMMENT_MARKS, SAMPLE, Row, read_rows, usual_width
+
+Columns = tuple[int | str, ...]
+Pair = tuple[int, int]
+
+# Headings are compared in lower case, without spaces or punctuation.
+_WHO = "(person|people|node|vertex|id|name|user|individual|participant|contact|agent|persona|nodo|v|p)(id)?"
+_PAIRED_HEADINGS = re.compile(
+    rf"(source|src|from|origin)({_WHO})? (target|dst|dest|destination|to)({_WHO})?|i j|u v|ego(id)? alter(id)?"
+    rf"|origen destino|{_WHO}[1ai](id)? {_WHO}[2bj](id)?|(person|participant|case|name|id)(id)? contact(id)?"
+)
+_OTHER_HEADINGS = re.compile("t|time|timestamp|date|datetime|day|week|hour|fecha|weight|duration|count")
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_MOMENT = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ T].*)?|\d\d?:\d\d(:\d\d)?")
+_MISSING = {"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "-", "?"}
+
+
+def read_edge_list(text: str, columns: Columns | None, header: bool | None) -> Contacts:
+    # networkx ends each line with the link's attributes, as in "1 2 {'weight': 3}".
+    rows = read_rows(re.sub(r"(?m)[ \t,;]\{('[^{\n]*)?\}$", "", text))
+    sample = list(islice(rows, SAMPLE))
+    if not sample:
+        raise InputError("", "it holds no contacts: it is empty.")
+    width = usual_width(sample)[0]
+    if width < 2:
+        raise sample[0].error("this is not a pair. Give two people on each row, with a comma, tab or space between.")
+    if any(isinstance(column, str) for column in columns or ()):
+        if header is False:
+            raise InputError("columns", "a file without headings has its columns counted from 1, such as [1, 2].")
+        header = True
+
+    top = next((at for at, row in enumerate(sample) if len(row.cells) == width and sum(map(bool, row.cells)) > 1), 0)
+    titles, first, body = sample[:top], sample[top], sample[top + 1 :]
+    even = [row for row in body if len(row.cells) == width]
+    pair = _chosen(columns, first) if columns else _guessed(first, even, header)
+    _refuse_times(pair, first, even, header)
+
+    people = _People(pair, width)
+    repeats = []  # of the first row: files that were joined repeat their heading
+    for row in chain(body, rows):
+        if row.cells == first.cells:
+            repeats.append(row)
+        else:
+            people.add(row)
+    if not (_is_heading(first, even, pair, people.positions) if header is None else header):
+        for row in (*titles, first, *repeats):
+            people.add(row)
+    _refuse_lost_rows(text, people.positions)
+    return Contacts.of(list(people.positions), people.ends)
+
+
+class _People:
+    """Numbers each person as they first appear."""
+
+    def __init__(self, pair: Pair, width: int) -> None:
+        self.pair, self.width = pair, width
+        self.positions: dict[str, int] = {}
+        self.ends = array("i")
+
+    def add(self, row: Row) -> None:
+        if any(row.cells[self.width :]):
+            raise row.error(
+                f"it has {len(row.cells)} cells where most rows have {self.width}. "
+                "Put a name that holds the separator in quotes, and start a note with #."
+            )
+        for column in self.pair:
+            name = row.cells[column] if column < len(row.cells) else ""
+            position = self.positions.get(name)
+            self.ends.append(self._new(name, row, column) if position is None else position)
+
+    def _new(self, name: str, row: Row, column: int) -> int:
+        if not name or name in _MISSING:
+            found = f"holds {quote(name)}, which marks a missing value" if name else "is empty"
+            raise row.error(f"column {column + 1} {found}. Name two people on each row, or start the row with #.")
+        if "\n" in name:
+            raise row.error(f"a quotation mark in column {column + 1} is not closed on its row.")
+        return self.positions.setdefault(_spelling(name), len(self.positions))
+
+
+def _spelling(name: str) -> str:
+    """One spelling for each person: programs write 7 as 7.0, and an accent as one character or two."""
+    return name[:-2] if name.endswith(".0") and name[:-2].isdecimal() else unicodedata.normalize("NFC", name)
+
+
+def _plain(heading: str) -> str:
+    return re.sub(r"[\W_]+", "", _spelling(heading).casefold())
+
+
+def _paired(row: Row, pair: Pair) -> bool:
+    one, other = (_plain(row.cells[column]) for column in pair)
+    return any(_PAIRED_HEADINGS.fullmatch(both) for both in (f"{one} {other}", f"{other} {one}"))
+
+
+def _all(pattern: re.Pattern[str], rows: list[Row], column: int) -> bool:
+    cells = [row.cells[column] for row in rows if row.cells[column]]
+    return bool(cells) and all(pattern.fullmatch(cell) for cell in cells)
+
+
+def _overlap(rows: list[Row], one: int, other: int) -> float:
+    """The share of two columns' values that occur in both."""
+    these, those = ({row.cells[column] for row in rows} for column in (one, other))
+    return len(these & those) / max(len(these | those), 1)
+
+
+def _preview(row: Row) -> str:
+    return ", ".join(f"{at} = {quote(cell[:30])}" for at, cell in enumerate(row.cells[:8], 1))
+
+
+def _chosen(columns: Columns, first: Row) -> Pair:
+    found = []
+    for column in columns:
+        if isinstance(column, int):
+            if column > len(first.cells):
+                raise first.error(f"there is no column {column}. The columns are {_preview(first)}.", "columns")
+            found.append(column - 1)
+            continue
+        matches = [at for at, cell in enumerate(first.cells) if cell == column]
+        matches = matches or [at for at, cell in enumerate(first.cells) if _plain(cell) == _plain(column)]
+        if not matches:
+            raise first.error(f"no column is headed {quote(column)}. {suggest(column, first.cells)}", "columns")
+        if len(matches) > 1:
+            raise first.error(f"several columns are headed {quote(column)}. Count them from 1 instead.", "columns")
+        found.append(matches[0])
+    if found[0] == found[1]:
+        raise first.error(f"both people would come from column {found[0] + 1}.", "columns")
+    return found[0], found[1]
+
+
+def _guessed(first: Row, body: list[Row], header: bool | None) -> Pair:
+    width = len(first.cells)
+    used = [at for at in range(min(width, 100)) if any(row.cells[at] for row in (first, *body))]
+    if len(used) <= 2:
+        return (used[0], used[1]) if len(used) == 2 else (0, 1)
+    if header is not False:
+        headed = [pair for pair in combinations(used, 2) if _paired(first, pair)]
+        if len(headed) == 1:
+            return headed[0]
+    if width == 3 and _overlap(body, 0, 1) > 0:
+        # "Ana Bo 3" and "1 2 0.5" end in a weight. "20 1 2" may as well start with a time.
+        named = not any(_all(_NUMBER, body, at) for at in (0, 1))
+        fractions = [any(re.fullmatch(r"\d*[.,]\d*[1-9]\d*", row.cells[at]) for row in body) for at in range(3)]
+        if _all(_MOMENT, body, 2) or (_all(_NUMBER, body, 2) and (named or fractions == [False, False, True])):
+            return 0, 1
+    likely = max(combinations(used[:8], 2), key=lambda pair: _overlap(body, *pair) > 0.3)
+    raise first.error(
+        f"which two of its {width} columns name the people? They are {_preview(first)}. "
+        f"Set columns, such as [{likely[0] + 1}, {likely[1] + 1}].",
+        "columns",
+    )
+
+
+def _refuse_times(pair: Pair, first: Row, body: list[Row], header: bool | None) -> None:
+    for column, other in (pair, pair[::-1]):
+        numeric = _all(_NUMBER, body, column)
+        headed = header is None and numeric and _OTHER_HEADINGS.fullmatch(_plain(first.cells[column]))
+        # A clock only rises, and has little in common with a column of people when a third column has much.
+        values = [float(row.cells[column].replace(",", ".") or 0) for row in body] if numeric else []
+        rest = (at for at in range(min(len(first.cells), 100)) if at not in pair)
+        clock = numeric and values == sorted(values) and _overlap(body, *pair) < 0.05
+        if headed or _all(_MOMENT, body, column) or (clock and any(_overlap(body, other, at) > 0.5 for at in rest)):
+            cause = f"column {column + 1} holds times or amounts, not people. The columns are {_preview(first)}."
+            raise first.error(cause, "columns")
+
+
+def _is_heading(first: Row, body: list[Row], pair: Pair, people: Container[str]) -> bool:
+    names = [_spelling(first.cells[column]) for column in pair]
+    if any(name in people for name in names) or all(_NUMBER.fullmatch(name) for name in names):
+        return False
+    # Words above a column of numbers or dates
+    labelled = {
+        at
+        for at, cell in enumerate(first.cells[:100])
+        for pattern in (_NUMBER, _MOMENT)
+        if cell and cell not in _MISSING and not pattern.fullmatch(cell) and _all(pattern, body, at)
+    }
+    if labelled >= set(pair) or labelled - set(pair):
+        return True
+    shapes = {re.sub(r"\d+", "0", row.cells[column]) for row in body for column in pair}
+    if all(re.search(r"\d", name) and re.sub(r"\d+", "0", name) in shapes for name in names):  # P01 above P02
+        return False
+    if _paired(first, pair):
+        return True
+    raise first.error(
+        f"{quote(names[0])} and {quote(names[1])} may be headings, or two people who appear only here. "
+        "Set header to true if they are headings, or to false if they are people.",
+        "header",
+    )
+
+
+def _refuse_lost_rows(text: str, people: Iterable[str]) -> None:
+    """Where names start like comments, the rows that they start have been skipped."""
+    for mark in {name[0] for name in people}.intersection(COMMENT_MARKS):
+        if lost := re.search(rf"(?m)^[ \t]*{mark}\w", text):
+            row = Row(text.count("\n", 0, lost.start()) + 1, [])
+            raise row.error(f"it starts with {mark} like a comment, but so do some names. Put those names in quotes.")
