@@ -6,6 +6,8 @@ import os
 import shutil
 import uuid
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..models.errors import InputError
@@ -44,24 +46,43 @@ def decode(content: bytes, path: Path, place: str = "") -> str:
     raise InputError(place, f'"{path}" is not a text file. Save it as UTF-8 text.')
 
 
+def check_writable(path: Path) -> None:
+    """Raise the InputError that `write_atomically` would, leaving `path` as it is."""
+    with _draft_for(path) as (draft, _):
+        draft.touch(exist_ok=False)
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace `path` in one step, so that it is never seen half written."""
-    target = path.resolve()  # write through a link, not over it
-    draft = target.parent / f".epilever-{uuid.uuid4().hex}.tmp"
+    with _draft_for(path) as (draft, target):
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+
+
+@contextmanager
+def _draft_for(path: Path) -> Iterator[tuple[Path, Path]]:
+    """A temporary name beside the file that `path` leads to, and that file."""
     try:
+        target = Path(os.path.realpath(path))  # write through a link, not over it
+        if target.is_dir():
+            raise IsADirectoryError
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise PermissionError  # a rename would replace even a read-only file or a device
+        draft = target.parent / f".epilever-{uuid.uuid4().hex}.tmp"
         try:
-            with draft.open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.is_file():
-                shutil.copymode(target, draft)
-            draft.replace(target)
+            yield draft, target
         finally:
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()
     except OSError as error:
         cause = {
             FileNotFoundError: "its folder does not exist",
+            NotADirectoryError: "its folder does not exist",
             IsADirectoryError: "it is a folder",
             PermissionError: "it is open in another program, or you may not write there",
         }.get(type(error), error.strerror)

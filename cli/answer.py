@@ -1,0 +1,24 @@
+"""A result as text for a person."""
+
+from ..reports.verdict import alert, confidence, key_figures
+from ..scenarios.result import Result, Table
+from .console import wrap
+
+
+def answer_text(result: Result) -> str:
+    failed = [f"{check.name}: {check.detail}" for check in result.checks if not check.passed]
+    paragraphs = [
+        [wrap(result.title)],
+        [wrap(text) for text in (alert(result), result.answer) if text],
+        [wrap(finding, "- ") for finding in result.findings],
+        _aligned(key_figures(result)),
+        [wrap(confidence(result)), *(wrap(text, "Failed: ") for text in failed)],
+        [wrap(warning, "Warning: ") for warning in result.warnings],
+    ]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if any(lines))
+
+
+def _aligned(table: Table) -> list[str]:
+    rows = [table.headings, *table.rows] if table.rows else []
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["   ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows]

@@ -1,0 +1,95 @@
+"""What the command accepts, and its help."""
+
+import argparse
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ..models.errors import InputError, quote, suggest
+
+COMMANDS = ("run", "examples")
+
+_ABOUT = """\
+Find the best epidemic policy, check it, and write it up.
+
+With no command, Epilever opens its window, on SCENARIO if one is given."""
+
+_EXAMPLES = """\
+examples:
+  epilever run vaccination                        solve a bundled example
+  epilever run city.toml --report city.pdf        solve your scenario and write a report
+  epilever run vaccination --set costs.dose=30    try another value
+  epilever run vaccination --json                 print the result for another program
+
+exit status:
+  0  every check passed
+  2  bad input; the message names the place and the cause
+  3  a check failed, or the limits cannot be kept"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError("", f'{message}. See "{self.prog} --help".')
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from ..scenarios.release import version
+
+        print(f"Epilever {version()}")
+        parser.exit()
+
+
+def parse(arguments: list[str]) -> argparse.Namespace:
+    """`command` is one of COMMANDS, or "window"."""
+    if not arguments or not (arguments[0] in COMMANDS or arguments[0].startswith("-")):
+        return _window(arguments)
+    style: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+    usage = "epilever [SCENARIO]\n       epilever COMMAND ..."
+    parser = _Parser("epilever", usage, _ABOUT, _EXAMPLES, **style)
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", prog="epilever")
+
+    about = "solve a scenario and print the answer"
+    run = commands.add_parser("run", help=about, description=f"{about.capitalize()}.", epilog=_EXAMPLES, **style)
+    run.add_argument("scenario", metavar="SCENARIO", help="a scenario file, or the name of a bundled example")
+    run.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    run.add_argument(
+        "--report", action="append", default=[], type=Path, metavar="FILE", help="write a report (.pdf); repeatable"
+    )
+    run.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE",
+        help="change a value for this run, written as in the file; repeatable. KEY= removes the key",
+    )  # fmt: skip
+    commands.add_parser("examples", help="list the bundled scenarios", description="List the bundled scenarios.")
+
+    options = parser.parse_args(arguments)
+    if options.command is None:
+        parser.error("a command is missing")
+    return options
+
+
+def _window(arguments: list[str]) -> argparse.Namespace:
+    if len(arguments) > 1:
+        if arguments[1].startswith("-"):
+            raise InputError("", f'options go with a command: try "epilever run {" ".join(arguments)}".')
+        raise InputError("", f"{quote(arguments[0])} is not a command. {suggest(arguments[0], COMMANDS)}")
+    return argparse.Namespace(command="window", scenario=arguments[0] if arguments else None)
+
+
+def setting(text: str) -> tuple[str, Any]:
+    """The key and value of a --set: TOML if it reads as that, else plain text. No value is None."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not re.fullmatch(r"[\w-]+(\.[\w-]+)*", key):
+        raise InputError("--set", f"{quote(text)} is not KEY=VALUE, such as costs.dose=30.")
+    if re.search("[\ud800-\udfff]", value):  # how Python passes on bytes that it could not decode
+        raise InputError(key, "the value is not in this terminal's encoding.")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        if value.startswith(("{", "[")) and value.endswith(("}", "]")):
+            raise InputError(
+                key, f'{quote(value)} is not valid TOML. Write a table as {{ min = 0, max = 9 }} and a list as ["a"].'
+            ) from None
+        return key, value or None

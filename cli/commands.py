@@ -1,0 +1,96 @@
+"""The commands, and the exit status that each outcome gets."""
+
+import argparse
+import json
+import os
+import sys
+
+from ..models.errors import InputError, suggest
+from . import console
+from .arguments import COMMANDS, parse, setting
+
+CANNOT_START, BAD_INPUT, UNSURE = 1, 2, 3
+INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports these signals
+
+
+def execute(arguments: list[str]) -> int:
+    console.prepare()
+    try:
+        try:
+            options = parse(arguments)
+            return {"window": _window, "run": _run, "examples": _examples}[options.command](options)
+        finally:
+            sys.stdout.flush()  # here, where a closed pipe can still be caught
+    except InputError as error:
+        return _fail(str(error), BAD_INPUT)
+    except KeyboardInterrupt:
+        return _fail("interrupted.", INTERRUPTED)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes once more as it exits
+        return PIPE_CLOSED
+    except ModuleNotFoundError as error:
+        return _fail(f'{error}. Install what Epilever needs with "pip install ." in its folder.', CANNOT_START)
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"epilever: {message}", file=sys.stderr)
+    return status
+
+
+def _window(options: argparse.Namespace) -> int:
+    from .desktop import obstacle
+
+    # A word that is no file may be a mistyped command, which a window would not explain.
+    if options.scenario is not None and not os.path.exists(options.scenario):  # noqa: PTH110 - never raises
+        from ..scenarios.examples import examples
+
+        known = [example.name for example in examples()]
+        if options.scenario not in known:
+            hint = suggest(options.scenario, [*COMMANDS, *known])
+            raise InputError("", f'"{options.scenario}" is not a file, a command or a bundled example. {hint}')
+    if message := obstacle():
+        return _fail(message, CANNOT_START)
+    from ..gui.app import launch
+
+    return launch(options.scenario)
+
+
+def _run(options: argparse.Namespace) -> int:
+    from ..reports import check_report_path, write_report
+    from ..scenarios.running import run
+    from ..scenarios.scenario import read
+    from .answer import answer_text
+
+    settings = [setting(text) for text in options.set]
+    for path in options.report:
+        check_report_path(path)
+    scenario = read(options.scenario)
+    for key, value in settings:
+        scenario = scenario.with_values({key: value})
+    try:
+        with console.progress_bar(shown=not options.json) as progress:
+            result = run(scenario, progress=progress, plots=bool(options.report))
+    except InputError as error:
+        # The file's line would point at a value that is not the one at fault.
+        place = f"{error.place}."
+        if any(place.startswith(f"{key}.") or f"{key}.".startswith(place) for key, _ in settings):
+            raise InputError(error.place, error.cause, "--set") from None
+        raise
+    for path in options.report:
+        write_report(result, path)
+    if options.json:
+        print(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        print(answer_text(result))
+        for path in options.report:
+            print(f"Report written to {path}")
+    return 0 if result.status == "ok" else UNSURE
+
+
+def _examples(options: argparse.Namespace) -> int:
+    from ..scenarios.examples import examples
+
+    for example in examples():
+        print(example.name, console.wrap(example.title, "    "), console.wrap(example.about, "    "), "", sep="\n")
+    print('Solve one with "epilever run NAME", or open it with "epilever NAME".')
+    return 0

@@ -1,0 +1,122 @@
+"""Any Plot as SVG. pyplot is avoided: it keeps global state and may load a window system."""
+
+import io
+import textwrap
+import threading
+import warnings
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ..scenarios.plots import PALETTE, Heat, Line, Plot
+from ..scenarios.wording import number
+
+WIDTH = 6.7  # inches: the text of an A4 page
+_INK, _RULE = "#1F2933", "#C9CED6"
+_STYLE: Any = {
+    "font.family": "DejaVu Sans",  # comes with matplotlib
+    "font.size": 8,
+    "text.parse_math": False,  # "$5 or $6" is a user's text
+    "text.usetex": False,
+    "text.color": _INK,
+    "axes.labelcolor": _INK,
+    "axes.edgecolor": _RULE,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "xtick.color": _RULE,
+    "ytick.color": _RULE,
+    "xtick.labelcolor": _INK,
+    "ytick.labelcolor": _INK,
+    "svg.fonttype": "path",
+    "svg.hashsalt": "epilever",  # the same plot gives the same bytes
+}
+_STYLING = threading.Lock()  # matplotlib's settings are global
+
+
+def plot_svg(plot: Plot, height: float = 2.7) -> bytes:
+    """The plot without its title and caption, which the document sets as text."""
+    with _STYLING, matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()  # not the user's own matplotlibrc
+        matplotlib.rcParams.update(_STYLE)
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(WIDTH, height), layout="constrained")
+        axes = figure.add_subplot()
+        entries = _draw(axes, plot)
+        _label(axes, plot)
+        if entries:
+            labels = [textwrap.fill(label, 60, max_lines=2) for label in entries]
+            # As many to a row as fit, and then rows of even length
+            lengths = [min(len(label), 60) + 8 for label in entries]
+            rows = 1 if sum(lengths) <= 108 else -(-len(labels) // max(1, 108 // max(lengths)))
+            columns = -(-len(labels) // rows)
+            figure.legend(
+                list(entries.values()), labels, loc="outside upper center", ncols=columns, frameon=False,
+                columnspacing=1.4, borderaxespad=0.1,
+            )  # fmt: skip
+        svg = io.BytesIO()
+        figure.savefig(svg, format="svg", metadata={"Date": None}, dpi=200)
+        return svg.getvalue()
+
+
+def _draw(axes: Axes, plot: Plot) -> dict[str, Artist]:
+    """Returns the legend: one entry for each label."""
+    if plot.heat is not None:
+        _heat(axes, plot.heat)
+    drawn = [(line.label, _line(axes, line)) for line in plot.lines]
+    for span in plot.spans:
+        drawn.append((span.label, axes.axvspan(span.start, span.stop, color=PALETTE[span.colour], alpha=0.13, lw=0)))
+    for level in plot.levels:
+        drawn.append((level.label, axes.axhline(level.value, color=PALETTE[level.colour], ls=":", lw=1.4)))
+    if marker := plot.marker:
+        (dot,) = axes.plot(marker.x, marker.y, "o", ms=8, mfc=PALETTE["red"], mec="white", zorder=5, clip_on=False)
+        drawn.append((marker.label, dot))
+    return {label: artist for label, artist in drawn if label}
+
+
+def _line(axes: Axes, line: Line) -> Any:
+    colour = PALETTE[line.colour]
+    if line.style == "bars":
+        gaps = np.diff(np.unique(line.x))
+        width = 0.8 * (gaps.min() if len(gaps) else 1)
+        if len(line.x) > 200:  # too thin to see as bars, and slow to draw one by one
+            return axes.vlines(line.x, 0, line.y, color=colour, lw=1)
+        return axes.bar(line.x, line.y, width, color=colour, ec=colour, lw=0.3)
+    style = {"solid": "-", "dashed": "--", "points": "o"}[line.style]
+    return axes.plot(line.x, line.y, style, color=colour, lw=1.7 if style == "-" else 1.3, ms=3)[0]
+
+
+def _heat(axes: Axes, heat: Heat) -> None:
+    values = np.ma.masked_invalid(heat.z)
+    mesh = axes.pcolormesh(heat.x, heat.y, values, shading="nearest", cmap="viridis", rasterized=True)
+    bar = axes.figure.colorbar(mesh, ax=axes, label=textwrap.fill(heat.label, 36), format=_ticks(), pad=0.02)
+    bar.outline.set_visible(False)
+
+
+def _label(axes: Axes, plot: Plot) -> None:
+    axes.set_xlabel(textwrap.fill(plot.x.label, 100, max_lines=2))
+    axes.set_ylabel(textwrap.fill(plot.y.label, 34, max_lines=3))
+    axes.xaxis.set_major_formatter(_ticks())
+    axes.yaxis.set_major_formatter(_ticks())
+    bars = [line for line in plot.lines if line.style == "bars"]
+    if bars and all((line.x % 1 == 0).all() for line in bars):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    if plot.heat is None:
+        axes.grid(axis="y", color="#E8EAEE", lw=0.7)
+        axes.margins(x=0.02 if bars else 0)
+        low, high = axes.dataLim.intervaly
+        if -1e-6 * high <= low <= 0.05 * high and high > 0:  # counts stand on the axis, not just above it
+            axes.set_ylim(0, 1.05 * high)
+    for span, show in ((plot.x.span, axes.set_xlim), (plot.y.span, axes.set_ylim)):
+        if span is not None and np.isfinite(span).all() and span[0] < span[1]:
+            show(*span)
+
+
+def _ticks() -> FuncFormatter:
+    """Whole figures with thousands marks, never an offset or a power of ten in the corner."""
+    return FuncFormatter(lambda value, _: number(round(value, 14), 7).replace("-", "−"))

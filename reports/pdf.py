@@ -1,0 +1,34 @@
+"""A document as PDF. Typst gets it as JSON data, never as markup, so a user's text stays text."""
+
+import json
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import typst
+
+from ..scenarios.plots import Plot
+from .document import Block, Document
+from .figures import plot_svg
+
+_TEMPLATE = Path(__file__).with_name("report.typ")
+
+
+def render(document: Document) -> bytes:
+    summary = document.summary
+    data = {
+        "title": document.title,
+        "imprint": document.imprint,
+        "summary": asdict(replace(summary, plot=None)) | {"plot": summary.plot and _block(summary.plot)},
+        "sections": [{"heading": one.heading, "blocks": list(map(_block, one.blocks))} for one in document.sections],
+    }
+    # The figures' font sets the text too, so a report looks the same on every machine.
+    fonts = [str(Path(matplotlib.get_data_path(), "fonts", "ttf"))]
+    return typst.compile(_TEMPLATE.read_bytes(), font_paths=fonts, sys_inputs={"document": json.dumps(data)})
+
+
+def _block(block: Block) -> dict[str, Any]:
+    if isinstance(block, Plot):
+        return {"kind": "Plot", "title": block.title, "caption": block.caption, "svg": plot_svg(block).decode()}
+    return {"kind": type(block).__name__, **asdict(block)}
