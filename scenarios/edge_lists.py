@@ -8,7 +8,7 @@ from itertools import chain, combinations, islice
 
 from ..models.contacts import Contacts
 from ..models.errors import InputError, quote, suggest
-from .tables import COMMENT_MARKS, SAMPLE, Row, read_rows, usual_width
+from .tables import COMMENT_MARKS, SAMPLE, SPREADSHEET_ERRORS, Row, read_rows, usual_width
 
 Columns = tuple[int | str, ...]
 Pair = tuple[int, int]
@@ -22,7 +22,8 @@ _PAIRED_HEADINGS = re.compile(
 _OTHER_HEADINGS = re.compile("t|time|timestamp|date|datetime|day|week|hour|fecha|weight|duration|count")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _MOMENT = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ T].*)?|\d\d?:\d\d(:\d\d)?")
-_MISSING = {"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "-", "?"}
+_MISSING = {"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "-", "?", *SPREADSHEET_ERRORS}
+_ROUNDED = re.compile(r"\d[.,]\d+[eE]\+?\d+")  # what a spreadsheet makes of a long number
 
 
 def read_edge_list(text: str, columns: Columns | None, header: bool | None) -> Contacts:
@@ -60,11 +61,12 @@ def read_edge_list(text: str, columns: Columns | None, header: bool | None) -> C
 
 
 class _People:
-    """Numbers each person as they first appear."""
+    """Gives each person a position."""
 
     def __init__(self, pair: Pair, width: int) -> None:
         self.pair, self.width = pair, width
         self.positions: dict[str, int] = {}
+        self.words: dict[str, str] = {}  # names by their letters alone
         self.ends = array("i")
 
     def add(self, row: Row) -> None:
@@ -84,12 +86,21 @@ class _People:
             raise row.error(f"column {column + 1} {found}. Name two people on each row, or start the row with #.")
         if "\n" in name:
             raise row.error(f"a quotation mark in column {column + 1} is not closed on its row.")
-        return self.positions.setdefault(_spelling(name), len(self.positions))
+        if _ROUNDED.fullmatch(name):
+            raise row.error(f"{quote(name)} is a number that a spreadsheet has rounded. Format the column as text.")
+        name = _spelling(name)
+        # Codes such as "aB" and "Ab" do differ by case alone, so only words are compared.
+        word = len(name) > 2 and name.rstrip(".").replace(" ", "").isalpha()
+        word = word and (name.istitle() or name.islower() or name.isupper())
+        if word and (twin := self.words.setdefault(name.casefold().rstrip("."), name)) != name:
+            raise row.error(f"{quote(name)} and {quote(twin)} may be one person. Spell them alike, or rename one.")
+        return self.positions.setdefault(name, len(self.positions))
 
 
 def _spelling(name: str) -> str:
-    """One spelling for each person: programs write 7 as 7.0, and an accent as one character or two."""
-    return name[:-2] if name.endswith(".0") and name[:-2].isdecimal() else unicodedata.normalize("NFC", name)
+    """One spelling for each person: programs write 7 as 7.0, and accents and spaces in several ways."""
+    name = " ".join(unicodedata.normalize("NFKC", name).split())
+    return name[:-2] if name.endswith(".0") and name[:-2].isdecimal() else name
 
 
 def _plain(heading: str) -> str:

@@ -12,6 +12,7 @@ from ..models.errors import InputError
 
 SAMPLE = 1000  # rows that guesses are made from
 COMMENT_MARKS = ("#", "%")
+SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")
 _SEPARATORS = "\t;,| "  # the first wins a tie: a name may hold a space, and a number a comma
 
 
@@ -39,7 +40,8 @@ def usual_width(rows: Iterable[Row]) -> tuple[int, int]:
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(io.StringIO(text), 1):
         start = line.lstrip()
-        if start and not start.startswith(COMMENT_MARKS) and not (number == 1 and re.match(r'"?sep=', start)):
+        comment = start.startswith(COMMENT_MARKS) and not start.startswith(SPREADSHEET_ERRORS)
+        if start and not comment and not (number == 1 and re.match(r'"?sep=', start)):
             yield number, line
 
 
