@@ -23,8 +23,8 @@ class Contacts:
         """From links as they were recorded: the positions of their two ends, one link after another."""
         links = np.asarray(ends, dtype=np.int64).reshape(-1, 2)
         low, high = links.min(axis=1), links.max(axis=1)
-        keys = (low * len(names) + high)[low != high]
-        distinct = np.unique(keys)
+        keys = np.sort((low * len(names) + high)[low != high])
+        distinct = keys[np.diff(keys, prepend=-1) != 0]  # np.unique hashes, which is many times slower
         pairs = np.column_stack(np.divmod(distinct, max(len(names), 1))).astype(np.int32)
         pairs.flags.writeable = False  # runs share one copy
         return cls(tuple(names), pairs, len(links) - len(keys), len(keys) - len(distinct))

@@ -20,7 +20,7 @@ def render(document: Document) -> bytes:
     data = {
         "title": document.title,
         "imprint": document.imprint,
-        "summary": asdict(replace(summary, plot=None)) | {"plot": summary.plot and _block(summary.plot)},
+        "summary": asdict(replace(summary, plot=None)) | {"plot": summary.plot and _plot(summary.plot, 3.2)},
         "sections": [{"heading": one.heading, "blocks": list(map(_block, one.blocks))} for one in document.sections],
     }
     # The figures' font sets the text too, so a report looks the same on every machine.
@@ -29,6 +29,8 @@ def render(document: Document) -> bytes:
 
 
 def _block(block: Block) -> dict[str, Any]:
-    if isinstance(block, Plot):
-        return {"kind": "Plot", "title": block.title, "caption": block.caption, "svg": plot_svg(block).decode()}
-    return {"kind": type(block).__name__, **asdict(block)}
+    return _plot(block, 2.6) if isinstance(block, Plot) else {"kind": type(block).__name__, **asdict(block)}
+
+
+def _plot(plot: Plot, height: float) -> dict[str, Any]:
+    return {"kind": "Plot", "title": plot.title, "caption": plot.caption, "svg": plot_svg(plot, height).decode()}

@@ -29,9 +29,9 @@
 })
 #show heading.where(level: 1): set text(size: 13pt, fill: accent)
 #show heading.where(level: 1): set block(above: 1.8em, below: 0.9em)
-#show heading.where(level: 2): set text(size: 9.5pt)
+#show heading.where(level: 2): set text(size: 10pt)
 #show heading.where(level: 2): set block(above: 1.6em, below: 0.7em)
-#show math.equation: set text(size: 10.5pt)
+#show math.equation: set text(size: 11pt, top-edge: "bounds", bottom-edge: "bounds")
 // A long path or name has nowhere to break, and would run off the page.
 #show regex("\S{36,}"): word => word.text.clusters().chunks(12).map(array.join).join(sym.zws)
 
@@ -73,17 +73,25 @@
   if width > area.width { scale(area.width / width * 100%, reflow: true, box(width: width, body)) } else { body }
 })
 
-#let equations(item) = together(ruled(
-  (auto, 1.7fr, 1fr),
-  (),
-  align: (right + horizon, left + horizon, left + horizon),
-  inset: (x, _) => (y: 6pt, left: if x == 1 { 1.5pt } else { 5pt }, right: if x == 0 { 1.5pt } else { 5pt }),
-  item.rows.map(((maths, meaning)) => {
+#let equations(item) = context {
+  let set-maths(source) = box(eval("display(" + source + ")", mode: "math"))
+  let sides = item.rows.map(((maths, _)) => {
     let (subject, ..rest) = maths.split("&")
-    let set-maths(source) = box(eval("display(" + source + ")", mode: "math"))
-    (set-maths(subject + " \"\""), fitted(set-maths("\"\" " + rest.join())), text(size: 8pt, fill: muted, meaning))
-  }).flatten(),
-))
+    (set-maths(subject + " \"\""), set-maths("\"\" " + rest.join()))
+  })
+  // Both sides share a cell, and so a baseline; padding the left one lines the relations up.
+  let indent = calc.max(..sides.map(((subject, _)) => measure(subject).width))
+  together(ruled(
+    (3fr, 2fr),
+    (),
+    align: horizon,
+    inset: (x: 5pt, y: 6pt),
+    sides.zip(item.rows).map((((subject, rest), (_, meaning))) => (
+      fitted(h(indent - measure(subject).width) + subject + h(0.3em) + rest),
+      text(size: 8.5pt, fill: muted, meaning),
+    )).flatten(),
+  ))
+}
 
 #let checks(item) = together(ruled(
   (auto, auto, 1fr),
@@ -113,6 +121,7 @@
 )
 
 #let first-page(summary) = {
+  set text(size: 10pt)
   block(below: 1.1em, text(size: if doc.title.len() > 120 { 13pt } else { 18pt }, weight: "bold", doc.title))
   block(below: 1.3em, text(size: 11pt, fill: muted, summary.question))
   if summary.alert != "" { callout(bad, text(size: 10pt, weight: "bold", fill: bad, summary.alert)) }
