@@ -1,0 +1,1 @@
+"""The window. It shows scenarios and results, and computes nothing."""

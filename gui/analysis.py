@@ -1,0 +1,129 @@
+"""Keeps a document's answer up to date, and tries other policies beside it."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from PySide6.QtCore import QObject, Signal
+
+from ..models.errors import InputError
+from ..scenarios.plots import Marker
+from ..scenarios.result import Description, Result
+from ..scenarios.scenario import Scenario, spec_of
+from . import tasks
+from .document import Document
+from .tasks import Ending, Progress
+from .worker import Job, Worker
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A policy picked on a plot. It is no part of the document until it is kept."""
+
+    marker: Marker
+    x: float
+    y: float
+
+    @property
+    def values(self) -> dict[str, Any]:
+        marker = self.marker
+        return {**marker.held, marker.x_key: self.x} | ({marker.y_key: self.y} if marker.y_key else {})
+
+
+class Analysis(QObject):
+    changed = Signal()
+    described = Signal()
+    progressed = Signal(float, str)
+
+    def __init__(self, document: Document, worker: Worker) -> None:
+        super().__init__()
+        self.document, self.worker = document, worker
+        self.state: Literal["solving", "done", "stopped", "refused", "failed"] = "stopped"
+        self.description: Description | None = None
+        self.result: Result | None = None  # the last one for the document, however old
+        self.trial: Trial | None = None
+        self.tried: Result | None = None
+        self.stale = True  # what is `shown` does not answer the last request
+        self.complete = False  # `result` answers the document, and has all its plots
+        self.error: InputError | None = None
+        self.failure: Ending | None = None
+        self._job: Job | None = None
+        document.changed.connect(self.solve)
+
+    @property
+    def shown(self) -> Result | None:
+        return self.tried or self.result
+
+    def solve(self) -> None:
+        self.trial, self.tried, self.complete = None, None, False
+        self._request(self.document.scenario)
+
+    def try_policy(self, marker: Marker, x: float, y: float) -> None:
+        if self.trial is None and self.stale:  # the marker belongs to an earlier scenario
+            self.changed.emit()
+        elif (trial := Trial(marker, x, y)) != self.trial:
+            self.trial = trial
+            self._request(self.document.scenario.with_values(trial.values))
+
+    def keep_trial(self) -> None:
+        if self.trial is not None:
+            self.document.edit(self.trial.values, "Keep the tried policy")
+
+    def resume(self) -> None:
+        """Go back to the document's own answer, solving only if it is not there yet."""
+        if self.complete:
+            self._drop_job()
+            self.trial, self.tried, self.error, self.state, self.stale = None, None, None, "done", False
+            self.changed.emit()
+        elif self.trial is not None or self.state != "solving":
+            self.solve()
+
+    def cancel(self) -> None:
+        if self.state == "solving":
+            self._drop_job()
+            self.state = "stopped"
+            self.changed.emit()
+
+    def _drop_job(self) -> None:
+        if self._job is not None:
+            self.worker.cancel(self._job)
+            self._job = None
+
+    def _request(self, scenario: Scenario) -> None:
+        self._drop_job()
+        self.state, self.stale, self.error, self.failure = "solving", True, None, None
+        try:
+            spec_of(scenario)
+        except InputError as error:
+            self.state, self.error = "refused", error
+        else:
+            trying = self.trial is not None
+            job = self._job = Job(tasks.solve, (scenario, not trying))
+            job.on_part = lambda part: self._receive(job, trying, part)
+            job.on_end = lambda ending: self._end(job, ending)
+            self.worker.submit(job)
+        self.changed.emit()
+
+    def _receive(self, job: Job, trying: bool, part: Progress | Description | Result) -> None:
+        # A superseded job's result is still nearer the truth than the one on screen.
+        if self.state != "solving" or trying != (self.trial is not None):
+            return
+        if isinstance(part, Result):
+            if trying:
+                self.tried = part
+            else:
+                self.result = part
+            self.stale = job is not self._job
+            self.changed.emit()
+        elif isinstance(part, Description) and not trying:
+            self.description = part
+            self.described.emit()
+        elif isinstance(part, Progress) and job is self._job:
+            self.progressed.emit(part.done, part.doing)
+
+    def _end(self, job: Job, ending: Ending) -> None:
+        if job is self._job:
+            self._job, self.state = None, ending.how
+            self.complete |= ending.how == "done" and self.trial is None
+            self.error = ending.value if ending.how == "refused" else None
+            self.failure = ending if ending.how == "failed" else None
+            self.changed.emit()

@@ -1,0 +1,217 @@
+"""A field edits one key of the scenario, and knows it only by its declaration."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtWidgets import QFrame, QPlainTextEdit
+
+from ..models.declarations import Declaration
+from ..scenarios.scenario import relative_path
+from ..scenarios.wording import percent
+from . import dialogs, typed
+from .document import Document
+from .inputs import Entry, Menu, NumberInput
+from .widgets import button, column, label, row, say, set_role, tooltip
+
+
+@dataclass(frozen=True)
+class Known:
+    """What solving has found out, by scenario key."""
+
+    derived: dict[str, float] = field(default_factory=dict)
+    chosen: dict[str, Any] = field(default_factory=dict)
+
+
+class Field(QFrame):
+    """A heading, the controls in `body`, and room for what is wrong."""
+
+    explained = False  # whether its help is needed so often that it is always shown
+
+    def __init__(self, document: Document, key: str, declaration: Declaration) -> None:
+        super().__init__()
+        self.document, self.key, self.declaration = document, key, declaration
+        self.rivals: list[str] = []  # keys that give the same thing in another way
+        self.unit = label(role="small", wrap=False)
+        self.help = label(declaration.help, "small")
+        self.error = label(role="error")
+        self.body = column(gap=5)
+        base, _, index = declaration.symbol.partition("_")
+        symbol = label(f"<i>{base}</i><sub>{index}</sub>" if base else "", "muted", wrap=False)
+        symbol.setTextFormat(Qt.TextFormat.RichText)  # ours, not the user's
+        self.heading = row(label(declaration.label, wrap=False), symbol, None, self.unit)
+        column(self.heading, self.body, self.error, self.help, on=self, gap=3)
+        self.error.hide()
+        self.help.setVisible(self.explained)
+        self.setToolTip(tooltip(declaration.help))
+        self.setAccessibleDescription(declaration.help)
+        self.build()
+
+    def build(self) -> None:
+        raise NotImplementedError
+
+    def display(self, value: Any, known: Known) -> None:
+        raise NotImplementedError
+
+    def refresh(self, known: Known) -> None:
+        value, unit = self.document.get(self.key), self.document.units.unit(self.declaration.unit)
+        self.unit.setText(f"share, {percent(value)}" if self.is_share and typed.is_number(value) else unit)
+        self.display(value, known)
+
+    def owns(self, place: str) -> bool:
+        """Whether an error at this dotted key can be mended here."""
+        return f"{place}.".startswith(f"{self.key}.")
+
+    def complain(self, cause: str) -> None:
+        say(self.error, cause[:1].upper() + cause[1:])
+        set_role(self, "invalid" if cause else "")
+
+    def set(self, value: Any, gesture: object = None) -> None:
+        removed = dict.fromkeys(self.rivals if value is not None else ())
+        self.document.edit({self.key: value} | removed, self.declaration.label, gesture)
+
+    @property
+    def is_share(self) -> bool:
+        return self.declaration.unit == "share"
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        """The values that a slider offers."""
+        by_unit = {"share": (0.0, 1.0), "{times}": (0.0, self.document.units.setting.horizon)}
+        return self.declaration.usual or by_unit.get(self.declaration.unit)
+
+
+class NumberField(Field):
+    def build(self) -> None:
+        self.input = NumberInput(self.declaration.label, self.is_share, whole=self.declaration.editor == "integer")
+        self.input.edited.connect(self.set)
+        self.body.addWidget(self.input)
+
+    def display(self, value: Any, known: Known) -> None:
+        self.input.display(value, known.derived.get(self.key, self.declaration.default), self.span)
+        if value is None and any(self.document.get(key) is not None for key in self.rivals):
+            self.unit.setText(" · ".join(filter(None, ("calculated", self.unit.text()))))
+
+
+class TextField(Field):
+    hint = ""
+
+    def build(self) -> None:
+        self.entry = Entry(self.declaration.label, self.hint or typed.as_text(self.declaration.default))
+        self.entry.entered.connect(lambda text: self.set(self.read(text)))
+        self.line = row(self.entry)
+        self.body.addLayout(self.line)
+
+    def read(self, text: str) -> Any:
+        return text.strip() or None
+
+    def display(self, value: Any, known: Known) -> None:
+        self.entry.display(typed.as_text(value))
+
+
+class ExpressionField(TextField):
+    explained = True
+
+
+class DateField(TextField):
+    hint = "year-month-day, such as 2027-01-31"
+
+    def read(self, text: str) -> Any:
+        return typed.read_date(text)
+
+
+class ColumnsField(TextField):
+    explained = True
+    hint = "automatic, or such as 2, 3"
+
+    def read(self, text: str) -> Any:
+        return typed.read_columns(text)
+
+
+class FileField(TextField):
+    explained = True
+    hint = "no file chosen"
+
+    def build(self) -> None:
+        super().build()
+        self.browse = button("Browse…", self._browse)
+        self.line.addWidget(self.browse)
+
+    def read(self, text: str) -> Any:
+        name = text.strip().strip('"')  # Windows copies a path with its quotes
+        return relative_path(Path(name), self.document.folder) if Path(name).is_absolute() else name
+
+    def display(self, value: Any, known: Known) -> None:
+        text = typed.as_text(value)
+        if text and self.document.path is None:  # there is no folder yet that the user would count from
+            text = str((self.document.folder / text).resolve())
+        if text != self.entry.text():
+            self.entry.display(text)
+            if not self.entry.hasFocus():
+                self.entry.end(False)  # the name matters more than the folders
+
+    def _browse(self) -> None:
+        folder = self.document.folder if self.document.path else Path.home()
+        if isinstance(name := self.document.get(self.key), str) and name:
+            folder = (self.document.folder / name).resolve().parent
+        if path := dialogs.ask_open(self, self.declaration.label, folder):
+            self.set(relative_path(path, self.document.folder))
+
+
+class ChoiceField(Field):
+    def build(self) -> None:
+        self.menu = Menu(self.declaration.label, self.options())
+        self.menu.picked.connect(self.set)
+        self.body.addWidget(self.menu)
+
+    def options(self) -> list[tuple[str, Any]]:
+        unset = self.declaration.default is None and not self.declaration.required
+        return [("Not set", None)] * unset + [(choice, choice) for choice in self.declaration.choices]
+
+    def display(self, value: Any, known: Known) -> None:
+        self.menu.display(self.declaration.default if value is None else value)
+
+
+class FlagField(ChoiceField):
+    def options(self) -> list[tuple[str, Any]]:
+        return [*super().options(), ("Yes", True), ("No", False)]
+
+
+class MethodField(ChoiceField):
+    def options(self) -> list[tuple[str, Any]]:
+        return [(method, method) for method in self.document.kind.methods]
+
+    def display(self, value: Any, known: Known) -> None:
+        self.menu.display(self.document.kind.methods[0] if value is None else value)
+
+
+class HistogramField(Field):
+    """Plain lines rather than a grid, so that two columns can be pasted from a spreadsheet."""
+
+    def build(self) -> None:
+        self.text = QPlainTextEdit()
+        self.text.setAccessibleName(self.declaration.label)
+        self.text.setTabChangesFocus(True)
+        self.text.setFixedHeight(110)
+        self.text.installEventFilter(self)
+        self._pause = QTimer(self, interval=600, singleShot=True)
+        self._pause.timeout.connect(self._commit)
+        self.text.textChanged.connect(self._pause.start)
+        self.body.addWidget(self.text)
+        how = "On each line a number, then its share or head count. You can paste two columns from a spreadsheet."
+        say(self.help, how)
+
+    def display(self, value: Any, known: Known) -> None:
+        if not self._pause.isActive() and typed.read_histogram(self.text.toPlainText()) != value:
+            self.text.setPlainText(typed.histogram_text(value))
+            self._pause.stop()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusOut and self._pause.isActive():
+            self._commit()
+        return False
+
+    def _commit(self) -> None:
+        self._pause.stop()
+        self.set(typed.read_histogram(self.text.toPlainText()))

@@ -1,0 +1,122 @@
+"""A form, generated from a section's declarations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from ..models.declarations import Section, declarations
+from . import fields
+from .document import Document
+from .fields import Field, Known
+from .inputs import Menu
+from .lever_field import LeverField
+from .limits_field import LimitsField
+from .widgets import button, column, discard
+
+
+class Form(QWidget):
+    def __init__(self, document: Document, section: type[Section], place: str, explain: bool = False) -> None:
+        """`place` is the section's dotted key. With `explain`, every field shows its help."""
+        super().__init__()
+        self.document = document
+        prefix = f"{place}." if place else ""
+        self.fields = {
+            key: EDITORS[one.editor](document, prefix + key, one) for key, one in declarations(section).items()
+        }
+        self.more = button("More options", self._fold, "link")
+        self.more.setCheckable(True)
+        self._advanced = [field for field in self.fields.values() if field.declaration.advanced]
+        plain = [field for field in self.fields.values() if not field.declaration.advanced]
+        column(*plain, self.more, *self._advanced, on=self, gap=16 if explain else 9)
+        for field in self.fields.values():
+            if explain:
+                field.help.show()
+            if other := self.fields.get(field.declaration.instead_of):
+                field.rivals.append(other.key)
+                other.rivals.append(field.key)
+
+    def refresh(self, known: Known) -> None:
+        for field in self.fields.values():
+            field.refresh(known)
+        self._fold()
+
+    def all_fields(self) -> Iterator[Field]:
+        for field in self.fields.values():
+            yield field
+            if isinstance(field, VariantField) and field.form is not None:
+                yield from field.form.all_fields()
+
+    def _fold(self) -> None:
+        unset = [field for field in self._advanced if self.document.get(field.key) is None]
+        for field in self._advanced:
+            field.setVisible(self.more.isChecked() or field not in unset)
+        self.more.setVisible(bool(unset))
+        self.more.setText("Fewer options" if self.more.isChecked() else "More options")
+
+
+class VariantField(Field):
+    """A table whose `kind` decides which keys it has."""
+
+    def build(self) -> None:
+        self.form: Form | None = None
+        self._kind: str | None = None
+        self._earlier: dict[str, Any] = {}  # by kind, so that looking at another one loses nothing
+        variants = self.declaration.variants
+        self.menu = Menu(self.declaration.label, [(one.heading or kind, kind) for kind, one in variants.items()])
+        self.menu.picked.connect(self._switch)
+        self.body.addWidget(self.menu)
+        self.body.setSpacing(9)
+
+    def owns(self, place: str) -> bool:
+        return place in (self.key, f"{self.key}.kind")
+
+    def display(self, value: Any, known: Known) -> None:
+        kind = str(value.get("kind")) if isinstance(value, dict) else None
+        self.menu.display(kind)
+        if kind != self._kind:
+            if self.form is not None:
+                discard(self.form)
+            self._kind, self.form = kind, None
+            if kind in self.declaration.variants:
+                self.form = Form(self.document, self.declaration.variants[kind], self.key)
+                self.body.addWidget(self.form)
+                self._follow_in_tab_order(self.form)
+        if self.form is not None:
+            self.form.refresh(known)
+
+    def _follow_in_tab_order(self, form: Form) -> None:
+        # Qt puts new widgets last, wherever they are on screen.
+        last: QWidget = self.menu
+        for widget in form.findChildren(QWidget):
+            if widget.focusPolicy().value and widget.focusProxy() is None:
+                QWidget.setTabOrder(last, widget)
+                last = widget
+
+    def _switch(self, kind: str) -> None:
+        if self._kind is not None:
+            self._earlier[self._kind] = self.document.get(self.key)
+        declared = declarations(self.declaration.variants[kind])
+        examples = {key: one.example for key, one in declared.items() if one.example is not None}
+        self.set(self._earlier.get(kind, {"kind": kind} | examples))
+
+
+# By Declaration.editor. A new kind of field is one class and one line here.
+EDITORS: dict[str, type[Field]] = {
+    "number": fields.NumberField,
+    "integer": fields.NumberField,
+    "flag": fields.FlagField,
+    "choice": fields.ChoiceField,
+    "text": fields.TextField,
+    "date": fields.DateField,
+    "expression": fields.ExpressionField,
+    "file": fields.FileField,
+    "columns": fields.ColumnsField,
+    "histogram": fields.HistogramField,
+    "method": fields.MethodField,
+    "lever": LeverField,
+    "limits": LimitsField,
+    "variant": VariantField,
+}

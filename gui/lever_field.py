@@ -1,0 +1,82 @@
+"""A lever: fixed, or left to the optimiser within a range."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QButtonGroup, QPushButton, QWidget
+
+from .fields import Field, Known
+from .inputs import Entry, NumberInput
+from .typed import as_text, is_number, read_number, tidy
+from .widgets import button, label, row
+
+
+class LeverField(Field):
+    explained = True
+
+    def build(self) -> None:
+        declaration = self.declaration
+        self._last_range: dict[str, Any] = {}
+        self._last_value: Any = None
+        names = {"unset": "Not set"} if declaration.default is None and not declaration.required else {}
+        names |= {"fixed": "Fixed", "best": "Choose best"}
+        names |= {mode: mode.replace("_", " ").capitalize() for mode in declaration.modes}
+        self.modes: dict[str, QPushButton] = {}
+        group = QButtonGroup(self)
+        for mode, name in names.items():
+            self.modes[mode] = button(name, partial(self._switch, mode), "segment")
+            self.modes[mode].setCheckable(True)
+            self.modes[mode].setAccessibleName(f"{declaration.label}: {name}")
+            group.addButton(self.modes[mode])
+
+        self.fixed = NumberInput(declaration.label, self.is_share)
+        self.fixed.edited.connect(self.set)
+        self.ends = {"min": Entry(f"{declaration.label}, lowest"), "max": Entry(f"{declaration.label}, highest")}
+        for end, entry in self.ends.items():
+            entry.setFixedWidth(96)
+            entry.setAlignment(Qt.AlignmentFlag.AlignRight)
+            entry.entered.connect(partial(self._set_end, end))
+        self.range = QWidget()
+        between, to = label("between", "muted", wrap=False), label("and", "muted", wrap=False)
+        row(None, between, self.ends["min"], to, self.ends["max"], on=self.range, gap=8)
+        self.body.addLayout(row(*self.modes.values(), gap=3))
+        self.body.addWidget(self.fixed)
+        self.body.addWidget(self.range)
+
+    def owns(self, place: str) -> bool:
+        return place in (self.key, *(f"{self.key}.{part}" for part in ("value", "min", "max", *self.declaration.modes)))
+
+    def display(self, value: Any, known: Known) -> None:
+        if isinstance(value, dict) and "value" in value:
+            value = value["value"]
+        if isinstance(value, dict):
+            mode = next((one for one in self.declaration.modes if value.get(one)), "best")
+            self._last_range = {end: value[end] for end in self.ends if end in value}
+            if is_number(chosen := known.chosen.get(self.key)):
+                self._last_value = tidy(chosen, 3)
+            for end, entry in self.ends.items():
+                entry.display(as_text(value.get(end)))
+        else:
+            mode = "unset" if value is None and "unset" in self.modes else "fixed"
+            self._last_value = value if is_number(value) else self._last_value
+            self.fixed.display(value, self.declaration.default, self.span)
+        self.modes[mode].setChecked(True)
+        self.fixed.setVisible(mode == "fixed")
+        self.range.setVisible(isinstance(value, dict))
+
+    def _switch(self, mode: str) -> None:
+        low, high = self.span or (0, self.document.units.setting.horizon)
+        if mode == "unset":
+            self.set(None)
+        elif mode == "fixed":
+            candidates = (self._last_value, self.declaration.default, tidy((low + high) / 2, 3))
+            self.set(next(one for one in candidates if one is not None))
+        else:
+            # A fixed value is usually what can be afforded, so it must lie within the first range.
+            high = max(high, self._last_value or high)
+            ends = {"min": tidy(low), "max": tidy(high)} | self._last_range
+            self.set(ends | ({} if mode == "best" else {mode: True}))
+
+    def _set_end(self, end: str, text: str) -> None:
+        self.document.edit({f"{self.key}.{end}": read_number(text, self.is_share)}, self.declaration.label)

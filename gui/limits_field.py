@@ -1,0 +1,70 @@
+"""A list of inequalities."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QMenu, QWidget
+
+from .fields import Field, Known
+from .inputs import Entry
+from .typed import as_text
+from .widgets import button, column, discard, literal, row
+
+
+class LimitRow(QWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.entry = Entry(name, "an inequality, with <= or >=")
+        self.remove = button("Remove", role="link")
+        self.remove.setAccessibleName(f"Remove {name}")
+        row(self.entry, self.remove, on=self, gap=10)
+
+
+class LimitsField(Field):
+    def build(self) -> None:
+        self.rows: list[LimitRow] = []
+        self._drafting = False  # a last, empty row that is not in the scenario yet
+        self._list = column(gap=4)
+        self.add = button("+ Add a limit", role="link")
+        self.menu = QMenu(self)
+        for name, joins, inequality in self.document.kind.usual_limits:
+            if joins == self.declaration.key:
+                self.menu.addAction(literal(name), partial(self._append, inequality))
+        self.menu.addAction("Write my own", self._draft)
+        self.add.setMenu(self.menu)
+        self.heading.addWidget(self.add)
+        self.body.addLayout(self._list)
+
+    def display(self, value: Any, known: Known) -> None:
+        texts = [as_text(limit) for limit in self._limits] + [""] * self._drafting
+        while len(self.rows) > len(texts):
+            discard(self.rows.pop())
+        for index in range(len(self.rows), len(texts)):
+            line = LimitRow(f"{self.declaration.label}, limit {index + 1}")
+            line.entry.entered.connect(partial(self._replace, index))
+            line.remove.clicked.connect(lambda _=False, index=index: self._replace(index, ""))
+            self.rows.append(line)
+            self._list.addWidget(line)
+        for line, text in zip(self.rows, texts, strict=True):
+            line.entry.display(text)
+
+    @property
+    def _limits(self) -> list[Any]:
+        value = self.document.get(self.key)
+        return list(value) if isinstance(value, list) else [] if value is None else [value]
+
+    def _append(self, inequality: str) -> None:
+        self.set([*self._limits, inequality])
+
+    def _draft(self) -> None:
+        self._drafting = True
+        self.display(None, Known())
+        self.rows[-1].show()
+        self.rows[-1].entry.setFocus()
+
+    def _replace(self, index: int, text: str) -> None:
+        limits = self._limits
+        self._drafting &= index < len(limits)
+        limits[index : index + 1] = [text.strip()] if text.strip() else []
+        self.set(limits or None)
+        self.display(None, Known())

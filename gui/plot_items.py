@@ -1,0 +1,147 @@
+"""Draws a Plot's data on a pyqtgraph view, and words its legend and read-out."""
+
+import html
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor
+
+from ..scenarios.plots import PALETTE, Heat, Line, Plot
+from ..scenarios.wording import number
+from . import theme
+
+_SIGNS = {"solid": "━", "dashed": "╍", "points": "●", "bars": "▮"}
+
+
+def colour(name: str, alpha: int = 255) -> QColor:
+    made = QColor(PALETTE[name])
+    if theme.current() is theme.DARK:
+        made = made.lighter(125)
+    made.setAlpha(alpha)
+    return made
+
+
+class Items:
+    """The items of one view. They are changed in place, which is several times faster than making them anew."""
+
+    def __init__(self, view: Any) -> None:
+        self._view = view
+        self._items: dict[tuple[str, int], Any] = {}
+        self._used: set[tuple[str, int]] = set()
+
+    def draw(self, plot: Plot) -> None:
+        self._used.clear()
+        if plot.heat is not None:
+            self._draw_heat(plot.heat)
+        for index, span in enumerate(plot.spans):
+            region = self._item("span", index, -10, lambda: pg.LinearRegionItem(movable=False, pen=pg.mkPen(None)))
+            region.setRegion((span.start, span.stop))
+            region.setBrush(colour(span.colour, 38))
+        for index, level in enumerate(plot.levels):
+            rule = self._item("level", index, -5, lambda: pg.InfiniteLine(angle=0))
+            rule.setPen(colour(level.colour), width=1.5, style=Qt.PenStyle.DotLine)
+            rule.setPos(level.value)
+        for index, line in enumerate(plot.lines):
+            self._draw_line(index, line)
+        for key in self._items.keys() - self._used:
+            self._view.removeItem(self._items.pop(key))
+
+    def _item(self, kind: str, index: int, depth: int, make: Callable[[], Any]) -> Any:
+        if (kind, index) not in self._items:
+            self._items[kind, index] = make()
+            self._view.addItem(self._items[kind, index], ignoreBounds=True)
+            self._items[kind, index].setZValue(depth)
+        self._used.add((kind, index))
+        return self._items[kind, index]
+
+    def _draw_line(self, index: int, line: Line) -> None:
+        x, y, ink = np.asarray(line.x, float), np.asarray(line.y, float), colour(line.colour)
+        if line.style in ("bars", "points"):
+            x, y = x[np.isfinite(y)], y[np.isfinite(y)]
+        if not len(x):
+            return
+        if line.style == "bars":
+            bars = self._item("bars", index, index, lambda: pg.BarGraphItem(x=[0], height=[0], width=1))
+            # The outline keeps a bar visible when it is narrower than a pixel.
+            bars.setOpts(x=x, height=y, width=0.8 * _spacing(x), brush=ink, pen=pg.mkPen(ink))
+        elif line.style == "points":
+            self._item("points", index, index, pg.ScatterPlotItem).setData(x, y, size=7, brush=ink, pen=None)
+        else:
+            solid = line.style == "solid"
+            pen = pg.mkPen(ink, width=2 if solid else 1.5, style=None if solid else Qt.PenStyle.DashLine)
+            curve = self._item("curve", index, index, pg.PlotCurveItem)
+            curve.setSegmentedLineMode("on" if solid else "off")  # faster for thick pens, but it breaks dashes
+            curve.setData(x, y, pen=pen, connect="finite", antialias=True)
+
+    def _draw_heat(self, heat: Heat) -> None:
+        if np.isfinite(heat.z).any():
+            image = self._item("heat", 0, -20, lambda: pg.ImageItem(axisOrder="row-major", colorMap="viridis"))
+            low, high = _extent([heat.z])
+            image.setImage(heat.z, levels=(low, high if high > low else low + 1))
+            (left, right), (bottom, top) = _edges(heat.x), _edges(heat.y)
+            image.setRect(QRectF(left, bottom, right - left, top - bottom))
+
+
+def _spacing(x: Any) -> float:
+    gaps = np.diff(np.unique(x))
+    return float(gaps.min()) if len(gaps) else 1.0
+
+
+def _edges(x: Any) -> tuple[float, float]:
+    return float(np.min(x)) - _spacing(x) / 2, float(np.max(x)) + _spacing(x) / 2
+
+
+def _extent(arrays: list[Any]) -> tuple[float, float]:
+    values = np.concatenate([[], *(np.ravel(one) for one in arrays)])
+    values = values[np.isfinite(values)]
+    return (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+
+
+def extents(plot: Plot) -> tuple[tuple[float, float], tuple[float, float]]:
+    """How far the data reach along x and along y."""
+    if plot.heat is not None:
+        return _extent([plot.heat.x]), _extent([plot.heat.y])
+    xs: list[Any] = [_edges(line.x) if line.style == "bars" and len(line.x) else line.x for line in plot.lines]
+    ys: list[Any] = [line.y for line in plot.lines] + [level.value for level in plot.levels]
+    ys += [0] * any(line.style == "bars" for line in plot.lines) + ([plot.marker.y] if plot.marker else [])
+    return _extent(xs), _extent(ys)
+
+
+def legend(plot: Plot) -> str:
+    """As rich text, with the labels escaped."""
+    entries = {line.label: (_SIGNS[line.style], colour(line.colour)) for line in plot.lines}
+    entries |= {span.label: ("█", colour(span.colour, 70)) for span in plot.spans}
+    entries |= {level.label: ("┅", colour(level.colour)) for level in plot.levels}
+    if plot.heat is not None and np.isfinite(plot.heat.z).any():
+        low, high = _extent([plot.heat.z])
+        entries[f"{plot.heat.label}: {number(low)}"] = ("█", QColor("#440154"))
+        entries[f"to {number(high)}"] = ("█", QColor("#FDE725"))
+    if plot.marker is not None:
+        entries[plot.marker.label] = ("◆", QColor(theme.current().text))
+    return " &nbsp; ".join(
+        f"<span style='color: {ink.name(QColor.NameFormat.HexArgb)}'>{sign}</span>&nbsp;"
+        + html.escape(name).replace(" ", "&nbsp;")
+        for name, (sign, ink) in entries.items()
+        if name
+    )
+
+
+def readout(plot: Plot, x: float, y: float) -> str:
+    """The values under the pointer, as plain text."""
+    rows = []
+    if (heat := plot.heat) is not None:
+        across, down = np.abs(heat.x - x).argmin(), np.abs(heat.y - y).argmin()
+        x = heat.x[across]
+        rows = [(plot.y.label, heat.y[down]), (heat.label, heat.z[down, across])]
+    else:
+        for line in (line for line in plot.lines if len(line.x)):
+            if line.style in ("bars", "points"):
+                nearest = np.abs(line.x - x).argmin()
+                x = x if rows else line.x[nearest]
+                rows.append((line.label or plot.y.label, line.y[nearest]))
+            else:
+                rows.append((line.label or plot.y.label, np.interp(x, line.x, line.y, left=np.nan, right=np.nan)))
+    return "\n".join(f"{name}: {number(value)}" for name, value in [(plot.x.label, x), *rows] if np.isfinite(value))

@@ -1,0 +1,207 @@
+"""The one widget that shows any Plot."""
+
+import html
+import math
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
+from PySide6.QtGui import QFont, QPaintEvent, QShowEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from ..scenarios.plots import Plot
+from ..scenarios.wording import number
+from . import plot_items, theme
+from .typed import tidy
+from .widgets import Veil, column, label, row, say
+
+
+class Ruler(pg.AxisItem):
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [number(value if abs(value) > 1e-6 * spacing else 0, 6) for value in values]
+
+
+class Canvas(pg.PlotWidget):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            super().wheelEvent(event)
+        else:
+            event.ignore()  # a plain wheel scrolls the page
+
+    def sizeHint(self) -> QSize:
+        return QSize(300, self.minimumHeight())
+
+
+class PlotView(QWidget):
+    tried = Signal(object, float, float)  # the Marker, and where it was put
+    time_zoomed = Signal(object)  # the stretch of time in view; None for all of it
+
+    def __init__(self, titled: bool = True, height: int = 165) -> None:
+        super().__init__()
+        self.plot: Plot | None = None
+        self._trial: tuple[float, float] | None = None
+        self._zoom: tuple[float, float] | None = None
+        self._due = False
+        self._styled: tuple[str, str, theme.Theme] | None = None
+
+        self.title, self.legend, self.caption = label(role="heading"), label(role="small"), label(role="small")
+        self.legend.setTextFormat(Qt.TextFormat.RichText)
+        self.canvas = Canvas(axisItems={"left": Ruler("left"), "bottom": Ruler("bottom")}, enableMenu=False)
+        self.canvas.setMinimumHeight(height)
+        self.canvas.hideButtons()
+        self.view = self.canvas.getViewBox()
+        self.view.setMouseEnabled(x=True, y=False)
+        self.view.disableAutoRange()
+        self.items = plot_items.Items(self.view)
+        self.best = pg.ScatterPlotItem(symbol="d", size=15)
+        self.handle = pg.InfiniteLine(movable=True)  # on a curve
+        self.handle.addMarker("<|>", position=0.92, size=9)
+        self.handle.setCursor(Qt.CursorShape.SizeHorCursor)
+        self.target = pg.TargetItem(size=14)  # on a map
+        for depth, item in enumerate((self.best, self.handle, self.target), 100):
+            self.view.addItem(item, ignoreBounds=True)
+            item.setZValue(depth)
+            item.hide()
+        self.readout = label(role="readout", wrap=False)
+        self.readout.setParent(self.canvas)
+        self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.readout.hide()
+        layout = column(self.title, row(self.legend), self.canvas, self.caption, on=self, gap=3)
+        layout.setStretchFactor(self.canvas, 1)
+        self.title.setVisible(titled)
+        self.veil = Veil(self)
+
+        self.handle.sigDragged.connect(lambda: self._try(self.handle.value(), 0))
+        self.target.sigPositionChanged.connect(lambda: self._try(*self.target.pos()) if self.target.moving else None)
+        self.view.sigRangeChangedManually.connect(lambda: self._zoomed(tuple(self.view.viewRange()[0])))
+        self.canvas.scene().sigMouseMoved.connect(self._hover)
+        self.canvas.scene().sigMouseClicked.connect(self._clicked)
+
+    def display(self, plot: Plot, trial: tuple[float, float] | None = None) -> None:
+        """`trial` is where the marker has been moved to. A plot that is out of sight is drawn when it comes in."""
+        if plot is not self.plot:
+            if self.plot is not None and plot.x.label != self.plot.x.label:
+                self._zoom = None
+            self.plot, self._due = plot, True
+            self.title.setText(plot.title)
+            self.setAccessibleName(plot.title)
+            self._write_legend(plot)
+            hint = "Drag the marker, or click, to try another policy." if plot.marker else ""
+            say(self.caption, plot.caption if "drag" in plot.caption.lower() else f"{plot.caption} {hint}".strip())
+        self._trial = trial
+        if not self.visibleRegion().isEmpty():
+            self._draw()
+
+    def zoom_time(self, stretch: tuple[float, float] | None) -> None:
+        if self.plot is not None and self.plot.x.is_time:
+            self._zoom = stretch
+            self._frame(self.plot)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._draw()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._due:  # it was scrolled into sight
+            self._draw()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.StyleChange and self._styled and self._styled[2] is not theme.current():
+            self._due = True
+            self._draw()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.readout.hide()
+
+    def _write_legend(self, plot: Plot) -> None:
+        say(self.legend, plot_items.legend(plot))
+
+    def _draw(self) -> None:
+        if (plot := self.plot) is None:
+            return
+        if self._due:
+            self._due = False
+            self._style(plot)
+            self.items.draw(plot)
+            self._frame(plot)
+            if plot.marker is not None:
+                self.best.setData(
+                    [plot.marker.x], [plot.marker.y], brush=theme.current().text, pen=theme.current().paper
+                )
+        marker = plot.marker
+        self.best.setVisible(marker is not None)
+        self.handle.setVisible(marker is not None and not marker.y_key)
+        self.target.setVisible(marker is not None and bool(marker.y_key))
+        if marker is not None and not self.handle.moving and not self.target.moving:
+            x, y = self._trial or (marker.x, marker.y)
+            self.handle.setBounds(plot_items.extents(plot)[0])
+            self.handle.setValue(x)
+            self.target.setPos(x, y)
+
+    def _style(self, plot: Plot) -> None:
+        look = theme.current()
+        if self._styled == (plot.x.label, plot.y.label, look):
+            return
+        self._styled = (plot.x.label, plot.y.label, look)
+        self._write_legend(plot)
+        self.canvas.setBackground(look.paper)
+        self.handle.setPen(look.accent, width=2)
+        self.handle.setHoverPen(look.text, width=3)
+        self.target.setPen(pg.mkPen("white", width=2))
+        font = QFont(self.font())
+        font.setPixelSize(11)
+        for side, axis in (("bottom", plot.x), ("left", plot.y)):
+            ruler = self.canvas.getAxis(side)
+            ruler.enableAutoSIPrefix(False)
+            ruler.setPen(look.line)
+            ruler.setTextPen(look.muted)
+            ruler.setStyle(tickFont=font, maxTickLevel=0 if side == "left" else 1, maxTextLevel=1)
+            ruler.setLabel(html.escape(axis.label), **{"color": look.muted, "font-size": "11px"})
+        self.canvas.getAxis("left").setGrid(130)
+        self.canvas.getAxis("left").setTickDensity(1.4)
+        self.canvas.getAxis("left").setZValue(-1000)
+
+    def _frame(self, plot: Plot) -> None:
+        x, (low, high) = plot_items.extents(plot)
+        room = 0.06 * (high - low or abs(high) or 1)
+        # An axis that starts at nothing gets no room below it.
+        y = (0 if 0 <= low < room else low - room, high + room)
+        self.view.setXRange(*(self._zoom or plot.x.span or x), padding=0 if self._zoom else 0.012)
+        self.view.setYRange(*(plot.y.span or ((low, high) if plot.heat else y)), padding=0)
+
+    def _zoomed(self, stretch: Any) -> None:
+        if self.plot is not None:
+            self._zoom = stretch
+            self._frame(self.plot)
+            if self.plot.x.is_time:
+                self.time_zoomed.emit(stretch)
+
+    def _try(self, x: float, y: float) -> None:
+        if self.plot is not None and self.plot.marker is not None:
+            across, down = plot_items.extents(self.plot)
+            self.tried.emit(self.plot.marker, _snapped(x, across), _snapped(y, down))
+
+    def _clicked(self, event: Any) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and self.view.sceneBoundingRect().contains(event.scenePos()):
+            if event.double():
+                self._zoomed(None)
+            else:
+                point = self.view.mapSceneToView(event.scenePos())
+                self._try(point.x(), point.y())
+
+    def _hover(self, position: QPointF) -> None:
+        area = self.view.sceneBoundingRect()
+        if self.plot is None or not area.contains(position):
+            self.readout.hide()
+            return
+        point = self.view.mapSceneToView(position)
+        say(self.readout, plot_items.readout(self.plot, point.x(), point.y()))
+        self.readout.adjustSize()
+        left = position.x() + 16 if position.x() < area.center().x() else position.x() - 16 - self.readout.width()
+        self.readout.move(max(0, round(left)), round(area.top()) + 2)
+
+
+def _snapped(value: float, extent: tuple[float, float]) -> float:
+    """Within the extent, and without the digits that a pointer cannot mean."""
+    low, high = extent
+    decimals = 2 - math.floor(math.log10(high - low)) if high > low else 0
+    return tidy(min(max(round(value, decimals), low), high))

@@ -1,0 +1,43 @@
+"""One open scenario: its editor beside its answer."""
+
+from PySide6.QtWidgets import QSplitter
+
+from .analysis import Analysis
+from .answer import Answer
+from .document import Document
+from .editor import Editor
+from .worker import Workers
+
+
+class ScenarioPage(QSplitter):
+    def __init__(self, document: Document, workers: Workers) -> None:
+        super().__init__()
+        self.document = document
+        self.analysis = Analysis(document, workers.solver)
+        for model in (document, self.analysis):
+            model.setParent(self)
+        self.analysis.solve()  # before the widgets are made, so that both happen at once
+        self.editor = Editor(self.analysis, workers.writer)
+        self.answer = Answer(self.analysis)
+        self.addWidget(self.editor)
+        self.addWidget(self.answer)
+        self.setChildrenCollapsible(False)
+        self.setHandleWidth(1)
+        self.setStretchFactor(1, 1)
+        self.setSizes([390, 600])
+        self.answer.fault_sought.connect(self._reveal_fault)
+        self.analysis.changed.connect(self._name_fault)
+        self._name_fault()
+        self._reveal_fault()
+
+    def stop(self) -> None:
+        self.analysis.cancel()
+        self.editor.equations.stop()
+
+    def _name_fault(self) -> None:
+        field, error = self.editor.faulty_field, self.analysis.error
+        self.answer.show_error(field.declaration.label if field else error.place if error else "", field is not None)
+
+    def _reveal_fault(self) -> None:
+        if field := self.editor.faulty_field:
+            self.editor.reveal(field)

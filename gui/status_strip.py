@@ -1,0 +1,75 @@
+"""The strip above the answer: how far solving has come, or how far the answer can be trusted."""
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from ..scenarios.result import Result
+from .analysis import Analysis
+from .widgets import button, label, row, set_role
+
+QUIET_MS = 300  # most solves end sooner, and a progress bar for those would only flicker
+
+
+class StatusStrip(QWidget):
+    slowed = Signal()  # solving now takes long enough to notice
+
+    def __init__(self, analysis: Analysis) -> None:
+        super().__init__()
+        self.analysis, self.slow = analysis, False
+        self.badge = label(role="quiet", wrap=False)
+        self.doing = label(role="small", wrap=False)
+        self.doing.setMinimumWidth(1)
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setFixedWidth(110)
+        self.bar.setAccessibleName("Progress")
+        self.cancel = button("Cancel", analysis.cancel)
+        self.again = button("Solve again", analysis.solve)
+        self.export = button("Export report…", role="primary")
+        row(self.badge, self.bar, self.cancel, self.again, self.doing, None, self.export, on=self, gap=8)
+        self._quiet = QTimer(self, interval=QUIET_MS, singleShot=True)
+        self._quiet.timeout.connect(self._slowed)
+        self._seen: Result | None = None
+        analysis.progressed.connect(self._progress)
+
+    def refresh(self) -> None:
+        analysis = self.analysis
+        solving = analysis.state == "solving"
+        if not solving:
+            self.slow = False
+            self._quiet.stop()
+            self.bar.setRange(0, 0)
+        elif not self.slow and (not self._quiet.isActive() or analysis.shown is not self._seen):
+            self._quiet.start()  # afresh with each result, so that a drag that keeps up is not called slow
+        self._seen = analysis.shown
+        text, role = self._verdict()
+        self.badge.setText(text)
+        set_role(self.badge, role)
+        if not self.slow or analysis.worker.warming:
+            self.doing.setText("Preparing the solver. The first start takes longest." if self.slow else "")
+        for part in (self.bar, self.cancel):
+            part.setVisible(self.slow)
+        self.again.setVisible(analysis.state in ("stopped", "failed"))
+        self.export.setEnabled(analysis.error is None or analysis.trial is not None)
+
+    def _verdict(self) -> tuple[str, str]:
+        analysis, result = self.analysis, self.analysis.shown
+        if analysis.stale or result is None:
+            if analysis.state == "solving":
+                return "Solving…", "quiet"
+            reason = "Cancelled" if analysis.state == "stopped" else "Not solved"
+            return reason + (": this answer is out of date" if result else ""), "warn"
+        if result.status == "infeasible":
+            return "✗ The limits are not kept", "bad"
+        if result.status == "doubtful":
+            failed = ", ".join(check.name for check in result.checks if not check.passed)
+            return "Doubtful" + f": failed {failed}" * bool(failed), "warn"
+        return f"✓ All {len(result.checks)} checks passed", "good"
+
+    def _slowed(self) -> None:
+        self.slow = True
+        self.slowed.emit()
+
+    def _progress(self, done: float, doing: str) -> None:
+        self.bar.setRange(0, 100)
+        self.bar.setValue(round(100 * done))
+        self.doing.setText(doing if self.slow else "")

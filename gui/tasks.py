@@ -1,0 +1,110 @@
+"""What runs inside a worker process. Nothing here imports Qt, and each task imports only what it needs."""
+
+from __future__ import annotations
+
+import signal
+import time
+import traceback
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from ..models.errors import InputError
+
+if TYPE_CHECKING:
+    from ..scenarios.result import Description, Result
+    from ..scenarios.scenario import Scenario
+
+# A superseded solve may use this many seconds to reach its result. Otherwise a drag would show none until it ended.
+GRACE = 0.2
+PROGRESS_EVERY = 0.05
+
+
+class Stopped(Exception):
+    """Nobody waits for this task any more."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    done: float
+    doing: str
+
+
+@dataclass(frozen=True)
+class Ending:
+    """How a job ended. `value` is what the task returned, the InputError that refused it, or words on its failure."""
+
+    how: Literal["done", "stopped", "refused", "failed"]
+    value: Any = None
+    details: str = ""
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A task's link to the window."""
+
+    pipe: Any
+    stop: Any  # a shared flag
+
+
+def serve(channel: Channel) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C in a terminal is for the window to answer
+    with suppress(EOFError, OSError):  # the window has gone
+        while True:
+            task, arguments = channel.pipe.recv()
+            try:
+                ending = Ending("done", task(channel, *arguments))
+            except Stopped:
+                ending = Ending("stopped")
+            except InputError as error:
+                ending = Ending("refused", error)
+            except Exception as error:
+                ending = Ending("failed", f"Epilever met an error of its own ({error!r}).", traceback.format_exc())
+            channel.pipe.send(ending)
+
+
+def warm_up(channel: Channel) -> None:
+    """Load the libraries and compile the kernels while the start page is being read."""
+    from ..scenarios.examples import QUESTIONS, find_example
+    from ..scenarios.running import run
+    from ..scenarios.scenario import load
+
+    run(load(find_example(next(iter(QUESTIONS.values())))))
+
+
+def solve(channel: Channel, scenario: Scenario, plots: bool) -> None:
+    from ..scenarios.result import Result
+    from ..scenarios.running import run_in_stages
+
+    reported = time.monotonic()
+    safe_until = reported + GRACE
+
+    def progress(done: float, doing: str) -> None:
+        nonlocal reported
+        now = time.monotonic()
+        if channel.stop.value and now >= safe_until:
+            raise Stopped
+        if now > reported + PROGRESS_EVERY:
+            reported = now
+            channel.pipe.send(Progress(done, doing))
+
+    def show(part: Description | Result) -> None:
+        nonlocal safe_until
+        channel.pipe.send(part)
+        if isinstance(part, Result):
+            safe_until = 0
+
+    run_in_stages(scenario, progress, plots, show)
+
+
+def typeset(channel: Channel, equations: list[tuple[str, str]], colour: str) -> bytes:
+    from ..reports.maths import equations_svg
+
+    return equations_svg(equations, colour)
+
+
+def export(channel: Channel, result: Result, path: Path) -> None:
+    from ..reports import write_report
+
+    write_report(result, path)

@@ -1,0 +1,82 @@
+"""Tables and key figures. They reuse their labels, since a result is redrawn on every edit."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QWidget
+
+from ..scenarios.result import Check, Figure
+from .widgets import column, discard, label, row, say, set_role
+
+
+class Grid(QWidget):
+    """Rows of text."""
+
+    def __init__(self, headed: bool = False, muted_column: int | None = None) -> None:
+        super().__init__()
+        self.cells: dict[tuple[int, int], QLabel] = {}
+        self._headed, self._muted_column = headed, muted_column
+        self.grid = QGridLayout(self)
+        self.grid.setContentsMargins(0, 0, 0, 0)
+        self.grid.setHorizontalSpacing(14)
+        self.grid.setVerticalSpacing(7 if headed else 3)
+
+    def display(self, rows: list[list[str]]) -> None:
+        texts = {(down, across): text for down, line in enumerate(rows) for across, text in enumerate(line)}
+        for place in self.cells.keys() - texts.keys():
+            discard(self.cells.pop(place))
+        for (down, across), text in texts.items():
+            if (down, across) not in self.cells:
+                self.cells[down, across] = self.cell(down, across)
+                self.grid.addWidget(self.cells[down, across], down, across)
+            self.cells[down, across].setText(text)
+
+    def cell(self, down: int, across: int) -> QLabel:
+        role = "heading" if self._headed and down == 0 else "muted" if across == self._muted_column else ""
+        made = label(role=role, wrap=across != self._muted_column)
+        made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        if across and not self._headed:
+            self.grid.setColumnStretch(across, 1)
+        return made
+
+
+class Checks(Grid):
+    def display_checks(self, checks: list[Check]) -> None:
+        self.display([["✓ Passed" if one.passed else "✗ Failed", one.name.capitalize(), one.detail] for one in checks])
+        for down, check in enumerate(checks):
+            set_role(self.cells[down, 0], "good" if check.passed else "bad")
+
+    def cell(self, down: int, across: int) -> QLabel:
+        self.grid.setColumnStretch(2, 1)
+        made = label(role=("good", "heading", "")[across], wrap=across == 2)
+        if across == 0:
+            made.setFixedHeight(24)
+        return made
+
+
+class FigureCard(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.name, self.value, self.without = label(role="small"), label(role="figure"), label(role="small")
+        column(self.name, self.value, self.without, None, on=self, gap=1).setContentsMargins(9, 6, 6, 6)
+
+    def display(self, figure: Figure) -> None:
+        self.name.setText(figure.label)
+        self.value.setText(figure.value)
+        without = f"{figure.without} if nothing is done" if figure.without else ""
+        say(self.without, f"{figure.change}, from {without}" if figure.change and without else without or figure.change)
+
+
+class Figures(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.cards: list[FigureCard] = []
+        self._row = row(on=self, gap=8)
+
+    def display(self, figures: list[Figure]) -> None:
+        while len(self.cards) > len(figures):
+            discard(self.cards.pop())
+        while len(self.cards) < len(figures):
+            self.cards.append(FigureCard())
+            self._row.addWidget(self.cards[-1], 1)
+        for card, figure in zip(self.cards, figures, strict=True):
+            card.display(figure)

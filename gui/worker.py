@@ -1,0 +1,149 @@
+"""A process that does jobs for the window, so that no solver can freeze it or take it down."""
+
+import multiprocessing
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from multiprocessing.process import BaseProcess
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from . import tasks
+from .tasks import Channel, Ending
+
+PATIENCE_MS = 2000
+
+
+@dataclass(eq=False)
+class Job:
+    task: Callable[..., Any]  # called in the process, with a Channel and the arguments
+    arguments: tuple[Any, ...] = ()
+    on_end: Callable[[Ending], None] = lambda ending: None
+    on_part: Callable[[Any], None] = lambda part: None
+
+
+class Worker(QObject):
+    """Does jobs in turn. Its process starts when first needed, and again after it has died or hung."""
+
+    replaced = Signal()  # a process that would not stop was ended
+
+    def __init__(self, warm_up: Callable[[Channel], None] | None = None) -> None:
+        super().__init__()
+        self.process: BaseProcess | None = None
+        self._warm_up = Job(warm_up) if warm_up else None
+        self._waiting: deque[Job] = deque()
+        self._running: Job | None = None
+        # Polled, and only during a job: a reading thread could run the garbage collector on Qt's objects.
+        self._poll = QTimer(self, interval=3, timerType=Qt.TimerType.PreciseTimer)
+        self._poll.timeout.connect(self._read)
+        self._patience = QTimer(self, interval=PATIENCE_MS, singleShot=True)
+        self._patience.timeout.connect(self._replace)
+
+    @property
+    def idle(self) -> bool:
+        return self._running is None and not self._waiting
+
+    @property
+    def warming(self) -> bool:
+        return self._running is not None and self._running is self._warm_up
+
+    def start(self) -> None:
+        if self.process is not None and self.process.is_alive():
+            return
+        self._end_process()
+        context = multiprocessing.get_context("spawn")
+        self._pipe, theirs = context.Pipe()
+        self._stop = context.RawValue("b", 0)
+        self.process = context.Process(target=tasks.serve, args=(Channel(theirs, self._stop),), daemon=True)
+        self.process.start()
+        theirs.close()
+        if self._warm_up is not None:
+            self._send(self._warm_up)
+
+    def submit(self, job: Job) -> None:
+        self._waiting.append(job)
+        self._next()
+
+    def cancel(self, job: Job) -> None:
+        if job in self._waiting:
+            self._waiting.remove(job)
+        elif job is self._running and not self._stop.value:
+            self._stop.value = 1
+            self._patience.start()
+
+    def close(self) -> None:
+        self._waiting.clear()
+        self._end_process()
+
+    def _next(self) -> None:
+        if self._running is None and self._waiting:
+            self.start()
+            if self._running is None:  # else it is warming up
+                self._send(self._waiting.popleft())
+
+    def _send(self, job: Job) -> None:
+        self._running, self._stop.value = job, 0
+        self._poll.start()
+        try:
+            self._pipe.send((job.task, job.arguments))
+        except OSError:
+            self._died()
+
+    def _read(self) -> None:
+        while (job := self._running) is not None:
+            try:
+                if not self._pipe.poll():
+                    return
+                message = self._pipe.recv()
+            except (EOFError, OSError):
+                self._died()
+                return
+            if isinstance(message, Ending):
+                self._rest()
+                self._next()
+                job.on_end(message)
+                return
+            job.on_part(message)
+
+    def _died(self) -> None:
+        # A process that cannot even warm up would be restarted for ever, so the jobs behind it fail too.
+        lost = [self._waiting.popleft() for _ in range(len(self._waiting))] if self.warming else [self._running]
+        self._end_process()
+        self._next()
+        for job in filter(None, lost):
+            job.on_end(Ending("failed", "The calculation stopped unexpectedly, perhaps for lack of memory."))
+
+    def _replace(self) -> None:
+        self._read()  # it may have stopped while the window was busy
+        if (job := self._running) is not None and self._stop.value:
+            self._end_process()
+            self.start()
+            self._next()
+            job.on_end(Ending("stopped"))
+            self.replaced.emit()
+
+    def _rest(self) -> None:
+        self._running = None
+        self._poll.stop()
+        self._patience.stop()
+
+    def _end_process(self) -> None:
+        self._rest()
+        if self.process is not None:
+            self.process.kill()
+            self.process.join()
+            self.process = None
+            self._pipe.close()
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Reports and equations have a process of their own, so that they never hold up a solve."""
+
+    solver: Worker = field(default_factory=lambda: Worker(tasks.warm_up))
+    writer: Worker = field(default_factory=Worker)
+
+    def close(self) -> None:
+        self.solver.close()
+        self.writer.close()

@@ -1,0 +1,61 @@
+"""The plot widget, on plots made by hand."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QTextDocumentFragment
+
+from epilever.gui.plot_view import PlotView
+from epilever.scenarios.plots import Axis, Heat, Level, Line, Marker, Plot, Span
+
+X = np.linspace(0, 10, 11)
+
+
+@pytest.fixture
+def view(qtbot):
+    made = PlotView()
+    qtbot.addWidget(made)
+    made.resize(600, 400)
+    made.show()
+    return made
+
+
+def pixel(view, x, y):
+    view.grab()  # lays the axes out
+    return view.canvas.mapFromScene(view.view.mapViewToScene(QPointF(x, y)))
+
+
+def test_every_part_has_a_plain_legend_entry_and_a_readout(qtbot, view):
+    lines = [Line("<b>a</b>", X, 2 * X), Line("dots", X, X, style="points"), Line("bars", X, X, style="bars")]
+    lines += [Line("", X, X * np.nan, style="dashed")]
+    spans = [Span("on", 1, 2), Span("on", 4, 5)]
+    view.display(Plot("t", Axis("<i>x"), Axis("y"), lines, spans=spans, levels=[Level("cap", 30)]))
+    legend = QTextDocumentFragment.fromHtml(view.legend.text()).toPlainText().split()
+    assert legend[1::2] == ["<b>a</b>", "dots", "bars", "on", "cap"]
+    assert view.canvas.getAxis("bottom").label.toPlainText().strip() == "<i>x"
+    assert view.view.viewRange()[1][1] > 30
+    qtbot.mouseMove(view.canvas.viewport(), pixel(view, 6, 5))
+    qtbot.waitUntil(view.readout.isVisible)
+    assert "dots: 6\nbars: 6" in view.readout.text()
+
+    before = len(view.view.childGroup.childItems())
+    view.display(Plot("t", Axis("x"), Axis("y"), lines[:1]))
+    assert len(view.view.childGroup.childItems()) == before - 6
+
+
+def test_a_click_on_a_map_tries_both_levers(qtbot, view):
+    z = np.outer(X, X)
+    z[6:] = np.nan  # still filling in
+    marker = Marker("best", 5, 5, "policy.a", "policy.b")
+    view.display(Plot("map", Axis("a"), Axis("b"), heat=Heat("cost", X, X, z), marker=marker))
+    with qtbot.waitSignal(view.tried) as tried:
+        qtbot.mouseClick(view.canvas.viewport(), Qt.MouseButton.LeftButton, pos=pixel(view, 2, 8))
+    assert tried.args == [marker, pytest.approx(2, abs=0.1), pytest.approx(8, abs=0.1)]
+
+
+def test_a_time_axis_keeps_its_zoom_through_a_new_result(view):
+    for scale in (1, 2):
+        view.display(Plot("t", Axis("time", is_time=True), Axis("y"), [Line("a", X, scale * X)]))
+        if scale == 1:
+            view.zoom_time((2, 4))
+    assert view.view.viewRange()[0] == [2, 4]
