@@ -10,7 +10,6 @@ from .details import Details
 from .plot_view import PlotView
 from .status_strip import StatusStrip
 from .text_views import Figures
-from .typed import as_text
 from .widgets import Banner, Veil, button, column, frame, label, say, scrolling
 
 
@@ -26,8 +25,6 @@ class Answer(QFrame):
         self.show_fault = button("Show me", self.fault_sought.emit)
         self.show_failure = button("Details", self._explain_failure)
         self.trouble = Banner("bad", self.show_fault, self.show_failure)
-        self.keep, self.back = button("Keep this", analysis.keep_trial), button("Back to the best", analysis.resume)
-        self.trying = Banner("info", self.keep, self.back)
 
         self.sentence, self.findings, self.warnings = label(role="answer"), label(), label(role="warn")
         for text in (self.sentence, self.findings, self.warnings):
@@ -50,7 +47,7 @@ class Answer(QFrame):
         policy = self.page.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self.page.setSizePolicy(policy)
-        top = column(self.status, self.trying, self.trouble)
+        top = column(self.status, self.trouble)
         top.setContentsMargins(18, 8, 18, 0)
         column(top, self.page, on=self).setStretchFactor(self.page, 1)
 
@@ -64,11 +61,6 @@ class Answer(QFrame):
         noticeable = self.status.slow or analysis.state != "solving"
         self.veil.cover(analysis.stale and noticeable)
         self._show_trouble()
-        trial = analysis.trial
-        where = (
-            " and ".join(as_text(one) for one in (trial.x, trial.y)[: 1 + bool(trial.marker.y_key)]) if trial else ""
-        )
-        self.trying.say(f"Trying {where}. Your scenario is unchanged." if trial else "")
         self.page.setVisible(result is not None)
         if result is not None:
             self._show(result, fade=noticeable and not analysis.stale)

@@ -84,7 +84,6 @@ class NumberInput(QWidget):
         self._whole, self._span = whole, (0.0, 1.0)
         self._drag: object = None
         self.entry = Entry(name)
-        self.entry.setFixedWidth(96)
         self.entry.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.entry.entered.connect(lambda text: self.edited.emit(read_number(text, share), None))
         self.slider = Slider(Qt.Orientation.Horizontal)
@@ -92,14 +91,14 @@ class NumberInput(QWidget):
         self.slider.setAccessibleName(name)
         self.slider.valueChanged.connect(self._slid)
         self.slider.sliderReleased.connect(self._released)
-        layout = row(self.slider, self.entry, on=self, gap=12)
-        layout.setAlignment(self.entry, Qt.AlignmentFlag.AlignRight)
+        row(self.slider, self.entry, on=self, gap=12)
 
     def display(self, value: Any, implied: Any, span: tuple[float, float] | None) -> None:
         """`implied` is shown greyed while there is no value."""
         self.entry.display(as_text(value))
         self.entry.setPlaceholderText(as_text(tidy(implied, 4)) if is_number(implied) else "not set")
         self.slider.setVisible(span is not None)
+        self.entry.setMaximumWidth(96 if span else 9999)
         set_role(self.slider, "derived" if value is None else "")
         number = implied if value is None else value
         if span is not None and not self.slider.isSliderDown():

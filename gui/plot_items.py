@@ -72,6 +72,7 @@ class Items:
         else:
             solid = line.style == "solid"
             pen = pg.mkPen(ink, width=2 if solid else 1.5, style=None if solid else Qt.PenStyle.DashLine)
+            pen.setCapStyle(Qt.PenCapStyle.FlatCap)  # overlapping ends would show as beads
             curve = self._item("curve", index, index, pg.PlotCurveItem)
             curve.setSegmentedLineMode("on" if solid else "off")  # faster for thick pens, but it breaks dashes
             curve.setData(x, y, pen=pen, connect="finite", antialias=True)

@@ -55,10 +55,10 @@ class PlotView(QWidget):
         self.items = plot_items.Items(self.view)
         self.best = pg.ScatterPlotItem(symbol="d", size=15)
         self.handle = pg.InfiniteLine(movable=True)  # on a curve
-        self.handle.addMarker("<|>", position=0.92, size=9)
+        self.handle.addMarker("o", position=0.9, size=13)
         self.handle.setCursor(Qt.CursorShape.SizeHorCursor)
         self.target = pg.TargetItem(size=14)  # on a map
-        for depth, item in enumerate((self.best, self.handle, self.target), 100):
+        for depth, item in enumerate((self.handle, self.best, self.target), 100):
             self.view.addItem(item, ignoreBounds=True)
             item.setZValue(depth)
             item.hide()
@@ -154,8 +154,11 @@ class PlotView(QWidget):
             ruler.enableAutoSIPrefix(False)
             ruler.setPen(look.line)
             ruler.setTextPen(look.muted)
-            ruler.setStyle(tickFont=font, maxTickLevel=0 if side == "left" else 1, maxTextLevel=1)
+            ruler.setStyle(
+                tickFont=font, maxTickLevel=0 if side == "left" else 1, maxTextLevel=1, hideOverlappingLabels=12
+            )
             ruler.setLabel(html.escape(axis.label), **{"color": look.muted, "font-size": "11px"})
+        self.canvas.getAxis("bottom").setStyle(tickLength=3, tickTextOffset=1)
         self.canvas.getAxis("left").setGrid(130)
         self.canvas.getAxis("left").setTickDensity(1.4)
         self.canvas.getAxis("left").setZValue(-1000)
@@ -163,8 +166,8 @@ class PlotView(QWidget):
     def _frame(self, plot: Plot) -> None:
         x, (low, high) = plot_items.extents(plot)
         room = 0.06 * (high - low or abs(high) or 1)
-        # An axis that starts at nothing gets no room below it.
-        y = (0 if 0 <= low < room else low - room, high + room)
+        # An axis that starts at nothing gets hardly any room below it.
+        y = (-room / 5 if -room / 5 < low < room else low - room, high + room)
         self.view.setXRange(*(self._zoom or plot.x.span or x), padding=0 if self._zoom else 0.012)
         self.view.setYRange(*(plot.y.span or ((low, high) if plot.heat else y)), padding=0)
 

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ..scenarios.result import Result
 from .analysis import Analysis
+from .typed import as_text
 from .widgets import button, label, row, set_role
 
 QUIET_MS = 300  # most solves end sooner, and a progress bar for those would only flicker
@@ -25,7 +26,13 @@ class StatusStrip(QWidget):
         self.cancel = button("Cancel", analysis.cancel)
         self.again = button("Solve again", analysis.solve)
         self.export = button("Export report…", role="primary")
-        row(self.badge, self.bar, self.cancel, self.again, self.doing, None, self.export, on=self, gap=8)
+        # These take the export button's place: a bar of their own would push the plot from under the pointer.
+        self.keep = button("Keep this", analysis.keep_trial)
+        self.back = button("Back to the best", analysis.resume, "primary")
+        self.trying = label(role="heading", wrap=False)
+        self.trying.setToolTip("Your scenario is unchanged until you keep this policy.")
+        progress = (self.badge, self.bar, self.cancel, self.again, self.doing)
+        row(*progress, None, self.trying, self.keep, self.back, self.export, on=self, gap=8)
         self._quiet = QTimer(self, interval=QUIET_MS, singleShot=True)
         self._quiet.timeout.connect(self._slowed)
         self._seen: Result | None = None
@@ -49,7 +56,13 @@ class StatusStrip(QWidget):
         for part in (self.bar, self.cancel):
             part.setVisible(self.slow)
         self.again.setVisible(analysis.state in ("stopped", "failed"))
-        self.export.setEnabled(analysis.error is None or analysis.trial is not None)
+        trial = analysis.trial
+        if trial is not None:
+            self.trying.setText(f"Trying {as_text(trial.x)}" + f" and {as_text(trial.y)}" * bool(trial.marker.y_key))
+        for control in (self.trying, self.keep, self.back):
+            control.setVisible(trial is not None)
+        self.export.setVisible(trial is None)
+        self.export.setEnabled(analysis.error is None)
 
     def _verdict(self) -> tuple[str, str]:
         analysis, result = self.analysis, self.analysis.shown
@@ -63,6 +76,8 @@ class StatusStrip(QWidget):
         if result.status == "doubtful":
             failed = ", ".join(check.name for check in result.checks if not check.passed)
             return "Doubtful" + f": failed {failed}" * bool(failed), "warn"
+        if analysis.trial is not None:
+            return "A trial, not the optimum", "quiet"
         return f"✓ All {len(result.checks)} checks passed", "good"
 
     def _slowed(self) -> None:

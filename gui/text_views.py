@@ -57,13 +57,16 @@ class FigureCard(QFrame):
         super().__init__()
         self.setProperty("role", "card")
         self.name, self.value, self.without = label(role="small"), label(role="figure"), label(role="small")
-        column(self.name, self.value, self.without, None, on=self, gap=1).setContentsMargins(9, 6, 6, 6)
+        self.change = label(role="small", wrap=False)
+        heading = row(self.name, self.change)
+        heading.setStretch(0, 1)
+        column(heading, self.value, self.without, None, on=self, gap=1).setContentsMargins(9, 6, 7, 6)
 
     def display(self, figure: Figure) -> None:
         self.name.setText(figure.label)
         self.value.setText(figure.value)
-        without = f"{figure.without} if nothing is done" if figure.without else ""
-        say(self.without, f"{figure.change}, from {without}" if figure.change and without else without or figure.change)
+        say(self.change, figure.change)
+        say(self.without, f"Doing nothing: {figure.without}" if figure.without else "")
 
 
 class Figures(QWidget):

@@ -44,6 +44,7 @@ QMainWindow, [role=paper] { background: $paper; }
 QMenuBar, QStatusBar { background: $side; }
 QMenuBar { border-bottom: 1px solid $line; }
 QStatusBar { color: $muted; border-top: 1px solid $line; }
+QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
 QSplitter::handle { background: $line; }
 QToolTip { color: $text; background: $paper; border: 1px solid $line; padding: 5px; }
 
@@ -84,7 +85,7 @@ QPushButton[role=primary]:hover, QPushButton[role=primary]:focus { border-color:
 QPushButton:disabled { background: $side; border-color: $line; color: $muted; }
 QPushButton[role=segment] { padding: 4px 6px; color: $muted; }
 QPushButton[role=segment]:checked { background: $tint; border-color: $accent; color: $accent; }
-QPushButton[role=link] { background: none; border: none; color: $accent; padding: 3px 0; text-align: left; }
+QPushButton[role=link] { background: none; border: none; color: $accent; padding: 3px 2px 3px 0; text-align: left; }
 QPushButton[role=link]:hover, QPushButton[role=link]:focus { text-decoration: underline; }
 QPushButton[role=card] { background: $paper; border-radius: 8px; padding: 0; }
 QPushButton[role=card]:hover { background: $tint; }

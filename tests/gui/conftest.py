@@ -77,11 +77,17 @@ class User:
         menu.showPopup()
         menu.view().setCurrentIndex(menu.model().index(menu.findText(text, Qt.MatchFlag.MatchContains), 0))
         self.qtbot.keyClick(menu.view(), Qt.Key.Key_Return)
+        self.activate()
+
+    def activate(self):
+        """Without a screen, nothing gives the focus back after a popup."""
+        QApplication.processEvents()
+        self.window.activateWindow()
+        self.qtbot.waitUntil(self.window.isActiveWindow)
 
     def press(self, key):
         """A shortcut with Ctrl."""
-        self.window.activateWindow()
-        self.qtbot.waitUntil(self.window.isActiveWindow)
+        self.activate()
         self.qtbot.keyClick(self.window.focusWidget() or self.window, key, Qt.KeyboardModifier.ControlModifier)
 
     def until(self, condition):

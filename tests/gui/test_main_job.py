@@ -1,5 +1,6 @@
 """From the start page to a report."""
 
+import os
 import subprocess
 import sys
 
@@ -7,7 +8,7 @@ from pypdf import PdfReader
 from PySide6.QtCore import QPoint, QPointF, Qt
 
 import epilever
-from epilever.gui import theme
+from epilever.gui import tasks, theme
 
 
 def words(text):
@@ -66,10 +67,15 @@ def test_cancel_leaves_a_stale_answer_that_looks_stale(user):
     assert user.page.answer.veil.isHidden()
 
 
-def test_the_window_outlives_its_solver(user, workers):
+def crash(*_):
+    os._exit(1)
+
+
+def test_the_window_outlives_its_solver(user, monkeypatch):
     user.open_example()
-    user.enter("costs.dose", "70")
-    workers.solver.process.kill()
+    with monkeypatch.context() as patch:
+        patch.setattr(tasks, "solve", crash)
+        user.enter("costs.dose", "70")
     answer = user.page.answer
     user.until(answer.trouble.isVisible)
     assert "Your scenario is safe" in answer.trouble.message.text()
@@ -108,13 +114,13 @@ def test_dragging_the_marker_tries_a_policy_that_can_be_dropped_or_kept(user):
     assert answer.sentence.text() == tried.answer
     assert view.plot is curve and not user.page.document.modified
 
-    user.click(answer.back)
+    user.click(answer.status.back)
     assert answer.sentence.text() == best.answer
-    assert view.handle.value() == curve.marker.x and answer.trying.isHidden()
+    assert view.handle.value() == curve.marker.x and answer.status.trying.isHidden()
 
     qtbot.wait(30)
     qtbot.mouseClick(surface, Qt.MouseButton.LeftButton, pos=pixel(view, 10))
-    user.click(answer.keep)
+    user.click(answer.status.keep)
     assert abs(user.get("policy.stop_time") - 10) <= 1
 
 
