@@ -93,9 +93,7 @@ class Bimodal(Section):
 class PowerLaw(Section):
     heading = "A few hubs (power law)"
     kind: Literal["power-law"]
-    exponent: float = declare(
-        "Exponent", "Larger values make hubs rarer.", least=0, most=20, usual=(1, 4), example=1.5
-    )
+    exponent: float = declare("Exponent", "Larger values make hubs rarer.", least=0, most=20, usual=(1, 4), example=1.5)
     cutoff: float = declare(
         "Cut-off", "Beyond this, the shares fall off exponentially.", unit="contacts", least=0.1, usual=(5, 200),
         example=100,

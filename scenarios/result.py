@@ -6,15 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..control.verdict import Check
 from ..models.arrays import Floats
 from .plots import Plot
-
-
-@dataclass(frozen=True)
-class Check:
-    name: str
-    passed: bool
-    detail: str  # what was measured, as a sentence
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 from typing import ClassVar
 
 from ..control.monitor import Monitor
@@ -25,7 +26,11 @@ class Study(ABC):
     usual_limits: ClassVar[tuple[tuple[str, str, str], ...]] = ()
 
     def __init__(self, spec: Spec, monitor: Monitor) -> None:
-        self.spec, self.monitor, self.units = spec, monitor, Units(spec.setting)
+        self.spec, self.monitor = spec, monitor
+
+    @cached_property
+    def units(self) -> Units:
+        return Units(self.spec.setting)
 
     @classmethod
     def sections(cls) -> dict[str, type[Section]]:

@@ -1,0 +1,1 @@
+"""Numba kernels that execute a model, and the Python that drives them."""

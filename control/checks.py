@@ -1,0 +1,146 @@
+"""Every answer is checked, by means that do not depend on how it was found."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..models.arrays import Floats
+from ..solvers.simulation import TOLERANCE, Trajectory
+from .optimality import cheaper_step, pontryagin
+from .policy import Steps
+from .problem import KEPT, Outcome, Problem
+from .solution import Solution
+from .verdict import Check
+
+ALLOWED = 1e-4
+
+
+@dataclass
+class Evidence:
+    checks: list[Check] = field(default_factory=list)
+    switching: list[Steps] = field(default_factory=list)
+    prices: Floats = field(default_factory=lambda: np.zeros(0))  # the cost saved if a limit is eased by its own size
+    broken: list[int] = field(default_factory=list)  # the limits that are not kept
+
+    def add(self, name: str, passed: bool, detail: str) -> None:
+        self.checks.append(Check(name, bool(passed), detail))
+
+
+def _share(share: float) -> str:
+    return (
+        "less than a billionth"
+        if share < 1e-9
+        else f"{np.format_float_positional(100 * share, 2, fractional=False, trim='-')}%"
+    )
+
+
+_ALLOWANCE = f"({_share(ALLOWED)} is allowed)"
+
+
+def verify(problem: Problem, solution: Solution, time_unit: str = "time") -> Evidence:
+    evidence, best = Evidence(), solution.best
+    problem.monitor.stage(0.9, "Checking the answer")
+    sane = sanity(best.trajectory, time_unit)
+    if best.cost == np.inf:
+        detail = sane.detail if not sane.passed else "The cost is not a finite number: look for a division by zero."
+        evidence.add("sanity", False, detail)
+        return evidence
+    # Parts of a cost may cancel, and a cost may be nothing at all: differences are judged against something real.
+    size = sum(abs(part) for part in best.parts.values()) or abs(np.nan_to_num(problem.idle.cost, posinf=0)) or 1.0
+    replay = problem.evaluate(best.policy, second_opinion=True)
+    _replay(evidence, best, replay, size)
+    if problem.limits:
+        _limits(evidence, problem, replay if replay.cost < np.inf else best)
+    if problem.choices or problem.channels:
+        if not solution.finished:
+            evidence.add("time limit", False, "The search met its time limit. This is the best policy found by then.")
+        if not evidence.broken:
+            _mesh(evidence, problem, solution, size)
+            _optimality(evidence, problem, best, size)
+            _rivals(evidence, problem, solution, size)
+    evidence.checks.append(sane)
+    return evidence
+
+
+def _replay(evidence: Evidence, best: Outcome, replay: Outcome, size: float) -> None:
+    # The course is compared too: a scenario without costs would otherwise pass whatever the solver did.
+    times = np.linspace(0, best.trajectory.inputs.horizon, 101)
+    own = best.trajectory.system.state_count
+    ours, theirs = (one.trajectory.states_at(times)[:, :own] for one in (best, replay))
+    sizes = np.abs(ours).max(axis=0)
+    course = (np.abs(ours - theirs) / np.maximum(sizes, 1e-9 * sizes.max() + 1e-300)).max()
+    gap = abs(replay.cost - best.cost) / size
+    if replay.cost == np.inf:
+        evidence.add("replay", False, "A different integrator could not follow this policy to the horizon.")
+        return
+    evidence.add(
+        "replay", gap <= ALLOWED and course <= 10 * ALLOWED,
+        f"With a different integrator the cost differs by {_share(gap)} {_ALLOWANCE}, and the course of the "
+        f"outbreak by {_share(course)}.",
+    )  # fmt: skip
+
+
+def _limits(evidence: Evidence, problem: Problem, outcome: Outcome) -> None:
+    excess = [np.nan_to_num(outcome.excess[outcome.owners == i], nan=np.inf).max() for i in range(len(problem.limits))]
+    evidence.broken = [i for i, share in enumerate(excess) if share > ALLOWED]
+    faults = [f'"{problem.limits[i]}" is broken by {_share(excess[i])} of its bound' for i in evidence.broken]
+    kept = f"Every limit holds throughout, between the solver's steps too, to within {_share(ALLOWED)} of its bound."
+    evidence.add("limits", not faults, "; ".join(faults) + "." if faults else kept)
+
+
+def _mesh(evidence: Evidence, problem: Problem, solution: Solution, size: float) -> None:
+    if solution.refinement:
+        cells, change = solution.refinement
+        what = f"Doubling the schedule's steps to {cells}"
+    else:
+        change = abs(problem.evaluate(solution.best.policy, TOLERANCE / 30).cost - solution.best.cost)
+        what = "The policy lies on no mesh. Halving the integrator's steps"
+    evidence.add("mesh", change <= ALLOWED * size, f"{what} moved the cost by {_share(change / size)} {_ALLOWANCE}.")
+
+
+def _optimality(evidence: Evidence, problem: Problem, best: Outcome, size: float) -> None:
+    if not len(problem.space(best.policy, levels=True).free):
+        evidence.add("optimality", True, "The ranges leave nothing to choose.")
+    elif problem.channels:
+        found = pontryagin(problem, best.policy)
+        evidence.switching, evidence.prices, saving = found.switching, found.prices, max(found.saving, 0) / size
+        verdict = "agrees with the schedule" if saving <= ALLOWED else "contradicts the schedule"
+        evidence.add(
+            "optimality", saving <= ALLOWED,
+            f"Pontryagin's switching function {verdict}: following it would save {_share(saving)} {_ALLOWANCE}.",
+        )  # fmt: skip
+    else:
+        saving, evidence.prices = cheaper_step(problem, problem.space(best.policy))
+        passed = saving <= 2e-6 * size
+        cheaper = f"A small step that keeps the limits is cheaper, by {_share(saving / size)}."
+        evidence.add("optimality", passed, "No small step that keeps the limits is cheaper." if passed else cheaper)
+
+
+def _rivals(evidence: Evidence, problem: Problem, solution: Solution, size: float) -> None:
+    ends = [problem.evaluate(problem.policy_at(fraction), 100 * TOLERANCE) for fraction in (0, 1)]
+    rivals = solution.rivals + [(one.violation, one.cost) for one in ends]
+    saving = solution.best.cost - min((cost for violation, cost in rivals if violation <= KEPT), default=np.inf)
+    tried = f"{len(rivals)} policies, among them both ends of the allowed ranges and the ends of {solution.starts} "
+    tried += "local search" + "es" * (solution.starts != 1)
+    if saving > ALLOWED * size:
+        evidence.add("rivals", False, f"Of {tried}, one keeps the limits and is cheaper by {_share(saving / size)}.")
+    else:
+        evidence.add("rivals", True, f"Of {tried}, none is cheaper and keeps the limits.")
+
+
+def sanity(run: Trajectory, time_unit: str) -> Check:
+    if run.failure:
+        return Check("sanity", False, f"The run stopped at {time_unit} {run.failure.time:.4g}: {run.failure.cause}.")
+    system, starts = run.system, run.record.times[:-1]
+    times = np.sort(np.append(starts, (starts + run.record.times[1:]) / 2))
+    states = run.states_at(times)[:, : system.state_count]
+    sizes = np.abs(states).max(axis=0)
+    below = states < -1e-7 * np.maximum(sizes, 1e-2 * sizes.max())
+    if not below.any():
+        return Check("sanity", True, "Every state stays finite, and none falls below zero.")
+    late, state = np.argwhere(below)[0]
+    name = next(name for name, rows in system.state_rows.items() if rows.start <= state < rows.stop)
+    close = np.linspace(times[max(late - 1, 0)], times[late], 200)
+    when = close[np.argmax(run.states_at(close)[:, state] < 0)]
+    lowest = states[:, state].min()
+    return Check("sanity", False, f"{name} turns negative at {time_unit} {when:.4g}, and falls to {lowest:.4g}.")

@@ -1,0 +1,30 @@
+"""Where to put the edges of a schedule."""
+
+import numpy as np
+
+from ..models.arrays import Floats
+from .problem import Outcome, Problem
+
+
+def adapted_mesh(problem: Problem, outcome: Outcome, cells: int) -> Floats:
+    """Dense where the states move fast and where the schedules change, with an edge on every gate."""
+    horizon, steps = problem.horizon, np.unique(problem.idle.trajectory.record.times)
+    grid = np.unique(np.concatenate([[0, horizon], steps, *(one.edges for one in outcome.policy.schedules)]))
+    run = outcome.trajectory
+    states = run.states_at(np.minimum(grid, run.record.times[-1]))
+    ranges = np.ptp(states, axis=0)
+    motion = np.abs(np.diff(states, axis=0)) @ (1 / np.where(ranges > 0, ranges, np.inf))
+    wants = [grid, np.interp(grid, steps, np.arange(len(steps))), np.append(0.0, np.cumsum(motion))]
+    changes = np.zeros(len(grid))
+    for channel, schedule in zip(problem.channels, outcome.policy.schedules, strict=True):
+        jumps = np.abs(np.diff(schedule.levels, prepend=schedule.levels[0], append=schedule.levels[-1]))
+        # A cell's error in the cost goes as its length × its change², which this power evens out.
+        error = np.diff(schedule.edges) * ((jumps[:-1] + jumps[1:]) / (channel.upper - channel.lower or 1.0)) ** 2
+        changes += np.interp(grid, schedule.edges, np.append(0.0, np.cumsum(error ** (1 / 3))))
+    total = sum(weight * want / (want[-1] or 1.0) for weight, want in zip((1, 1, 1, 4), [*wants, changes], strict=True))
+    mesh = np.interp(np.linspace(0, total[-1], cells + 1), total, grid)
+
+    # Moving the nearest edge onto a gate keeps the number of cells, and so the solver that was built for it.
+    gates = np.unique(run.gate_times[(run.gate_times > 0) & (run.gate_times < horizon)])
+    nearest = 1 + np.abs(mesh[1:-1, None] - gates).argmin(axis=0)
+    return np.union1d(np.delete(mesh, nearest), gates)

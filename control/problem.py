@@ -1,0 +1,209 @@
+"""The problem is data: a model, what may be decided, and what a policy costs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import casadi as ca
+import numpy as np
+
+from ..models.arrays import Floats, Ints
+from ..models.equations import Equations
+from ..models.system import system_of
+from ..solvers.simulation import TOLERANCE, Trajectory, simulate
+from .monitor import Monitor
+from .policy import Policy, Space, Steps
+
+KEPT = 1e-6  # a search counts a limit as kept up to this share of its bound
+ROUGH = 1e-5  # the solver's tolerance in a scan
+_WINDOWS = 8
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One number or one schedule to choose."""
+
+    lever: str
+    of: str  # the class that it is for, if the lever has several
+    index: int  # among the parameters, or among the schedules
+    lower: float
+    upper: float
+    idle: float | None
+    weight: float
+
+    def between(self, fraction: float) -> float:
+        return self.upper if fraction == 1 else self.lower + fraction * (self.upper - self.lower)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a policy does.
+
+    A limit that holds always is measured in several windows of time, and so is a peak cost. Two humps of equal
+    height are then two smooth quantities, where their maximum would have a kink.
+    """
+
+    policy: Policy
+    trajectory: Trajectory
+    parts: dict[str, float]  # of the cost
+    peaks: Floats  # of the peak cost, by window
+    excess: Floats  # over the limits, as shares of their bounds
+    owners: Ints  # the limit that each excess belongs to
+    points: Floats  # the watched row, step and fraction of each windowed peak, then of each windowed excess
+
+    @property
+    def cost(self) -> float:
+        """Infinite if the run failed, so that it loses every comparison."""
+        cost = sum(self.parts.values(), 0.0)
+        return cost if np.isfinite(cost) and not self.trajectory.failure else np.inf
+
+    @property
+    def violation(self) -> float:
+        return float(np.nan_to_num(self.excess, nan=np.inf).max(initial=0.0))
+
+    def rank(self, slack: float = KEPT) -> tuple[float, float]:
+        """Limits first, then cost."""
+        return np.inf if self.cost == np.inf else self.violation * (self.violation > slack), self.cost
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """An outcome's derivatives by each free number."""
+
+    cost: Floats  # without the peak cost
+    peaks: Floats
+    excess: Floats
+
+
+class Problem:
+    def __init__(self, equations: Equations, monitor: Monitor | None = None) -> None:
+        self.system = system = system_of(equations.structure)
+        self.equations, self.horizon, self.monitor = equations, float(equations.horizon), monitor or Monitor()
+        self.parameters = np.concatenate([np.zeros(0), *equations.values.values()])
+        self.limits = [constraint.text for constraint in system.constraints]
+        self.choices: list[Decision] = []  # single values
+        self.channels: list[Decision] = []  # schedules
+        for name, use in equations.levers.items():
+            if use.lever.decided:
+                rows = system.schedule_rows if use.lever.over_time else system.parameter_rows
+                shares = np.ones(use.size) if use.shares is None else use.shares
+                (self.channels if use.lever.over_time else self.choices).extend(
+                    Decision(name, of, rows[name].start + i, *use.lever.bounds, use.idle, shares[i])
+                    for i, of in enumerate(use.classes or ("",))
+                )
+
+    def policy_at(self, fractions: float | Sequence[float] | Floats) -> Policy:
+        """Each decision at a fraction of its range: the single values, then the schedules, held constant."""
+        decisions = self.choices + self.channels
+        values = [
+            one.between(at) for one, at in zip(decisions, np.broadcast_to(fractions, len(decisions)), strict=True)
+        ]
+        parameters = self.parameters.copy()
+        parameters[[choice.index for choice in self.choices]] = values[: len(self.choices)]
+        return Policy(parameters, tuple(self._constant(value) for value in values[len(self.choices) :]))
+
+    def _constant(self, level: float) -> Steps:
+        return Steps(np.array([0.0, self.horizon]), np.array([level]))
+
+    @cached_property
+    def idle(self) -> Outcome:
+        """Doing nothing."""
+        return self.evaluate(self._idle_policy)
+
+    @cached_property
+    def _idle_policy(self) -> Policy:
+        parameters = self.parameters.copy()
+        for name, use in self.equations.levers.items():
+            if use.idle is not None and not use.lever.over_time:
+                parameters[self.system.parameter_rows[name]] = use.idle
+        return Policy(parameters, tuple(self._constant(one.idle or 0.0) for one in self.channels))
+
+    @cached_property
+    def limit_sizes(self) -> Floats:
+        """What each excess is a share of: its bound or, where that is zero or varies, how far the quantity ranges."""
+        run = simulate(self.system, self.policy_at(0.5).inputs(self.horizon)[0], ROUGH)
+        sizes, watched = np.abs(run.bounds), np.abs(run.watched(run.record.times))
+        for i, limit in enumerate(self.system.constraints):
+            if not sizes[i] > 0:
+                sizes[i] = watched[:, limit.row].max() if limit.timing == "always" else abs(run.final[limit.row])
+        return np.where(sizes > 0, sizes, 1.0)
+
+    def space(self, policy: Policy, levels: bool | list[Ints] = False, edges: bool | list[Ints] = False) -> Space:
+        """The single values, with all, none or some of each schedule's levels and inner edges."""
+        rows = [np.array([[one.index, one.lower, one.upper, one.weight] for one in self.choices]).reshape(-1, 4)]
+        for i, (channel, steps) in enumerate(zip(self.channels, policy.schedules, strict=True)):
+            weights = channel.weight * np.maximum(np.diff(steps.edges) / self.horizon, 1e-6)
+            for wanted, places, details in (
+                (edges, policy.places[0][i], (0.0, self.horizon, 1.0)),
+                (levels, policy.places[1][i], (channel.lower, channel.upper, weights)),
+            ):
+                table = np.column_stack(np.broadcast_arrays(places, *details))
+                rows.append(table[wanted[i]] if isinstance(wanted, list) else table[: len(table) * wanted])
+        table = np.vstack(rows)
+        free, lower, upper, weights = table[table[:, 2] > table[:, 1]].T
+        return Space(policy, free.astype(int), lower, upper, weights)
+
+    def evaluate(
+        self, policy: Policy, tolerance: float = TOLERANCE, free: Ints | None = None, second_opinion: bool = False
+    ) -> Outcome:
+        """Name the `free` numbers if the outcome's slopes will be wanted."""
+        self.monitor.tick()
+        system = self.system
+        run = simulate(system, policy.inputs(self.horizon, free)[0], tolerance, second_opinion)
+        parts = {label: float(run.final[row]) for label, row in system.cost_rows.items()}
+        always = [i for i, limit in enumerate(system.constraints) if limit.timing == "always"]
+        once = [i for i, limit in enumerate(system.constraints) if limit.timing != "always"]
+        rows = [system.peak_cost[1]] if system.peak_cost else []
+        rows += [system.constraints[i].row for i in always]
+        found = np.zeros((0, 0, 3))
+        if rows:
+            even = np.linspace(0, self.horizon, _WINDOWS + 1)
+            edges = np.concatenate([even, run.inputs.knots, run.gate_times.clip(0, self.horizon)])
+            found = run.peaks(np.sort(edges))[rows]
+        windows = found.shape[1]
+        points = np.column_stack([np.repeat(rows, windows), found[..., 1:].reshape(-1, 2)])
+        peaks, excess = np.split(found[..., 0].ravel(), [windows * bool(system.peak_cost)])
+        if system.peak_cost:
+            parts[system.peak_cost[0]] = float(peaks.max())
+        owners = np.append(np.repeat(always, windows), once).astype(int)
+        if len(owners):
+            excess = np.append(excess, run.final[[system.constraints[i].row for i in once]]) / self.limit_sizes[owners]
+        return Outcome(policy, run, parts, peaks, excess, owners, points)
+
+    def slopes(self, outcome: Outcome, space: Space) -> Slopes:
+        """`outcome` must have been evaluated with this space's free numbers."""
+        system = self.system
+        if self._echoes_jump:
+            return self.differences(outcome, space)
+        lanes = outcome.policy.inputs(self.horizon, space.free)[1]
+        final, at_points = outcome.trajectory.derivatives(lanes, outcome.points)
+        if not (np.isfinite(final).all() and np.isfinite(at_points).all()):  # such as a square root at zero
+            return self.differences(outcome, space)
+        peaks, excess = np.split(at_points, [len(outcome.peaks)])
+        if len(outcome.owners):
+            once = [limit.row for limit in system.constraints if limit.timing != "always"]
+            excess = np.vstack([excess, final[once]]) / self.limit_sizes[outcome.owners, None]
+        return Slopes(final[list(system.cost_rows.values())].sum(axis=0), peaks, excess)
+
+    @cached_property
+    def _echoes_jump(self) -> bool:
+        """A delayed signal that jumps brings back jumps whose movement the sensitivity equations do not follow."""
+        system = self.system
+        jumping = ca.vertcat(system.u, system.gates, system.switches, system.delayed)
+        return bool(system.delayed.numel()) and ca.depends_on(system.rate[system.first_signal :], jumping)
+
+    def differences(self, outcome: Outcome, space: Space) -> Slopes:
+        """Slopes by finite differences, for where CasADi's are undefined."""
+
+        def measure(point: Floats) -> Floats:
+            one = self.evaluate(space.at(point), TOLERANCE / 100, space.free)
+            return np.concatenate([[one.cost - (one.peaks.max() if len(one.peaks) else 0)], one.peaks, one.excess])
+
+        point, columns = outcome.policy.numbers[space.free], []
+        for i, step in enumerate(np.diag(1e-5 * (space.upper - space.lower))):
+            high, low = np.minimum(point + step, space.upper), np.maximum(point - step, space.lower)
+            columns.append((measure(high) - measure(low)) / (high[i] - low[i]))
+        table = np.nan_to_num(np.column_stack(columns), posinf=0.0, neginf=0.0)
+        return Slopes(table[0], *np.split(table[1:], [len(outcome.peaks)]))

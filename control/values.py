@@ -1,0 +1,58 @@
+"""Choosing single values: a scan of the whole range, then a local search from each promising place."""
+
+import numpy as np
+
+from ..models.arrays import Floats
+from .problem import KEPT, ROUGH, Outcome, Problem
+from .shooting import descend
+from .solution import Solution
+
+
+def spread(count: int, dimensions: int) -> Floats:
+    """Points that fill the unit cube evenly, without chance (Roberts's sequence)."""
+    ratio = 2.0
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / (dimensions + 1))
+    return (0.5 + np.arange(count)[:, None] * ratio ** -np.arange(1.0, dimensions + 1)) % 1
+
+
+def _scan_points(dimensions: int) -> Floats:
+    # An outbreak is often decided early in a long range, so the points crowd toward the lower end.
+    line = np.union1d(np.linspace(0, 1, 33 if dimensions == 1 else 5), np.geomspace(0.004, 0.1, 10))
+    diagonal = np.repeat(line[:, None], dimensions, axis=1)
+    return diagonal if dimensions == 1 else np.vstack([diagonal, spread(min(16 * dimensions, 64), dimensions)])
+
+
+def _valleys(points: Floats, scan: list[Outcome], most: int) -> list[Outcome]:
+    """The best points that beat their neighbours."""
+    order = sorted(range(len(scan)), key=lambda i: scan[i].rank())
+    places = np.argsort(order)
+    if points.shape[1] == 1:
+        padded = np.pad(places, 1, constant_values=len(scan))
+        best_around = np.minimum(padded[:-2], padded[2:])
+    else:
+        distances = np.abs(points[:, None] - points).max(axis=2)
+        best_around = np.where(distances < 0.3, places, len(scan)).min(axis=1)
+    # On a plateau, rounding makes valleys that are none.
+    found: list[Outcome] = []
+    for i in order:
+        twin = any(abs(scan[i].cost - other.cost) <= 1e-5 * abs(other.cost) for other in found)
+        if places[i] <= best_around[i] and not twin and scan[i].cost < np.inf:
+            found.append(scan[i])
+    return found[:most]
+
+
+def choose_values(problem: Problem, solution: Solution) -> None:
+    points = _scan_points(len(problem.choices))
+    problem.monitor.stage(0.1, "Scanning the range")
+    scan = [problem.evaluate(problem.policy_at(point), ROUGH) for point in points]
+    solution.rivals += [(one.violation, one.cost + 10 * ROUGH * abs(one.cost)) for one in scan]
+    solution.scan = scan if len(problem.choices) == 1 else []
+    starts = _valleys(points, scan, 4 if len(problem.choices) <= 8 else 2)
+    for start in starts:
+        problem.monitor.stage(0.3 + 0.5 * solution.starts / len(starts), "Searching")
+        solution.starts += 1
+        if start.violation > KEPT:
+            start = solution.consider(descend(problem, problem.space(start.policy), seek_limits=True))
+        if start.violation <= KEPT:
+            solution.consider(descend(problem, problem.space(start.policy)))

@@ -1,0 +1,198 @@
+"""A model's equations, written once: CasADi expressions are made from them, and so is their typeset form."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from .arrays import Floats
+from .common import Limits
+from .declarations import Lever
+from .errors import InputError, quote
+from .expressions import Node, parse
+from .typeset import symbol, typeset
+
+Timing = Literal["always", "at_end", "total"]
+
+
+@dataclass(frozen=True)
+class Formula:
+    tree: Node
+    text: str = ""
+    place: str = ""  # the scenario key that a user typed it under
+
+    @classmethod
+    def of(cls, source: str | Formula, place: str = "") -> Formula:
+        return source if isinstance(source, Formula) else cls(parse(source, place), source, place)
+
+    def refusal(self, cause: str) -> InputError:
+        return InputError(self.place, f"in {quote(self.text)}: {cause}")
+
+
+@dataclass(frozen=True)
+class State:
+    name: str
+    size: int
+    initial: Formula
+    rate: Formula
+
+
+@dataclass(frozen=True)
+class Cost:
+    label: str
+    timing: Literal["running", "final", "peak"]
+    formula: Formula
+
+
+@dataclass(frozen=True)
+class Limit:
+    timing: Timing
+    formula: Formula  # a comparison
+
+
+@dataclass(frozen=True)
+class Structure:
+    """Everything but the numbers that a user edits. Equal structures share their compiled code."""
+
+    constants: tuple[tuple[str, tuple[float, ...]], ...]
+    parameters: tuple[tuple[str, int], ...]  # names and sizes
+    schedules: tuple[tuple[str, int], ...]
+    definitions: tuple[tuple[str, Formula], ...]
+    states: tuple[State, ...]
+    series: tuple[tuple[str, Formula], ...]
+    watched: tuple[tuple[str, Formula], ...]
+    costs: tuple[Cost, ...]
+    limits: tuple[Limit, ...]
+
+
+@dataclass(frozen=True)
+class LeverUse:
+    """A lever as a model uses it."""
+
+    lever: Lever
+    idle: float | None  # its value when nothing is done; None if it then has no effect
+    classes: tuple[str, ...] = ()  # what each of its values is for, when it has several
+    shares: Floats | None = None  # the share of people in each of those classes
+
+    @property
+    def size(self) -> int:
+        return len(self.classes) or 1
+
+
+@dataclass
+class Equations:
+    """A name stands for one number, or for one in each class (a degree, a group); arithmetic acts class by class.
+
+    `sum` adds over the classes, `mean` weights them by the parameter CLASS_SHARES, and `contacts` applies the
+    matrix CONTACTS.
+    """
+
+    CLASS_SHARES = "class shares"
+    CONTACTS = "contact matrix"
+
+    horizon: float
+    index: str = "i"  # the subscript of a class, when typeset
+    values: dict[str, Floats] = field(default_factory=dict)
+    levers: dict[str, LeverUse] = field(default_factory=dict)
+    constants: dict[str, Floats] = field(default_factory=dict)
+    definitions: dict[str, Formula] = field(default_factory=dict)
+    states: dict[str, State] = field(default_factory=dict)
+    outputs: dict[str, Formula] = field(default_factory=dict)
+    watched: dict[str, Formula] = field(default_factory=dict)
+    costs: list[Cost] = field(default_factory=list)
+    limits: list[Limit] = field(default_factory=list)
+    symbols: dict[str, str] = field(default_factory=dict)
+    meanings: dict[str, str] = field(default_factory=dict)  # of the definitions and states to typeset, in order
+
+    def constant(self, name: str, value: Any, symbol: str = "") -> None:
+        """Numbers that are built into the code: faster than a parameter, but a change compiles it again."""
+        self.constants[name] = np.array(value, dtype=float, ndmin=1)
+        if symbol:
+            self.symbols[name] = symbol
+
+    def parameters(self, /, **values: Any) -> None:
+        self.values |= {name: np.array(value, dtype=float, ndmin=1).ravel() for name, value in values.items()}
+
+    def lever(
+        self,
+        name: str,
+        lever: Lever,
+        idle: float | None = None,
+        symbol: str = "",
+        classes: tuple[str, ...] = (),
+        shares: Floats | None = None,
+    ) -> None:
+        self.levers[name] = use = LeverUse(lever, idle, classes, shares)
+        if not lever.over_time:
+            self.values[name] = np.full(use.size, lever.bounds[0])
+        if symbol:
+            self.rename(name, symbol, indexed=bool(classes))
+
+    def rename(self, name: str, shown: str, indexed: bool = False) -> None:
+        self.symbols[name] = symbol(shown, self.index * indexed)
+
+    def define(self, name: str, formula: str | Formula, meaning: str | None = None) -> None:
+        self.definitions[name] = Formula.of(formula)
+        if meaning is not None:
+            self.meanings[name] = meaning
+
+    def state(
+        self, name: str, initial: str | Formula, rate: str | Formula, meaning: str | None = None, size: int = 1
+    ) -> None:
+        self.states[name] = State(name, size, Formula.of(initial), Formula.of(rate))
+        if meaning is not None:
+            self.meanings[name] = meaning
+
+    def series(self, /, *names: str, **formulas: str | Formula) -> None:
+        self.outputs |= {name: Formula.of(text) for name, text in ({name: name for name in names} | formulas).items()}
+
+    def watch(self, /, **formulas: str | Formula) -> None:
+        """Quantities whose peaks are found."""
+        self.watched |= {name: Formula.of(text) for name, text in formulas.items()}
+
+    def running_cost(self, label: str, formula: str | Formula) -> None:
+        self.costs.append(Cost(label, "running", Formula.of(formula)))
+
+    def limit(self, limits: Limits) -> None:
+        timings: tuple[Timing, ...] = ("always", "at_end", "total")
+        for timing in timings:
+            for number, text in enumerate(getattr(limits, timing), 1):
+                formula = Formula.of(text, f"limits.{timing}.{number}")
+                if formula.tree.form not in ("<", "<=", ">", ">="):
+                    raise formula.refusal('a limit is an inequality, such as "I <= 0.1".')
+                self.limits.append(Limit(timing, formula))
+
+    @property
+    def structure(self) -> Structure:
+        return Structure(
+            tuple((name, tuple(value.tolist())) for name, value in self.constants.items()),
+            tuple((name, value.size) for name, value in self.values.items()),
+            tuple((name, use.size) for name, use in self.levers.items() if use.lever.over_time),
+            tuple(self.definitions.items()),
+            tuple(self.states.values()),
+            tuple(self.outputs.items()),
+            tuple(self.watched.items()),
+            tuple(self.costs),
+            tuple(self.limits),
+        )
+
+    def typeset(self, sizes: dict[str, int]) -> list[tuple[str, str]]:
+        """Typst maths and its meaning, for each equation and the cost. `sizes` counts each name's classes."""
+        symbols = {name: symbol(name, self.index * (size > 1)) for name, size in sizes.items()} | self.symbols
+
+        def show(formula: Formula) -> str:
+            return typeset(formula.tree, symbols, self.index)
+
+        lines = []
+        for name, meaning in self.meanings.items():
+            if name in self.states:
+                lines.append((f"{symbols[name]}' &= {show(self.states[name].rate)}", meaning))
+            else:
+                lines.append((f"{symbols[name]} &= {show(self.definitions[name])}", meaning))
+        running = " + ".join(show(cost.formula) for cost in self.costs if cost.timing == "running")
+        terms = [f"integral_0^T ({running}) dif t"] * bool(running)
+        terms += [f"({show(cost.formula)})_(t = T)" for cost in self.costs if cost.timing == "final"]
+        terms += [f"max_t ({show(cost.formula)})" for cost in self.costs if cost.timing == "peak"]
+        return lines + [(f"J &= {' + '.join(terms)}", "the cost")] * bool(terms)

@@ -1,0 +1,170 @@
+"""Users' formulas: parsed against a short list of forms, and never given to Python."""
+
+from __future__ import annotations
+
+import math
+import operator
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError, quote, suggest
+
+MAX_LENGTH = 4000
+MAX_DEPTH = 120
+
+# Each function's least and most arguments.
+ARITHMETIC = dict.fromkeys(("exp", "log", "sqrt", "sin", "cos", "abs"), (1, 1)) | {"min": (2, 20), "max": (2, 20)}
+DYNAMIC = {"during": (2, 2), "delay": (2, 3), "switch": (2, 2), "sum": (1, 1), "mean": (1, 1), "contacts": (1, 1)}
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+BINDING = dict.fromkeys(COMPARISONS, 1) | {"+": 2, "-": 2, "*": 3, "/": 3, "neg": 4, "^": 5}
+OPERATORS: dict[str, Callable[..., Any]] = {
+    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow,
+    "neg": operator.neg, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
+    "==": operator.eq, "!=": operator.ne,
+}  # fmt: skip
+
+NAME = r"[^\W\d]\w*"
+TOKEN = re.compile(rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME})|\*\*|[<>=!]=|\S")
+_SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "−": "-", "×": "*", "·": "*"}
+
+
+@dataclass(frozen=True)
+class Node:
+    """`form` is "number", "name", an operator or a function; `text` spells a number or a name."""
+
+    form: str
+    args: tuple[Node, ...] = ()
+    text: str = ""
+    depth: int = 1
+
+    def walk(self) -> Iterator[Node]:
+        stack = [self]
+        while stack:
+            yield (node := stack.pop())
+            stack.extend(reversed(node.args))
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(node.text for node in self.walk() if node.form == "name"))
+
+
+def parse(text: str, place: str, names: Collection[str] | None = None) -> Node:
+    """The formula's tree. Given `names`, it must be plain arithmetic on those."""
+    try:
+        tree = _parse(text)
+        if names is not None:
+            for node in tree.walk():
+                if node.form in DYNAMIC:
+                    raise InputError("", f"{node.form}() cannot be used here.")
+                if node.form == "name" and node.text not in (*names, "pi"):
+                    raise InputError("", f'unknown name "{node.text}". {suggest(node.text, names)}')
+    except InputError as error:
+        raise InputError(place, f"in {quote(text)}: {error.cause}") from None
+    return tree
+
+
+@lru_cache(maxsize=4096)
+def _parse(text: str) -> Node:
+    if len(text) > MAX_LENGTH:
+        raise InputError("", f"the formula is too long: the limit is {MAX_LENGTH:,} characters.")
+    parser = _Parser(text)
+    tree = parser.expression(0, 1)
+    parser.expect("")
+    return tree
+
+
+class _Parser:
+    """Precedence climbing."""
+
+    def __init__(self, text: str) -> None:
+        found = TOKEN.finditer(text)
+        self.tokens = [(one.lastgroup, _SPELLINGS.get(one[0], one[0]), one.start()) for one in found]
+        self.tokens.append((None, "", len(text)))
+        self.at = 0
+
+    @property
+    def ahead(self) -> str:
+        return self.tokens[self.at][1]
+
+    def take(self, token: str) -> bool:
+        found = self.ahead == token
+        self.at += found
+        return found
+
+    def expect(self, token: str) -> None:
+        if not self.take(token):
+            raise self.unexpected(f'"{token}"' if token else "an operator such as + or *")
+
+    def unexpected(self, wanted: str) -> InputError:
+        _, token, position = self.tokens[self.at]
+        found = f'"{token[:40]}" at character {position + 1}' if token else "the end"
+        return InputError("", f"expected {wanted}, but found {found}.")
+
+    def expression(self, weakest: int, depth: int) -> Node:
+        _check_depth(depth)
+        left = self.operand(depth)
+        while self.tokens[self.at][0] is None and BINDING.get(sign := self.ahead, 0) > weakest:
+            self.at += 1
+            # A power binds to the right, and its exponent may start with a minus.
+            left = _join(sign, left, self.expression(BINDING[sign] - (sign == "^"), depth + 1))
+            if sign in COMPARISONS and self.ahead in COMPARISONS:
+                raise InputError("", "comparisons cannot be chained: write (a < b) * (b < c).")
+        return left
+
+    def operand(self, depth: int) -> Node:
+        group, token, _ = self.tokens[self.at]
+        if self.take("-") or self.take("+"):
+            inner = self.expression(BINDING["neg"], depth + 1)
+            return _join("neg", inner) if token == "-" else inner
+        if self.take("("):
+            inner = self.expression(0, depth + 1)
+            self.expect(")")
+            return inner
+        if group is None:
+            raise self.unexpected("a number, a name or a bracket")
+        self.at += 1
+        if group == "number" and not math.isfinite(float(token)):
+            raise InputError("", f"{token[:40]} is too large a number.")
+        return self.call(token, depth) if group == "name" and self.take("(") else Node(group, text=token)
+
+    def call(self, function: str, depth: int) -> Node:
+        known = ARITHMETIC | DYNAMIC
+        if function not in known:
+            raise InputError("", f'unknown function "{function[:40]}". {suggest(function, known)}')
+        args = [self.expression(0, depth + 1)]
+        while self.take(","):
+            args.append(self.expression(0, depth + 1))
+        self.expect(")")
+        least, most = known[function]
+        if not least <= len(args) <= most:
+            count = f"{least} value{'s' * (least > 1)}" if least == most else f"{least} to {most} values"
+            raise InputError("", f"{function}() takes {count}, not {len(args)}.")
+        return _join(function, *args)
+
+
+def _check_depth(depth: int) -> None:
+    if depth > MAX_DEPTH:
+        raise InputError("", f"the formula is nested too deeply: the limit is {MAX_DEPTH} levels.")
+
+
+def _join(form: str, *args: Node) -> Node:
+    _check_depth(depth := 1 + max(arg.depth for arg in args))
+    return Node(form, args, depth=depth)
+
+
+def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
+    """Plain arithmetic on numbers or arrays. A fault, such as a division by zero, gives inf or NaN."""
+    if node.form == "number":
+        return np.float64(node.text)
+    if node.form == "name":
+        return np.asarray({"pi": math.pi, **values}[node.text], dtype=float)
+    args = [evaluate(arg, values) for arg in node.args]
+    with np.errstate(all="ignore"):
+        if node.form in ("min", "max"):
+            return reduce(np.minimum if node.form == "min" else np.maximum, args)
+        return 1.0 * (OPERATORS.get(node.form) or getattr(np, node.form))(*args)

@@ -1,0 +1,146 @@
+"""A model as CasADi expressions, in the one form that every solver and optimiser takes."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import casadi as ca
+
+from .equations import Formula, Limit, Structure, Timing
+from .translate import Switch, Translator, stack
+
+SLIDING = 2  # a switch's third position, between off (0) and on (1)
+_ON_THRESHOLD = 1e-6  # relative distance within which a state counts as on a switch's threshold
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A limit as an excess that must not rise above zero."""
+
+    text: str
+    timing: Timing
+    row: int  # of `watched` if it holds always, else of `final`
+    sign: int  # the excess is sign × (quantity − bound)
+
+
+class System:
+    """x' = rate(t, x, u, gates, switches, delayed, p), with p fixed and u a schedule.
+
+    After the model's own states, x holds one integral for each running cost, each limit in total and each delayed
+    signal. A solver reads a signal's past from the slope of its integral, which needs no second kind of history.
+    """
+
+    def __init__(self, structure: Structure) -> None:
+        self._translate = translate = Translator(structure)
+        self._integrands: list[ca.SX] = []
+        self._integrals: list[ca.SX] = []
+        rates = [_fill(translate(state.rate), state.size, state.rate) for state in structure.states]
+        initial = [_fill(translate(state.initial), state.size, state.initial) for state in structure.states]
+        series = {name: translate(formula) for name, formula in structure.series}
+        watched = {name: translate(formula) for name, formula in structure.watched}
+        self.series_rows, self.watched_rows = _rows(series), _rows(watched)
+        self._watched, self._final = [stack(list(watched.values()))], [stack([])]
+
+        self.cost_rows: dict[str, int] = {}  # of `final`
+        self.peak_cost: tuple[str, int] | None = None  # its label, and its row of `watched`
+        for cost in structure.costs:
+            value = _fill(translate(cost.formula), 1, cost.formula)
+            if cost.timing == "peak":
+                self.peak_cost = cost.label, _append(self._watched, value)
+            else:
+                value = self._integral(value) if cost.timing == "running" else value
+                self.cost_rows[cost.label] = _append(self._final, value)
+        self._bounds: list[ca.SX] = []
+        self.constraints = [self._constraint(limit) for limit in structure.limits]
+
+        own = self.state_count = sum(state.size for state in structure.states)
+        self.first_signal = own + len(self._integrals)
+        for delay in translate.delays:
+            self._integral(delay.signal)
+        self.sizes = {name: value.numel() for name, value in translate.known.items()}
+        self.state_rows, self.parameter_rows = _rows(translate.states), _rows(translate.parameters)
+        self.schedule_rows = _rows(translate.schedules)
+        self.t, self.x = translate.t, stack([*translate.states.values(), *self._integrals])
+        self.u, self.p = stack(list(translate.schedules.values())), stack(list(translate.parameters.values()))
+        self.gates = stack([gate.symbol for gate in translate.gates])
+        self.switches = stack([switch.symbol for switch in translate.switches])
+        self.delayed = stack([delay.symbol for delay in translate.delays])
+        self.inputs = stack([self.t, self.x, self.u, self.gates, self.switches, self.delayed, self.p])
+
+        # Known before the run starts.
+        self.initial = stack([*initial, ca.SX.zeros(len(self._integrals))])
+        self.gate_times = stack([gate.time for gate in translate.gates])
+        self.lags = stack([delay.lag for delay in translate.delays])
+        self.bounds = stack(self._bounds)  # 0 where a limit's bound itself varies
+
+        self.rate, levels, self.guards = _automaton(self, stack([*rates, *self._integrands]), translate.switches)
+        outputs = [stack(list(series.values())), stack(self._watched), stack(self._final)]
+        self.series, self.watched, self.final = (ca.substitute(one, self.switches, levels) for one in outputs)
+
+    def _integral(self, integrand: ca.SX) -> ca.SX:
+        self._integrands.append(integrand)
+        self._integrals.append(ca.SX.sym("integral"))
+        return self._integrals[-1]
+
+    def _constraint(self, limit: Limit) -> Constraint:
+        formula, translate = limit.formula, self._translate
+        quantity, bound = (_fill(translate(formula, side), 1, formula) for side in formula.tree.args)
+        sign = 1 if "<" in formula.tree.form else -1
+        if translate.is_static(quantity) and not translate.is_static(bound):
+            quantity, bound, sign = bound, quantity, -sign
+        if limit.timing == "total":
+            quantity = self._integral(quantity)
+        self._bounds.append(bound if translate.is_static(bound) else ca.SX(0))
+        row = _append(self._watched if limit.timing == "always" else self._final, sign * (quantity - bound))
+        return Constraint(formula.text, limit.timing, row, sign)
+
+
+@lru_cache(maxsize=16)
+def system_of(structure: Structure) -> System:
+    return System(structure)
+
+
+def _automaton(system: System, rate: ca.SX, switches: list[Switch]) -> tuple[ca.SX, ca.SX, ca.SX]:
+    """The rate, each switch's level, and its guard and next position: it moves there when the guard rises above 0.
+
+    Where both positions push the state back onto the threshold, flipping would chatter for ever. The switch then
+    slides: the two rates are blended so that the state stays on the threshold (Filippov's solution).
+    """
+    base = ca.SX(system.switches == 1)
+    blended, levels, guards, moves = ca.substitute(rate, system.switches, base), [], [], []
+    for i, switch in enumerate(switches):
+        on, off, size = (ca.substitute(one, system.switches, base) for one in (switch.on, switch.off, switch.size))
+        when_off, when_on = (
+            ca.substitute(rate, system.switches, stack([base[:i, 0], ca.SX(position), base[i + 1 :, 0]]))
+            for position in (0, 1)
+        )
+        push_off, push_on = (
+            -ca.jtimes(off, stack([system.t, system.x]), stack([ca.SX(1), one])) for one in (when_off, when_on)
+        )
+        sliding = switch.symbol == SLIDING
+        share = ca.if_else(sliding, push_off / (push_off - push_on), 0)
+        blended += ca.if_else(sliding, share * (when_on - when_off), 0)
+        levels.append(base[i] + share)
+        away = ca.fmax(ca.fabs(on), ca.fabs(off)) - _ON_THRESHOLD * size
+        leaves = ca.fmax(ca.fmax(-push_off, push_on), away)
+        guards.append(ca.if_else(sliding, leaves, ca.if_else(base[i], off, on)))
+        after_sliding = ca.if_else(away > 0, off < 0, push_on > -push_off)
+        moves.append(ca.if_else(sliding, after_sliding, ca.if_else(leaves < 0, SLIDING, 1 - base[i])))
+    return ca.densify(blended), stack(levels), ca.densify(stack(guards + moves))
+
+
+def _fill(value: ca.SX, size: int, formula: Formula) -> ca.SX:
+    if value.numel() not in (1, size):
+        raise formula.refusal(f"this has {value.numel()} values, one for each class: add them with sum().")
+    return value * ca.SX.ones(size)
+
+
+def _append(rows: list[ca.SX], value: ca.SX) -> int:
+    rows.append(value)
+    return sum(row.numel() for row in rows) - 1
+
+
+def _rows(parts: dict[str, ca.SX]) -> dict[str, slice]:
+    rows, start = {}, 0
+    for name, part in parts.items():
+        rows[name] = slice(start, start := start + part.numel())
+    return rows

@@ -1,0 +1,171 @@
+"""Formulas to CasADi expressions. Whatever can jump becomes a symbol that a solver holds steady within a step."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+
+import casadi as ca
+
+from .equations import Equations, Formula, Structure
+from .errors import suggest
+from .expressions import COMPARISONS, OPERATORS, Node
+
+_FUNCTIONS = {"exp": ca.exp, "log": ca.log, "sqrt": ca.sqrt, "sin": ca.sin, "cos": ca.cos, "abs": ca.fabs}
+_HAIR = 1e-300  # tells "at least" from "above" when the two sides are exactly equal
+
+
+@dataclass(frozen=True)
+class Gate:
+    """0 before a time that is known in advance, then 1."""
+
+    symbol: ca.SX
+    time: ca.SX
+
+
+@dataclass(frozen=True)
+class Switch:
+    """Turns 1 when `on` rises above zero, and 0 when `off` does."""
+
+    symbol: ca.SX
+    on: ca.SX
+    off: ca.SX
+    size: ca.SX  # of the sides that `off` compares
+
+
+@dataclass(frozen=True)
+class Delay:
+    symbol: ca.SX
+    signal: ca.SX
+    lag: ca.SX
+
+
+def stack(parts: list[ca.SX]) -> ca.SX:
+    return ca.vertcat(ca.SX(0, 1), *parts)
+
+
+class Translator:
+    def __init__(self, structure: Structure) -> None:
+        self.t = ca.SX.sym("t")
+        self.parameters = {name: ca.SX.sym(name, size) for name, size in structure.parameters}
+        self.schedules = {name: ca.SX.sym(name, size) for name, size in structure.schedules}
+        self.states = {state.name: ca.SX.sym(state.name, state.size) for state in structure.states}
+        self.known = {"t": self.t, "pi": ca.SX(math.pi)} | {name: ca.SX(ca.DM(v)) for name, v in structure.constants}
+        self.known |= self.parameters | self.schedules | self.states
+        self.gates: list[Gate] = []
+        self.switches: list[Switch] = []
+        self.delays: list[Delay] = []
+        self._seen: dict[Node, ca.SX] = {}
+        self._definitions = dict(structure.definitions)
+        self._define_all()
+
+    def __call__(self, formula: Formula, node: Node | None = None) -> ca.SX:
+        """The formula, or one part of it."""
+        node = node or formula.tree
+        if node not in self._seen:  # so that a condition that is written twice is one switch
+            self._seen[node] = ca.densify(self._translate(formula, node))
+        return self._seen[node]
+
+    def is_static(self, value: ca.SX) -> bool:
+        """Whether it is known before the run starts."""
+        held = [one.symbol for one in self.gates] + [one.symbol for one in self.switches]
+        return not self._drifts(value) and not ca.depends_on(value, stack([*self.schedules.values(), *held]))
+
+    def _drifts(self, value: ca.SX) -> bool:
+        return ca.depends_on(value, stack([self.t, *self.states.values(), *(one.symbol for one in self.delays)]))
+
+    def _define_all(self) -> None:
+        waiting = dict(self._definitions)
+        while waiting:
+            ready = [name for name, formula in waiting.items() if not waiting.keys() & set(formula.tree.names)]
+            if not ready:
+                chain = [next(iter(waiting))]
+                while chain.count(chain[-1]) < 2:
+                    chain.append(next(name for name in waiting[chain[-1]].tree.names if name in waiting))
+                circle = " → ".join(chain[chain.index(chain[-1]) :])
+                raise waiting[chain[-1]].refusal(f"the definition is circular: {circle}.")
+            for name in ready:
+                self.known[name] = self(waiting.pop(name))
+
+    def _translate(self, formula: Formula, node: Node) -> ca.SX:
+        if node.form == "number":
+            return ca.SX(float(node.text))
+        if node.form == "name":
+            if node.text not in self.known:
+                names = [name for name in (*self.known, *self._definitions) if " " not in name]
+                raise formula.refusal(f'unknown name "{node.text}". {suggest(node.text, dict.fromkeys(names))}')
+            return self.known[node.text]
+        if node.form == "switch":
+            (on, _), (off, size) = (self._margin(formula, arg) for arg in node.args)
+            return _each(self._switch, ca.fmin(on, -off), off, size)  # where both hold, off wins
+        args = [self(formula, arg) for arg in node.args]
+        if node.form in COMPARISONS and self._drifts(stack(args)):
+            return self._compare(formula, node, *args)
+        match node.form:
+            case "during":
+                start, stop = (self._gate(formula, time) for time in args)
+                return start * (1 - stop)
+            case "delay":
+                return self._delay(formula, *args)
+            case "sum":
+                return ca.sum1(args[0])
+            case "mean":
+                shares = self.known.get(Equations.CLASS_SHARES, 1 / args[0].numel())
+                return ca.sum1(shares * args[0]) if args[0].numel() > 1 else args[0]
+            case "contacts":
+                if Equations.CONTACTS not in self.known:
+                    raise formula.refusal("contacts() needs groups with a contact matrix.")
+                count = math.isqrt(self.known[Equations.CONTACTS].numel())
+                return ca.reshape(self.known[Equations.CONTACTS], count, count).T @ (args[0] * ca.SX.ones(count))
+            case "min" | "max":
+                return reduce(ca.fmin if node.form == "min" else ca.fmax, args)
+        return (OPERATORS.get(node.form) or _FUNCTIONS[node.form])(*args)
+
+    def _margin(self, formula: Formula, node: Node) -> tuple[ca.SX, ca.SX]:
+        """A quantity that is above zero just where the condition holds, and the size of its terms."""
+        if node.form not in ("<", "<=", ">", ">="):
+            return self(formula, node) - 0.5, ca.SX(1)
+        left, right = (self(formula, arg) for arg in node.args)
+        margin = left - right if ">" in node.form else right - left
+        return margin + (_HAIR if "=" in node.form else -_HAIR), ca.fabs(left) + ca.fabs(right)
+
+    def _compare(self, formula: Formula, node: Node, left: ca.SX, right: ca.SX) -> ca.SX:
+        if node.form in ("==", "!="):
+            raise formula.refusal(f'"{node.form}" cannot test a quantity that changes smoothly: use < or >.')
+        for time, other, after in ((left, right, ">"), (right, left, "<")):
+            if time.is_scalar() and ca.is_equal(time, self.t) and self.is_static(other):
+                gate = self._gate(formula, other)
+                return gate if after in node.form else 1 - gate
+        margin, size = self._margin(formula, node)
+        return _each(self._switch, margin, -margin, size)
+
+    def _switch(self, on: ca.SX, off: ca.SX, size: ca.SX) -> ca.SX:
+        self.switches.append(Switch(ca.SX.sym("switch"), on, off, size))
+        return self.switches[-1].symbol
+
+    def _gate(self, formula: Formula, times: ca.SX) -> ca.SX:
+        if not self.is_static(times):
+            raise formula.refusal("a time or a lag must be known in advance: use numbers, parameters or single levers.")
+
+        def gate(time: ca.SX) -> ca.SX:
+            self.gates.append(Gate(ca.SX.sym("gate"), time))
+            return self.gates[-1].symbol
+
+        return _each(gate, times)
+
+    def _delay(self, formula: Formula, signal: ca.SX, lag: ca.SX, before: ca.SX | None = None) -> ca.SX:
+        """Before time 0 the signal is `before`, or else what it is at time 0."""
+        reached = self._gate(formula, lag)
+
+        def delay(signal: ca.SX, lag: ca.SX) -> ca.SX:
+            self.delays.append(Delay(ca.SX.sym("delayed"), signal, lag))
+            return self.delays[-1].symbol
+
+        delayed = _each(delay, signal, lag)  # a solver reads time 0 for any earlier time
+        return delayed if before is None else reached * delayed + (1 - reached) * before
+
+
+def _each(make: Callable[..., ca.SX], *columns: ca.SX) -> ca.SX:
+    """Class by class; a single number serves every class."""
+    count = max(column.numel() for column in columns)
+    return stack([make(*(column[min(i, column.numel() - 1)] for column in columns)) for i in range(count)])

@@ -1,0 +1,302 @@
+"""A study of any model that has equations. A kind gives those, and overrides whatever it can say better."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..control.arcs import switch_times
+from ..control.checks import Evidence, verify
+from ..control.problem import Decision, Outcome, Problem
+from ..control.search import optimise
+from ..control.solution import Solution
+from ..models.arrays import Floats
+from ..models.declarations import declarations
+from ..models.equations import Equations
+from .assumptions import assumptions
+from .cautions import cautions
+from .plots import Axis, Level, Line, Plot, Span
+from .result import Description, Figure, Result, Table
+from .schedule_words import schedule_sentence, schedule_table
+from .standard_plots import active_spans, colour, cost_curve, schedule_plots
+from .study import Study
+from .wording import change, listed, number, percent
+
+
+class EquationStudy(Study):
+    question: ClassVar[str]
+    origin: ClassVar[str] = ""
+    omissions: ClassVar[tuple[str, ...]] = ()
+    series_labels: ClassVar[dict[str, tuple[str, str]]] = {}  # for plots of people: a label and a colour
+    horizon_matters = True  # whether costs stop at the horizon
+
+    solution: Solution
+    evidence: Evidence
+
+    @abstractmethod
+    def equations(self) -> Equations:
+        """They should watch a quantity called `infected`."""
+
+    @cached_property
+    def problem(self) -> Problem:
+        equations = self.equations()
+        equations.limit(self.spec.limits)
+        return Problem(equations, self.monitor)
+
+    @property
+    def best(self) -> Outcome:
+        return self.solution.best
+
+    # The description
+
+    def describe(self) -> Description:
+        equations = self.problem.equations.typeset(self.problem.system.sizes)
+        return Description(
+            self.question, self.facts(), self.derived(), self.pictures(), equations,
+            assumptions(self.spec, self.units), list(self.omissions), self.origin,
+        )  # fmt: skip
+
+    def facts(self) -> dict[str, str]:
+        return {}
+
+    def derived(self) -> dict[str, float]:
+        return {}
+
+    def pictures(self) -> list[Plot]:
+        return []
+
+    # The answer
+
+    def decide(self) -> tuple[Solution, Evidence]:
+        solution = optimise(self.problem, self.spec.simulation.time_limit)
+        return solution, verify(self.problem, solution, self.spec.setting.time_unit)
+
+    def solve(self, description: Description) -> Result:
+        self.solution, self.evidence = self.decide()
+        failed = [check for check in self.evidence.checks if not check.passed]
+        ran, broken = self.best.cost < np.inf, self.evidence.broken
+        # A search that was cut short has not shown that the limits cannot be kept.
+        impossible = bool(broken) and all(check.name == "limits" for check in failed)
+        if not ran or any(check.name == "sanity" for check in failed):
+            answer, findings = f"This run cannot be trusted. {failed[-1].detail}", []
+        elif broken:
+            answer, findings = self._broken_limits(impossible)
+        else:
+            answer, findings = self.answer(), [*self.findings(), *self._limit_prices(), *self._standing()]
+        return Result(
+            status="infeasible" if impossible else "doubtful" if failed else "ok",
+            title=self.spec.setting.title,
+            answer=answer,
+            policy=self.policy(),
+            summary=self.summary(),
+            series=self.series(),
+            checks=self.evidence.checks,
+            warnings=list(self.warnings()) if ran and not broken else [],
+            findings=findings,
+            figures=self.figures() if ran else [],
+            plots=list(self.plots()),
+            tables=self.tables() if ran else [],
+            description=description,
+        )
+
+    def value(self, lever: str) -> float:
+        """A single lever's value in the answer."""
+        return float(self.best.policy.parameters[self.problem.system.parameter_rows[lever].start])
+
+    def policy(self) -> dict[str, Any]:
+        problem, policy = self.problem, self.best.policy
+        found: dict[str, Any] = {}
+        for name, use in problem.equations.levers.items():
+            if use.lever.over_time:
+                values = [self._schedule(channel) for channel in problem.channels if channel.lever == name]
+            else:
+                values = policy.parameters[problem.system.parameter_rows[name]].tolist()
+            found[name] = dict(zip(use.classes, values, strict=True)) if use.classes else values[0]
+        return found
+
+    def _schedule(self, channel: Decision) -> Any:
+        steps = self.best.policy.schedules[channel.index].merged()
+        return {
+            "time": steps.edges.tolist(),
+            "value": [*steps.levels.tolist(), float(steps.levels[-1])],
+            "switch_times": switch_times(channel, steps).tolist(),
+        }
+
+    def peak(self, outcome: Outcome) -> tuple[float, float]:
+        """The most infected at once, and when."""
+        return outcome.trajectory.peak(self.problem.system.watched_rows["infected"].start)
+
+    def summary(self) -> dict[str, Any]:
+        peak, time = self.peak(self.best)
+        costs = {"cost": self.best.cost, "cost_without_policy": self.problem.idle.cost}
+        return {"peak_infected": peak, "peak_time": time} | costs
+
+    def series(self) -> dict[str, Floats]:
+        horizon = self.problem.horizon
+        whole = horizon.is_integer() and horizon <= 2000  # then every whole day is an output time
+        times = np.linspace(0, horizon, 1 + (int(horizon) * math.ceil(200 / horizon) if whole else 500))
+        return {"time": times} | self.best.trajectory.series(times)
+
+    def warnings(self) -> Iterator[str]:
+        return cautions(self)
+
+    # In words
+
+    def lever_label(self, lever: str) -> str:
+        declared = declarations(self.Policy).get(lever)
+        return declared.label if declared else lever
+
+    def lever_unit(self, lever: str) -> str:
+        declared = declarations(self.Policy).get(lever)
+        return self.units.unit(declared.unit) if declared else ""
+
+    def lever_axis(self, lever: str) -> str:
+        unit = self.lever_unit(lever)
+        return self.lever_label(lever) + f" ({unit})" * bool(unit)
+
+    def answer(self) -> str:
+        problem = self.problem
+        values = [
+            f"{self.lever_label(choice.lever)} to {number(self.value(choice.lever))} {self.lever_unit(choice.lever)}"
+            for choice in problem.choices
+            if not choice.of
+        ]
+        sentences = [f"Set {listed([value.strip() for value in values])}."] * bool(values)
+        sentences += [schedule_sentence(self, channel) for channel in problem.channels if not channel.of]
+        if by_class := dict.fromkeys(
+            self.lever_label(one.lever) for one in problem.choices + problem.channels if one.of
+        ):
+            sentences.append(f"Set {listed(list(by_class))} for each group as the table shows.")
+        peak, time = self.peak(self.best)
+        return " ".join(sentences) or f"Infections peak at {self.units.people(peak)} on {self.units.moment(time)}."
+
+    def findings(self) -> Iterator[str]:
+        cost, idle = self.best.cost, self.problem.idle.cost
+        if 0 <= cost < idle * (1 - 1e-6) < np.inf:
+            yield f"It saves {self.units.money(idle - cost)} against doing nothing, {percent(1 - cost / idle, 2)} of the cost."
+
+    def _standing(self) -> Iterator[str]:
+        passed = all(check.passed for check in self.evidence.checks)
+        if passed and self.solution.scan:
+            yield "A scan of the whole allowed range found nothing cheaper."
+        elif passed and self.solution.starts:
+            yield "This is a local optimum: no nearby policy is cheaper, and no other start led to a cheaper one."
+
+    def _limit_prices(self) -> Iterator[str]:
+        for limit, price in zip(self.problem.limits, self.evidence.prices, strict=False):
+            if price > 1e-6 * abs(self.best.cost):
+                yield f'The limit "{limit}" binds. Easing it by 1% would save about {self.units.money(price / 100)}.'
+
+    def _broken_limits(self, impossible: bool) -> tuple[str, list[str]]:
+        problem, findings = self.problem, []
+        names = listed([f'"{problem.limits[i]}"' for i in self.evidence.broken])
+        limits = f"the limit{'s' * (len(self.evidence.broken) > 1)} {names}"
+        for i, constraint in enumerate(problem.system.constraints):
+            if i in self.evidence.broken:
+                excess = self.best.excess[self.best.owners == i].max() * problem.limit_sizes[i]
+                bound = self.best.trajectory.bounds[i]
+                reached = (
+                    f"reaches {number(bound + constraint.sign * excess, 4)}" if bound else f"is out by {number(excess)}"
+                )
+                findings.append(f'In "{constraint.text}", the quantity {reached}.')
+        if not (problem.choices or problem.channels):
+            return f"This policy breaks {limits}.", findings
+        if not impossible:
+            return f"The search ended before it found a policy that keeps {limits}.", findings
+        nearest = "The policy shown comes nearest: a limit eased that far can be kept."
+        return f"No policy was found within the allowed ranges that keeps {limits}.", [*findings, nearest]
+
+    def figures(self) -> list[Figure]:
+        best, idle = self.best, self.problem.idle
+        figures = [self.people_figure("Most infectious at once", self.peak(best)[0], self.peak(idle)[0])]
+        if best.cost or idle.cost:
+            money = self.units.money
+            figures.append(Figure("Total cost", money(best.cost), money(idle.cost), change(best.cost, idle.cost)))
+        return figures
+
+    def people_figure(self, label: str, share: float, without: float) -> Figure:
+        return Figure(label, self.units.people(share), self.units.people(without), change(share, without))
+
+    def tables(self) -> list[Table]:
+        tables = [schedule_table(self)] if self.problem.channels else []
+        best, idle, money = self.best, self.problem.idle, self.units.money
+        rows = [
+            [label, money(cost), money(idle.parts[label])]
+            for label, cost in best.parts.items()
+            if cost or idle.parts[label]
+        ]
+        if len(rows) > 1:
+            rows.append(["Total", money(best.cost), money(idle.cost)])
+            tables.append(Table("Where the cost goes", ["Cost", "With this policy", "Doing nothing"], rows))
+        return tables
+
+    # In plots
+
+    @cached_property
+    def plot_times(self) -> Floats:
+        """Dense wherever either run moves fast, and on both sides of each jump."""
+        runs, horizon = (self.best.trajectory, self.problem.idle.trajectory), self.problem.horizon
+        steps = [run.record.times[:: 1 + len(run.record.times) // 400] for run in runs]
+        jumps = runs[0].jumps[:300]
+        times = np.concatenate([np.linspace(0, horizon, 301), *steps, jumps, jumps - 1e-9 * horizon])
+        return np.unique(times.clip(0, horizon))
+
+    @cached_property
+    def time_axis(self) -> Axis:
+        """It opens on the time in which anything happens."""
+        times, row = self.plot_times, self.problem.system.watched_rows["infected"].start
+        ends = [span.stop for span in self.spans() if span.stop < times[-1]]
+        for outcome in (self.best, self.problem.idle):
+            infected = outcome.trajectory.watched(times)[:, row]
+            ends.append(times[~(infected < 0.002 * infected.max())].max(initial=0.0))
+        return Axis(self.units.time_label, is_time=True, span=(0.0, min(1.15 * max(ends), times[-1]) or times[-1]))
+
+    def spans(self) -> list[Span]:
+        """When the policy is in force."""
+        if len(self.problem.channels) != 1:
+            return []
+        channel = self.problem.channels[0]
+        return active_spans(channel, self.best.policy.schedules[0], f"{self.lever_label(channel.lever)} in use")
+
+    def people_plot(self, title: str, lines: list[Line], caption: str, levels: list[Level] | None = None) -> Plot:
+        """`lines` and `levels` are in the model's own units."""
+        factor, unit = self.units.people_scale
+        return Plot(
+            title, self.time_axis, Axis(unit[:1].upper() + unit[1:]),
+            [Line(one.label, one.x, factor * one.y, one.colour, one.style) for one in lines], caption, self.spans(),
+            [Level(one.label, factor * one.value, one.colour) for one in levels or ()],
+        )  # fmt: skip
+
+    def plots(self) -> Iterator[Plot]:
+        yield from self.trajectory_plots()
+        if self.best.cost < np.inf:
+            yield from schedule_plots(self)
+
+    def trajectory_plots(self) -> Iterator[Plot]:
+        times, system = self.plot_times, self.problem.system
+        row = system.watched_rows["infected"].start
+        with_policy, without = (one.trajectory.watched(times) for one in (self.best, self.problem.idle))
+        lines = [Line("With this policy", times, with_policy[:, row], "red")]
+        if not np.allclose(with_policy[:, row], without[:, row], atol=0):
+            lines.append(Line("Doing nothing", times, without[:, row], "grey", "dashed"))
+        caps = [
+            Level("Limit", bound, "pink")
+            for limit, bound in zip(system.constraints, self.best.trajectory.bounds, strict=True)
+            if limit.timing == "always" and np.allclose(with_policy[:, limit.row] + bound, with_policy[:, row], atol=1e-9 * abs(bound))
+        ]  # fmt: skip
+        yield self.people_plot("Infectious people", lines, "How many are infectious at each time.", caps)
+        series = self.best.trajectory.series(times)
+        labels = self.series_labels or {
+            name: (name, colour(i)) for i, name in enumerate(series) if series[name].ndim == 1
+        }
+        lines = [Line(label, times, series[name], shade) for name, (label, shade) in labels.items()]
+        if len(lines) > 1:
+            yield self.people_plot("Everyone", lines, "The whole population under this policy.")
+
+    def slow_plots(self) -> Iterator[Plot]:
+        single = [choice for choice in self.problem.choices if not choice.of and choice.lower < choice.upper]
+        for choice in single if self.best.cost < np.inf else ():
+            yield cost_curve(self, choice)

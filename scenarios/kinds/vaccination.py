@@ -1,0 +1,217 @@
+"""Whom to vaccinate, and when to stop."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...control.optimality import pontryagin
+from ...control.policy import Policy, Steps
+from ...control.problem import ROUGH, Outcome, Problem
+from ...models import network_sirv
+from ...models.contacts import Contacts
+from ...models.declarations import Lever
+from ...models.equations import Equations
+from ...models.networks import Degrees, NetworkFile
+from ..contacts import read_contacts
+from ..equation_study import EquationStudy
+from ..plots import Axis, Line, Plot, Span
+from ..result import Figure
+from ..standard_plots import cost_plot, switching_plot
+from ..wording import Units, listed, number, percent
+
+
+class Vaccination(EquationStudy):
+    Model, Policy, Costs = network_sirv.Model, network_sirv.Policy, network_sirv.Costs
+    question = "When should vaccination stop?"
+    origin = "Ferreyra, Jonckheere and Pinasco, “SIR dynamics with vaccination in a large configuration model” (2021)."
+    omissions = (
+        "The vaccine protects fully, at once and for good, and only the susceptible receive it.",
+        "Contacts are fixed, equally close, and paired at random. Households, classrooms and other clusters slow a "
+        "real outbreak, and are not seen here even when the network is a measured one.",
+        "There is no chance: the equations describe a large population, in which an outbreak never dies out by luck.",
+        "Cases are infectious at once, immunity lasts, and nobody is born, dies or changes their behaviour.",
+        "The rates and prices are taken as exact.",
+    )
+    series_labels = {
+        "S": ("Susceptible", "blue"), "I": ("Infectious", "red"), "R": ("Recovered", "pink"),
+        "V": ("Vaccinated", "green"),
+    }  # fmt: skip
+    usual_limits = (
+        ("Stock of doses, as a share of people", "at_end", "V <= 0.2"),
+        ("Cap on the share infectious at once", "always", "I <= 0.02"),
+    )
+
+    @cached_property
+    def contacts(self) -> Contacts | None:
+        network = self.spec.model.network
+        return read_contacts(network, self.spec.folder, "model.network") if isinstance(network, NetworkFile) else None
+
+    @cached_property
+    def degrees(self) -> Degrees:
+        return (self.contacts or self.spec.model.network).degrees()
+
+    @cached_property
+    def units(self) -> Units:
+        """With a file, the population is its people, unless the scenario says that they stand for more."""
+        setting = self.spec.setting
+        if self.contacts and setting.population is None:
+            setting = setting.model_copy(update={"population": len(self.contacts.names)})
+        return Units(setting)
+
+    def equations(self) -> Equations:
+        return self.equations_for(self.spec.policy)
+
+    def equations_for(self, policy: network_sirv.Policy) -> Equations:
+        spec = self.spec
+        return network_sirv.equations(spec.model, policy, spec.costs, self.degrees, spec.setting.horizon)
+
+    def facts(self) -> dict[str, str]:
+        facts = {
+            "R₀": number(self.spec.model.reproduction_number(self.degrees)),
+            "Mean contacts": number(self.degrees.mean),
+        }
+        if self.contacts:
+            facts |= {"People": f"{len(self.contacts.names):,}", "Contacts": f"{len(self.contacts.pairs):,}"}
+        return facts
+
+    def derived(self) -> dict[str, float]:
+        model = self.spec.model
+        transmission, recovery = model.rates(self.degrees)
+        values = {
+            "r0": model.reproduction_number(self.degrees), "infectious_period": 1 / recovery,
+            "transmission_rate": transmission, "recovery_rate": recovery,
+        }  # fmt: skip
+        return {f"model.{key}": value for key, value in values.items() if getattr(model, key) is None}
+
+    def pictures(self) -> list[Plot]:
+        k, share = self.degrees.k, self.degrees.share
+        shown = k[share > 1e-4 * share.max()]
+        contacts = Axis("Number of contacts", span=(shown.min() - 1, shown.max() + 1))
+        bars = Line("", k, 100 * share, style="bars")
+        return [
+            Plot("Contacts per person", contacts, Axis("% of people"), [bars], "The network's degree distribution.")
+        ]
+
+    def totals(self, outcome: Outcome) -> tuple[float, float]:
+        """The shares ever infected, and vaccinated."""
+        end = outcome.trajectory.series(np.array([self.problem.horizon]))
+        return float(end["I"][0] + end["R"][0]), float(end["V"][0])
+
+    def summary(self) -> dict[str, Any]:
+        attack_rate, vaccinated = self.totals(self.best)
+        summary = {"r0": self.spec.model.reproduction_number(self.degrees), "attack_rate": attack_rate}
+        summary |= {"vaccinated": vaccinated} | super().summary()
+        return summary | (
+            {"nodes": len(self.contacts.names), "edges": len(self.contacts.pairs)} if self.contacts else {}
+        )
+
+    @cached_property
+    def campaign(self) -> Steps:
+        """The rate in force over time, however the policy was given."""
+        horizon, schedules = self.problem.horizon, self.best.policy.schedules
+        start, stop = self.value("start_time"), self.value("stop_time")
+        rate = schedules[0] if schedules else Steps(np.array([0, horizon]), np.array([self.value("rate")]))
+        rate = rate.split(np.array([start, stop]))
+        return Steps(rate.edges, rate.levels * (start <= rate.edges[:-1]) * (rate.edges[:-1] < stop)).merged()
+
+    def spans(self) -> list[Span]:
+        if self.totals(self.best)[1] <= 0:
+            return []
+        active = Steps(self.campaign.edges, 1.0 * (self.campaign.levels > 1e-3 * self.campaign.levels.max())).merged()
+        return [Span("Vaccinating", *active.edges[i : i + 2]) for i in np.flatnonzero(active.levels)]
+
+    def answer(self) -> str:
+        spans, moment, rate = self.spans(), self.units.moment, self.spec.policy.rate
+        decided = bool(self.problem.choices or self.problem.channels)
+        cases = self.units.people(self.totals(self.best)[0])
+        outcome = f"{cases} {'people are' if self.units.setting.population else 'of people are'} infected"
+        if not spans:
+            return (
+                "Do not vaccinate: it would cost more than it saves."
+                if decided and rate.bounds[1]
+                else f"Without vaccination, {outcome}."
+            )
+        levels = self.campaign.levels[self.campaign.levels > 0]
+        if np.ptp(levels) > 1e-2 * levels.max():
+            pace = "at the varying rate that the schedule shows"
+        elif levels.min() >= 0.998 * rate.bounds[1]:
+            pace = "at full rate"
+        else:
+            pace = f"at a rate of {number(levels.max())} per {self.spec.setting.time_unit}"
+        periods = [
+            f"from {moment(span.start)} " * bool(span.start)
+            + (f"until {moment(span.stop)}" if span.stop < self.problem.horizon else "to the end of the horizon")
+            for span in spans
+        ]
+        when = listed(periods) if len(periods) <= 3 else f"in {len(periods)} periods up to {moment(spans[-1].stop)}"
+        return f"Vaccinate {pace} {when}." if decided else f"With vaccination {when}, {outcome}."
+
+    def findings(self) -> Iterator[str]:
+        (cases, doses), (cases_without, _) = self.totals(self.best), self.totals(self.problem.idle)
+        if doses > 0 and cases_without > cases:
+            people, counted = self.units.people, self.units.setting.population
+            if counted:
+                yield f"This takes {people(doses)} doses and averts {people(cases_without - cases)} cases."
+            else:
+                yield f"This vaccinates {people(doses)} of people, and spares {people(cases_without - cases)} of them an infection."
+        yield from super().findings()
+
+    def warnings(self) -> Iterator[str]:
+        yield from super().warnings()
+        if self.contacts and self.spec.model.initial_infected * len(self.contacts.names) < 1:
+            yield (
+                f"{percent(self.spec.model.initial_infected)} of these {len(self.contacts.names):,} people is less "
+                "than one first case, so the equations start the outbreak more slowly than a real one could."
+            )
+
+    def figures(self) -> list[Figure]:
+        (cases, doses), (cases_without, _) = self.totals(self.best), self.totals(self.problem.idle)
+        vaccinated = self.people_figure("Vaccinated", doses, 0.0)
+        return [self.people_figure("Ever infected", cases, cases_without), vaccinated, *super().figures()]
+
+    def slow_plots(self) -> Iterator[Plot]:
+        yield from super().slow_plots()
+        policy, spans = self.spec.policy, self.spans()
+        if self.best.cost == np.inf or self.evidence.broken:
+            return
+        if policy.rate.over_time and spans:
+            yield self._cost_of_stopping(spans[-1].stop)
+        elif self.problem.choices and not policy.rate.decided and self.campaign.levels.any():
+            yield self._switching_function()
+
+    def _cost_of_stopping(self, stop: float) -> Plot:
+        """For a free schedule: the cost if it is cut short, or if its last rate is kept up for longer."""
+        horizon, steps = self.problem.horizon, self.best.policy.schedules[0]
+        kept_up = Steps(
+            steps.edges, np.where(steps.edges[:-1] < stop, steps.levels, steps.at(np.array([stop * (1 - 1e-9)])))
+        )
+        times = np.union1d(np.linspace(0, min(3 * stop, horizon), 37), [stop])
+        outcomes = []
+        for time in times:
+            cut = kept_up.split(np.array([time]))
+            levels = np.where(cut.edges[:-1] < time, cut.levels, self.problem.channels[0].lower)
+            outcomes.append(
+                self.problem.evaluate(replace(self.best.policy, schedules=(Steps(cut.edges, levels),)), ROUGH)
+            )
+        costs, kept = np.array([one.cost for one in outcomes]), np.array([one.violation <= 1e-4 for one in outcomes])
+        caption = "The total cost if the schedule is cut short, or kept up for longer."
+        plot = cost_plot(self, "Stop time", Axis(self.lever_axis("stop_time")), times, costs, kept, None, caption)
+        best = Line("Best", times[times == stop], plot.lines[0].y[times == stop], "orange", "points")
+        return replace(plot, lines=[*plot.lines, best])
+
+    def _switching_function(self) -> Plot:
+        """Of the same campaign, seen as a schedule that could have been anything."""
+        rate = Lever(min=0, max=self.value("rate"), over_time=True)
+        equations = self.equations_for(network_sirv.Policy(rate=rate, weight=self.spec.policy.weight))
+        equations.limit(self.spec.limits)
+        problem = Problem(equations, self.monitor)
+        found = pontryagin(problem, Policy(problem.parameters, (self.campaign,)))
+        plot = switching_plot(self, [("Vaccinating", problem.channels[0], found.switching[0])])
+        return replace(
+            plot,
+            caption="What vaccinating at each time adds to the total cost, with the cases that it averts later taken "
+            "off. Vaccinating pays for as long as this is below zero.",
+        )

@@ -1,0 +1,152 @@
+"""The plots that any model with equations gets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..control.arcs import BETWEEN, arcs
+from ..control.policy import Steps
+from ..control.problem import ROUGH, Decision, Outcome
+from ..models.arrays import Floats
+from .plots import PALETTE, Axis, Level, Line, Marker, Plot, Span
+
+if TYPE_CHECKING:
+    from .equation_study import EquationStudy
+
+COLOURS = [colour for colour in PALETTE if colour != "grey"]
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def stairs(label: str, steps: Steps, colour: str) -> Line:
+    return Line(label, np.repeat(steps.edges, 2)[1:-1], np.repeat(steps.levels, 2), colour)
+
+
+def active_spans(channel: Decision, steps: Steps, label: str) -> list[Span]:
+    """The stretches where a schedule is away from the bound that is nearest to doing nothing."""
+    idle = channel.idle or 0.0
+    rest = -1 if abs(channel.lower - idle) <= abs(channel.upper - idle) else 1
+    spans: list[Span] = []
+    for arc in arcs(channel, steps):
+        start, stop = steps.edges[arc.first], steps.edges[arc.stop]
+        if arc.side == BETWEEN or arc.side != rest:
+            joined = spans and spans[-1].stop == start
+            spans.append(Span(label, spans.pop().start if joined else start, stop))
+    return spans
+
+
+def schedule_plots(study: EquationStudy) -> Iterator[Plot]:
+    """For each lever that is chosen over time: its schedule, and the switching function that vouches for it."""
+    channels, schedules = study.problem.channels, study.best.policy.schedules
+    for lever in dict.fromkeys(channel.lever for channel in channels):
+        own, label = [channel for channel in channels if channel.lever == lever], study.lever_label(lever)
+        lines = [stairs(one.of or label, schedules[one.index], colour(i + 2)) for i, one in enumerate(own)]
+        yield Plot(
+            f"Schedule: {label}", study.time_axis, Axis(study.lever_axis(lever)), lines,
+            "The best value of the lever at each time.",
+            levels=[Level("Allowed range", own[0].lower), Level("Allowed range", own[0].upper)],
+        )  # fmt: skip
+    if study.evidence.switching:
+        named = [(f"{study.lever_label(one.lever)} {one.of}".strip(), one) for one in channels]
+        yield switching_plot(study, [(name, one, study.evidence.switching[one.index]) for name, one in named])
+
+
+def switching_plot(study: EquationStudy, functions: list[tuple[str, Decision, Steps]]) -> Plot:
+    # Each is shown as the net cost of going from the lever's lower bound to its upper, so that they share one unit.
+    costs = [steps.levels * (channel.upper - channel.lower) for _, channel, steps in functions]
+    factor, unit = study.units.money_scale(max(np.abs(cost).max() for cost in costs))
+    lines = [
+        Line(name, (steps.edges[:-1] + steps.edges[1:]) / 2, factor * cost, colour(i))
+        for i, ((name, _, steps), cost) in enumerate(zip(functions, costs, strict=True))
+    ]
+    return Plot(
+        "Switching function", study.time_axis, Axis(f"Net cost ({unit} per {study.spec.setting.time_unit})"), lines,
+        "What using the lever in full adds to the total cost at each time, later effects included. It should be at "
+        "its most below zero, at its least above zero, and between the two only on zero.",
+        study.spans(), [Level("Break-even", 0.0)],
+    )  # fmt: skip
+
+
+def held_values(study: EquationStudy, *moved: Decision) -> dict[str, Any]:
+    """Scenario values that pin the single decisions other than `moved` where they are."""
+    others = [choice for choice in study.problem.choices if choice not in moved and not choice.of]
+    return {f"policy.{choice.lever}": float(study.best.policy.parameters[choice.index]) for choice in others}
+
+
+def varied(study: EquationStudy, values: dict[int, float]) -> Outcome:
+    """The best policy with some parameters changed, to a plot's accuracy."""
+    parameters = study.best.policy.parameters.copy()
+    parameters[list(values)] = list(values.values())
+    return study.problem.evaluate(replace(study.best.policy, parameters=parameters), ROUGH)
+
+
+def cost_curve(study: EquationStudy, choice: Decision) -> Plot:
+    """The cost across one decision's whole range, with the others held at their best."""
+    best, width = study.best, choice.upper - choice.lower
+    value = best.policy.parameters[choice.index]
+    outcomes = study.solution.scan or [
+        varied(study, {choice.index: x}) for x in choice.lower + width * np.linspace(0, 1, 25)
+    ]
+    x, y, _ = _curve(outcomes, choice)
+    span = _eventful(x, y, value)
+    close = (
+        np.linspace(*span, 25) if span[1] - span[0] < 0.7 * width else value + width * np.array([-3, -1, 1, 3]) / 128
+    )
+    outcomes = [best, *outcomes, *(varied(study, {choice.index: x}) for x in close.clip(choice.lower, choice.upper))]
+    x, y, kept = _curve(outcomes, choice)
+    marker = Marker("Best", value, best.cost, f"policy.{choice.lever}", held=held_values(study, choice))
+    caption = "The total cost of each choice" + ", with the other levers held at their best" * bool(marker.held)
+    return cost_plot(
+        study,
+        study.lever_label(choice.lever),
+        Axis(study.lever_axis(choice.lever), span=span),
+        x,
+        y,
+        kept,
+        marker,
+        caption + ".",
+    )
+
+
+def cost_plot(
+    study: EquationStudy, against: str, axis: Axis, x: Floats, costs: Floats, kept: Any, marker: Marker | None,
+    caption: str,
+) -> Plot:  # fmt: skip
+    factor, unit = study.units.money_scale(study.best.cost)
+    lines = [Line("Total cost", x, np.where(kept, factor * costs, np.nan))]
+    if not kept.all():
+        beside = ~kept | np.append(~kept[1:], False) | np.append(False, ~kept[:-1])  # so that the two lines meet
+        lines.append(Line("Breaks a limit", x, np.where(beside, factor * costs, np.nan), "red", "dashed"))
+    idle = study.problem.idle.cost
+    # A baseline far above the curve would flatten it.
+    near = (
+        np.isfinite(idle)
+        and np.isfinite(costs).any()
+        and idle <= np.nanmax(costs) + 2 * np.ptp(costs[np.isfinite(costs)])
+    )
+    return Plot(
+        f"Cost against {against[:1].lower() + against[1:]}", axis, Axis(f"Total cost ({unit})"), lines, caption,
+        levels=[Level("Doing nothing", factor * idle)] if near else [],
+        marker=marker and replace(marker, y=factor * marker.y),
+    )  # fmt: skip
+
+
+def _curve(outcomes: list[Outcome], choice: Decision) -> tuple[Floats, Floats, Any]:
+    x, first = np.unique([one.policy.parameters[choice.index] for one in outcomes], return_index=True)
+    costs = np.array([outcomes[i].cost for i in first])
+    return x, np.where(np.isfinite(costs), costs, np.nan), np.array([outcomes[i].violation <= 1e-4 for i in first])
+
+
+def _eventful(x: Floats, y: Floats, include: float) -> tuple[float, float]:
+    """The range without its flat far end."""
+    if np.isnan(y).any():
+        return x[0], x[-1]
+    last = np.flatnonzero(np.abs(y - y[-1]) > 0.01 * np.ptp(y)).max(initial=0)
+    end = max(x[min(last + 1, len(x) - 1)], include) if last else x[-1]
+    return x[0], min(x[-1], x[0] + 1.5 * (end - x[0]))

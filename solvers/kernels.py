@@ -1,0 +1,43 @@
+"""How every kernel is compiled and cached."""
+
+import hashlib
+import os
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import platformdirs
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@cache
+def _fingerprint(source: Path) -> str:
+    """Of a module and the neighbours that it imports. numba alone would miss a change to a kernel's callees."""
+    text = source.read_text(encoding="utf-8")
+    imported = [_fingerprint(source.with_name(f"{name}.py")) for name in re.findall(r"(?m)^from \.(\w+) import", text)]
+    return hashlib.sha256("".join([text, *imported]).encode()).hexdigest()[:16]
+
+
+def _compile(function: F, **options: Any) -> F:
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("epilever", appauthor=False))
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder / _fingerprint(Path(function.__code__.co_filename)))
+    try:
+        # Without the GIL, kernels run on a plain thread pool. A division by zero gives inf, as it does in CasADi.
+        return numba.njit(function, cache=True, nogil=True, error_model="numpy", **options)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def kernel(function: F) -> F:
+    """A function that Python calls."""
+    return _compile(function)
+
+
+def inner(function: F) -> F:
+    """A function that only kernels call. It allocates nothing, and so is spared numba's reference counting."""
+    return numba.njit(function, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
