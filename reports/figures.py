@@ -68,7 +68,7 @@ def _draw(axes: Axes, plot: Plot) -> dict[str, Artist]:
     """Returns the legend: one entry for each label."""
     if plot.heat is not None:
         _heat(axes, plot.heat)
-    drawn = [(line.label, _line(axes, line)) for line in plot.lines]
+    drawn = [(line.label, _line(axes, line)) for line in plot.lines if np.isfinite(line.y).any()]
     for span in plot.spans:
         drawn.append((span.label, axes.axvspan(span.start, span.stop, color=PALETTE[span.colour], alpha=0.13, lw=0)))
     for level in plot.levels:

@@ -18,5 +18,5 @@ def equations_svg(equations: list[tuple[str, str]], colour: str) -> bytes:
 def _svg(equations: str, colour: str) -> bytes:
     inputs = {"equations": equations, "colour": colour}
     # Typst's own fonts are enough, and searching the system's would take longer than the setting.
-    svg = typst.compile(_TEMPLATE.read_bytes(), format="svg", ignore_system_fonts=True, sys_inputs=inputs)
+    svg = typst.compile(_TEMPLATE, format="svg", ignore_system_fonts=True, sys_inputs=inputs)
     return svg[0] if isinstance(svg, list) else svg

@@ -1,4 +1,5 @@
 // Equations for a narrow panel: each on its own line, below what it means.
+// One opaque colour: Qt draws a translucent one black.
 #let colour = rgb(sys.inputs.colour)
 #set page(width: 380pt, height: auto, margin: (x: 2pt, y: 6pt), fill: none)
 #set text(size: 15pt, fill: colour)
@@ -9,7 +10,7 @@
 })
 
 #for (maths, meaning) in json(bytes(sys.inputs.equations)) {
-  block(above: 15pt, below: 8pt, text(size: 13pt, fill: colour.transparentize(30%), meaning))
+  block(above: 15pt, below: 8pt, text(size: 13pt, meaning))
   block(above: 0pt, inset: (left: 12pt), fitted({
     set text(top-edge: "bounds", bottom-edge: "bounds")
     box(eval("display(" + maths.replace("&", "") + ")", mode: "math"))

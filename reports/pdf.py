@@ -24,8 +24,8 @@ def render(document: Document) -> bytes:
         "sections": [{"heading": one.heading, "blocks": list(map(_block, one.blocks))} for one in document.sections],
     }
     # The figures' font sets the text too, so a report looks the same on every machine.
-    fonts = [str(Path(matplotlib.get_data_path(), "fonts", "ttf"))]
-    return typst.compile(_TEMPLATE.read_bytes(), font_paths=fonts, sys_inputs={"document": json.dumps(data)})
+    fonts = [Path(matplotlib.get_data_path(), "fonts", "ttf")]
+    return typst.compile(_TEMPLATE, font_paths=fonts, sys_inputs={"document": json.dumps(data)})
 
 
 def _block(block: Block) -> dict[str, Any]:

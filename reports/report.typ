@@ -51,15 +51,26 @@
   body,
 ))
 
+#let tables = doc.sections.map(section => section.blocks).flatten().filter(item => item.kind == "Table")
+
+#let subscripted(name) = {
+  let (letter, ..index) = name.split("_")
+  letter + sub(index.join())
+}
+
 #let data-table(item) = block(above: 1.6em, together({
   heading(level: 2, item.title)
   set text(size: 8.5pt)
   // Columns share the width by their longest cell, within bounds that keep each readable.
-  let longest = (item.headings, ..item.rows).filter(row => row != ())
+  // Tables with the same headings are measured together, so that they line up.
+  let alike = if item.headings == () { (item,) } else { tables.filter(other => other.headings == item.headings) }
+  let longest = (item.headings, ..alike.map(other => other.rows).join()).filter(row => row != ())
   let columns = range(item.rows.first().len()).map(at => {
     calc.clamp(calc.max(..longest.map(row => row.at(at).clusters().len())) + 4, 10, 50) * 1fr
   })
-  ruled(columns, item.headings, item.rows.flatten())
+  let symbols = item.headings.position(heading => heading == "Symbol")
+  let cells = item.rows.map(row => row.enumerate().map(((at, cell)) => if at == symbols { subscripted(cell) } else { cell }))
+  ruled(columns, item.headings, cells.flatten())
 }))
 
 #let plot(item) = block(breakable: false, above: 1.6em, {
@@ -77,7 +88,7 @@
   let set-maths(source) = box(eval("display(" + source + ")", mode: "math"))
   let sides = item.rows.map(((maths, _)) => {
     let (subject, ..rest) = maths.split("&")
-    (set-maths(subject + " \"\""), set-maths("\"\" " + rest.join()))
+    (set-maths(subject), set-maths("\"\" " + rest.join()))
   })
   // Both sides share a cell, and so a baseline; padding the left one lines the relations up.
   let indent = calc.max(..sides.map(((subject, _)) => measure(subject).width))

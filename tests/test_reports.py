@@ -147,7 +147,7 @@ def test_equations_keep_the_panels_width_and_take_its_colour():
     long = ("y &= " + " + ".join(["alpha beta"] * 40), "#not *markup* $")
     svg = equations_svg([*EQUATIONS, long], "#12ab34")
     assert ElementTree.fromstring(svg).attrib["viewBox"].split()[2] == "380"
-    assert b"#12ab34" in svg
+    assert set(re.findall(rb'fill="(#\w+)"', svg)) == {b"#12ab34"}
 
 
 def test_importing_reports_loads_nothing_heavy():
