@@ -1,0 +1,64 @@
+"""Rewrites the key reference in scenario-file.md from the declarations: .venv/bin/python docs/reference.py"""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from epilever.models.common import Limits, Setting, Simulation
+from epilever.models.declarations import Declaration, Section, declarations
+from epilever.scenarios.kinds import KINDS, kind_named
+
+PAGE = Path(__file__).with_name("scenario-file.md")
+MARK = "<!-- The rest of this page is written by docs/reference.py. -->\n"
+_VALUES = {
+    "flag": "`true` or `false`",
+    "date": "a date",
+    "limits": "a list of inequalities",
+    "expression": "an expression",
+    "file": "a path",
+    "columns": "a list of two",
+    "histogram": "a list or a table",
+    "variant": "a table with a `kind`, below",
+}
+
+
+def _values(declared: Declaration) -> str:
+    if declared.choices:
+        return ", ".join(f'`"{choice}"`' for choice in declared.choices)
+    if declared.editor == "lever":
+        return f"{declared.allowed}, or a range" + "".join(f"; may be `{mode}`" for mode in declared.modes)
+    return declared.allowed if declared.editor in ("number", "integer") else _VALUES.get(declared.editor, "text")
+
+
+def _table(heading: str, section: type[Section]) -> Iterator[str]:
+    fields = declarations(section)
+    pairs = {key: one.instead_of for key, one in fields.items() if one.instead_of}
+    pairs |= {other: key for key, other in pairs.items()}
+    yield f"\n### {heading}\n\n| Key | Meaning | Unit | Values | Default |\n|---|---|---|---|---|"
+    for key, declared in fields.items():
+        default = "required" if declared.required else f"this or `{pairs[key]}`" if key in pairs else ""
+        if declared.default is not None:
+            default = f"`{json.dumps(declared.default)}`"
+        unit = declared.unit.format(time="day", times="days", money="money")
+        cells = (f"`{key}`", f"{declared.label}. {declared.help}", unit, _values(declared), default)
+        yield "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
+
+
+def reference() -> str:
+    tables = {Setting: "Top of the file", Limits: "`[limits]`", Simulation: "`[simulation]`"}
+    variants = {}
+    for kind in KINDS:
+        for name, section in kind_named(kind).sections().items():
+            tables.setdefault(section, f"`[{name}]` of `{kind}`")
+            for key, declared in declarations(section).items():
+                for tag, variant in declared.variants.items():
+                    variants.setdefault(variant, f'`{name}.{key}` with `kind = "{tag}"`')
+    return "".join(f"{line}\n" for section, title in (tables | variants).items() for line in _table(title, section))
+
+
+def page() -> str:
+    return PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK + reference()
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
