@@ -43,7 +43,6 @@ class Answer(QFrame):
         layout.setStretchFactor(self.details, 4)
         self.veil = Veil(self.body)
         self.page = scrolling(self.body)
-        self.page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         policy = self.page.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self.page.setSizePolicy(policy)

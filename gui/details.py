@@ -19,7 +19,7 @@ class Details(QTabWidget):
         self.checks = Checks()
         self.tables: list[tuple[QLabel, Grid]] = []
         self._result: Result | None = None
-        self._picked = False  # until the user picks a tab, the first one stays in front as plots arrive
+        self._picked = False  # until the user picks a tab, a plot with a marker comes to the front
         checks, tables = frame("paper"), frame("paper")
         column(self.checks, None, on=checks, margin=8)
         self._tables = column(gap=8)
@@ -34,15 +34,16 @@ class Details(QTabWidget):
         self, result: Result, plots: list[Plot], trial: tuple[float, float] | None, final: bool, fade: bool
     ) -> None:
         """Until a result is `final`, a plot that it lacks may still come: its tab stays, and may `fade`."""
+        arrived = any(plot.title not in self.plots for plot in plots)
         for index, plot in enumerate(plots):
             if plot.title not in self.plots:
                 view = self.plots[plot.title] = PlotView(titled=False, height=135)
                 view.setContentsMargins(0, 6, 0, 0)
                 self.insertTab(min(index, self.count() - 2), view, literal(plot.title))
                 self.plot_added.emit(view)
-                if not self._picked:
-                    self.setCurrentIndex(0)
             self.plots[plot.title].display(plot, trial)
+        if arrived and not self._picked:
+            self.setCurrentWidget(self.plots[next((plot for plot in plots if plot.marker), plots[0]).title])
         titles = {plot.title for plot in plots}
         for title, view in list(self.plots.items()):
             view.veil.cover(title not in titles and fade)

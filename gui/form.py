@@ -91,7 +91,7 @@ class VariantField(Field):
         # Qt puts new widgets last, wherever they are on screen.
         last: QWidget = self.menu
         for widget in form.findChildren(QWidget):
-            if widget.focusPolicy().value and widget.focusProxy() is None:
+            if widget.focusPolicy().value and widget.focusProxy() is None and widget.window() is self.window():
                 QWidget.setTabOrder(last, widget)
                 last = widget
 

@@ -96,7 +96,7 @@ class NumberInput(QWidget):
     def display(self, value: Any, implied: Any, span: tuple[float, float] | None) -> None:
         """`implied` is shown greyed while there is no value."""
         self.entry.display(as_text(value))
-        self.entry.setPlaceholderText(as_text(tidy(implied, 4)) if is_number(implied) else "not set")
+        self.entry.setPlaceholderText(as_text(tidy(implied, 4)) if is_number(implied) else "–")
         self.slider.setVisible(span is not None)
         self.entry.setMaximumWidth(96 if span else 9999)
         set_role(self.slider, "derived" if value is None else "")

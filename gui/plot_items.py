@@ -29,11 +29,13 @@ class Items:
 
     def __init__(self, view: Any) -> None:
         self._view = view
+        self._pixel = 1.0  # a pen's width is in the screen's own pixels, and would be a hairline at high DPI
         self._items: dict[tuple[str, int], Any] = {}
         self._used: set[tuple[str, int]] = set()
 
     def draw(self, plot: Plot) -> None:
         self._used.clear()
+        self._pixel = self._view.getViewWidget().devicePixelRatioF()
         if plot.heat is not None:
             self._draw_heat(plot.heat)
         for index, span in enumerate(plot.spans):
@@ -42,7 +44,7 @@ class Items:
             region.setBrush(colour(span.colour, 38))
         for index, level in enumerate(plot.levels):
             rule = self._item("level", index, -5, lambda: pg.InfiniteLine(angle=0))
-            rule.setPen(colour(level.colour), width=1.5, style=Qt.PenStyle.DotLine)
+            rule.setPen(colour(level.colour), width=1.5 * self._pixel, style=Qt.PenStyle.DotLine)
             rule.setPos(level.value)
         for index, line in enumerate(plot.lines):
             self._draw_line(index, line)
@@ -71,7 +73,9 @@ class Items:
             self._item("points", index, index, pg.ScatterPlotItem).setData(x, y, size=7, brush=ink, pen=None)
         else:
             solid = line.style == "solid"
-            pen = pg.mkPen(ink, width=2 if solid else 1.5, style=None if solid else Qt.PenStyle.DashLine)
+            pen = pg.mkPen(
+                ink, width=(2 if solid else 1.5) * self._pixel, style=None if solid else Qt.PenStyle.DashLine
+            )
             pen.setCapStyle(Qt.PenCapStyle.FlatCap)  # overlapping ends would show as beads
             curve = self._item("curve", index, index, pg.PlotCurveItem)
             curve.setSegmentedLineMode("on" if solid else "off")  # faster for thick pens, but it breaks dashes

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QFont, QPaintEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -17,6 +17,9 @@ from .widgets import Veil, column, label, row, say
 
 
 class Ruler(pg.AxisItem):
+    def boundingRect(self) -> QRectF:
+        return super().boundingRect().adjusted(0, 0, 0, 8)  # else the label of a tick at the very bottom is dropped
+
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [number(value if abs(value) > 1e-6 * spacing else 0, 6) for value in values]
 
@@ -144,8 +147,8 @@ class PlotView(QWidget):
         self._styled = (plot.x.label, plot.y.label, look)
         self._write_legend(plot)
         self.canvas.setBackground(look.paper)
-        self.handle.setPen(look.accent, width=2)
-        self.handle.setHoverPen(look.text, width=3)
+        self.handle.setPen(look.accent, width=1.5 * self.devicePixelRatioF())
+        self.handle.setHoverPen(look.text, width=2 * self.devicePixelRatioF())
         self.target.setPen(pg.mkPen("white", width=2))
         font = QFont(self.font())
         font.setPixelSize(11)
@@ -154,9 +157,7 @@ class PlotView(QWidget):
             ruler.enableAutoSIPrefix(False)
             ruler.setPen(look.line)
             ruler.setTextPen(look.muted)
-            ruler.setStyle(
-                tickFont=font, maxTickLevel=0 if side == "left" else 1, maxTextLevel=1, hideOverlappingLabels=12
-            )
+            ruler.setStyle(tickFont=font, maxTickLevel=0 if side == "left" else 1, maxTextLevel=1)
             ruler.setLabel(html.escape(axis.label), **{"color": look.muted, "font-size": "11px"})
         self.canvas.getAxis("bottom").setStyle(tickLength=3, tickTextOffset=1)
         self.canvas.getAxis("left").setGrid(130)

@@ -17,7 +17,7 @@ class Grid(QWidget):
         self.grid = QGridLayout(self)
         self.grid.setContentsMargins(0, 0, 0, 0)
         self.grid.setHorizontalSpacing(14)
-        self.grid.setVerticalSpacing(7 if headed else 3)
+        self.grid.setVerticalSpacing(3 if muted_column is not None else 7)
 
     def display(self, rows: list[list[str]]) -> None:
         texts = {(down, across): text for down, line in enumerate(rows) for across, text in enumerate(line)}
@@ -56,11 +56,11 @@ class FigureCard(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "card")
-        self.name, self.value, self.without = label(role="small"), label(role="figure"), label(role="small")
+        self.name, self.value, self.without = label(role="small"), label(role="figure", wrap=False), label(role="small")
         self.change = label(role="small", wrap=False)
-        heading = row(self.name, self.change)
-        heading.setStretch(0, 1)
-        column(heading, self.value, self.without, None, on=self, gap=1).setContentsMargins(9, 6, 7, 6)
+        middle = row(self.value, self.change, gap=4)
+        middle.setStretch(0, 1)
+        column(self.name, middle, self.without, None, on=self, gap=1).setContentsMargins(9, 6, 7, 6)
 
     def display(self, figure: Figure) -> None:
         self.name.setText(figure.label)
