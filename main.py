@@ -1,5 +1,6 @@
 """The entry: no arguments opens the window, and a sub-command runs without one."""
 
+import gc
 import importlib.util
 import multiprocessing
 import os
@@ -11,7 +12,8 @@ def main(arguments: list[str] | None = None) -> int:
     multiprocessing.freeze_support()
     # Read when numpy loads. Our matrices are small, so more threads would only wait for each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from epilever.cli.commands import execute
+    gc.set_threshold(100_000)  # importing the solvers makes many lasting objects, which need no repeated sweeping
+    from epilever.commands import execute
 
     return execute(sys.argv[1:] if arguments is None else arguments)
 

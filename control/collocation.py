@@ -43,7 +43,8 @@ class _Pieces:
         def read_by(*parts: ca.SX) -> list[int]:
             return np.flatnonzero(ca.which_depends(ca.vertcat(*parts), system.x, 1, False)).tolist()
 
-        kept, needed = [], read_by(path, system.rate[read_by(cost, ends), 0])
+        kept: list[int] = []
+        needed = read_by(path, system.rate[read_by(cost, ends), 0])
         while kept != needed:
             kept, needed = needed, sorted({*needed, *read_by(system.rate[needed, 0])})
         self.kept, self.summed = kept, [i for i in read_by(cost, ends) if i not in kept]

@@ -21,7 +21,7 @@ def adapted_mesh(problem: Problem, outcome: Outcome, cells: int) -> Floats:
         # A cell's error in the cost goes as its length × its change², which this power evens out.
         error = np.diff(schedule.edges) * ((jumps[:-1] + jumps[1:]) / (channel.upper - channel.lower or 1.0)) ** 2
         changes += np.interp(grid, schedule.edges, np.append(0.0, np.cumsum(error ** (1 / 3))))
-    total = sum(weight * want / (want[-1] or 1.0) for weight, want in zip((1, 1, 1, 4), [*wants, changes], strict=True))
+    total = np.array([1, 1, 1, 4]) @ np.array([want / (want[-1] or 1.0) for want in (*wants, changes)])
     mesh = np.interp(np.linspace(0, total[-1], cells + 1), total, grid)
 
     # Moving the nearest edge onto a gate keeps the number of cells, and so the solver that was built for it.

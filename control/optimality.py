@@ -43,7 +43,7 @@ def conditions(problem: Problem, space: Space, reach: Floats) -> Conditions:
             multipliers = -size * solved.ineqlin.marginals
             gradient, step, saved = gradient + multipliers @ rows[near], solved.x[:-1] * reach, -size * solved.x[-1]
             np.add.at(prices, outcome.owners[near[near >= peaks] - peaks], multipliers[near >= peaks])
-    return Conditions(outcome, saved - slopes.cost @ step, step, gradient, prices)
+    return Conditions(outcome, float(saved - slopes.cost @ step), step, gradient, prices)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -53,15 +54,16 @@ class Outcome:
     owners: Ints  # the limit that each excess belongs to
     points: Floats  # the watched row, step and fraction of each windowed peak, then of each windowed excess
 
-    @property
+    @cached_property
     def cost(self) -> float:
         """Infinite if the run failed, so that it loses every comparison."""
         cost = sum(self.parts.values(), 0.0)
-        return cost if np.isfinite(cost) and not self.trajectory.failure else np.inf
+        return cost if math.isfinite(cost) and not self.trajectory.failure else np.inf
 
-    @property
+    @cached_property
     def violation(self) -> float:
-        return float(np.nan_to_num(self.excess, nan=np.inf).max(initial=0.0))
+        worst = float(self.excess.max(initial=0.0))
+        return math.inf if math.isnan(worst) else worst
 
     def rank(self, slack: float = KEPT) -> tuple[float, float]:
         """Limits first, then cost."""

@@ -13,7 +13,7 @@ def spread(count: int, dimensions: int) -> Floats:
     ratio = 2.0
     for _ in range(40):
         ratio = (1 + ratio) ** (1 / (dimensions + 1))
-    return (0.5 + np.arange(count)[:, None] * ratio ** -np.arange(1.0, dimensions + 1)) % 1
+    return (0.5 + np.arange(count, dtype=np.float64)[:, None] * ratio ** -np.arange(1.0, dimensions + 1)) % 1
 
 
 def _scan_points(dimensions: int) -> Floats:

@@ -21,7 +21,11 @@ class Setting(Section):
     )
     start_date: datetime.date | None = declare("Start date", "The date of time 0.", default=None)
     population: float | None = declare(
-        "Population", "Turns shares into people, and costs per head into totals.", default=None, unit="people", least=1
+        "Population",
+        "Turns shares into people, and costs per head into totals. A contact file's own people take its place.",
+        default=None,
+        unit="people",
+        least=1,
     )
     currency: str = declare("Currency", "A sign or code for money, such as € or USD.", default="")
 
@@ -29,7 +33,12 @@ class Setting(Section):
 class Limits(Section):
     """Inequalities on a model's series and levers."""
 
-    always: list[str] = declare("At all times", "Must hold at every moment.", default=[], editor="limits")
+    always: list[str] = declare(
+        "At all times",
+        "Must hold at every moment. Series are in the model's own units, such as shares: I <= 0.02.",
+        default=[],
+        editor="limits",
+    )
     at_end: list[str] = declare("At the end", "Must hold at the horizon.", default=[], editor="limits")
     total: list[str] = declare(
         "In total", "The left side is added up over time before it is compared.", default=[], editor="limits"

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
+from pathlib import PurePath
 from typing import Any
 
 from ..models.declarations import Lever, Section, declarations
@@ -31,6 +32,7 @@ def _rows(section: Section, units: Units) -> Iterator[list[str]]:
             yield [declared.label, "", value.heading, ""]
             yield from _rows(value, units)
         else:
+            value = PurePath(value).name if declared.editor == "file" else value
             yield [declared.label, declared.symbol, shown(value), units.unit(declared.unit)]
 
 

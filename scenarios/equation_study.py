@@ -8,9 +8,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..control.arcs import switch_times
 from ..control.checks import Evidence, verify
-from ..control.problem import Decision, Outcome, Problem
+from ..control.problem import Outcome, Problem
 from ..control.search import optimise
 from ..control.solution import Solution
 from ..models.arrays import Floats
@@ -20,7 +19,7 @@ from .assumptions import assumptions
 from .cautions import cautions
 from .plots import Axis, Level, Line, Plot, Span
 from .result import Description, Figure, Result, Table
-from .schedule_words import schedule_sentence, schedule_table
+from .schedule_words import schedule_data, schedule_sentence, schedule_table
 from .standard_plots import active_spans, colour, cost_curve, schedule_plots
 from .study import Study
 from .wording import change, listed, number, percent
@@ -30,7 +29,7 @@ class EquationStudy(Study):
     question: ClassVar[str]
     origin: ClassVar[str] = ""
     omissions: ClassVar[tuple[str, ...]] = ()
-    series_labels: ClassVar[dict[str, tuple[str, str]]] = {}  # for plots of people: a label and a colour
+    series_labels: ClassVar[dict[str, tuple[str, str]] | None] = None  # of those that count people, with colours
     horizon_matters = True  # whether costs stop at the horizon
 
     solution: Solution
@@ -80,8 +79,9 @@ class EquationStudy(Study):
         ran, broken = self.best.cost < np.inf, self.evidence.broken
         # A search that was cut short has not shown that the limits cannot be kept.
         impossible = bool(broken) and all(check.name == "limits" for check in failed)
+        findings: list[str] = []
         if not ran or any(check.name == "sanity" for check in failed):
-            answer, findings = f"This run cannot be trusted. {failed[-1].detail}", []
+            answer = f"This run cannot be trusted. {failed[-1].detail}"
         elif broken:
             answer, findings = self._broken_limits(impossible)
         else:
@@ -111,19 +111,12 @@ class EquationStudy(Study):
         found: dict[str, Any] = {}
         for name, use in problem.equations.levers.items():
             if use.lever.over_time:
-                values = [self._schedule(channel) for channel in problem.channels if channel.lever == name]
+                own = [channel for channel in problem.channels if channel.lever == name]
+                values = [schedule_data(channel, policy.schedules[channel.index]) for channel in own]
             else:
                 values = policy.parameters[problem.system.parameter_rows[name]].tolist()
             found[name] = dict(zip(use.classes, values, strict=True)) if use.classes else values[0]
         return found
-
-    def _schedule(self, channel: Decision) -> Any:
-        steps = self.best.policy.schedules[channel.index].merged()
-        return {
-            "time": steps.edges.tolist(),
-            "value": [*steps.levels.tolist(), float(steps.levels[-1])],
-            "switch_times": switch_times(channel, steps).tolist(),
-        }
 
     def peak(self, outcome: Outcome) -> tuple[float, float]:
         """The most infected at once, and when."""
@@ -176,7 +169,8 @@ class EquationStudy(Study):
     def findings(self) -> Iterator[str]:
         cost, idle = self.best.cost, self.problem.idle.cost
         if 0 <= cost < idle * (1 - 1e-6) < np.inf:
-            yield f"It saves {self.units.money(idle - cost)} against doing nothing, {percent(1 - cost / idle, 2)} of the cost."
+            saving, share = self.units.money(idle - cost), percent(1 - cost / idle, 2)
+            yield f"It saves {saving} against doing nothing, {share} of the cost."
 
     def _standing(self) -> Iterator[str]:
         passed = all(check.passed for check in self.evidence.checks)
@@ -285,18 +279,23 @@ class EquationStudy(Study):
         caps = [
             Level("Limit", bound, "pink")
             for limit, bound in zip(system.constraints, self.best.trajectory.bounds, strict=True)
-            if limit.timing == "always" and np.allclose(with_policy[:, limit.row] + bound, with_policy[:, row], atol=1e-9 * abs(bound))
-        ]  # fmt: skip
+            if limit.timing == "always"
+            and np.allclose(with_policy[:, limit.row] + bound, with_policy[:, row], atol=1e-9 * abs(bound))
+        ]
         yield self.people_plot("Infectious people", lines, "How many are infectious at each time.", caps)
-        series = self.best.trajectory.series(times)
-        labels = self.series_labels or {
-            name: (name, colour(i)) for i, name in enumerate(series) if series[name].ndim == 1
-        }
-        lines = [Line(label, times, series[name], shade) for name, (label, shade) in labels.items()]
+
+    def slow_plots(self) -> Iterator[Plot]:
+        if self.best.cost < np.inf:
+            yield from self.evidence_plots()
+        series = self.best.trajectory.series(self.plot_times)
+        plain = {name: (name, colour(i)) for i, name in enumerate(series) if series[name].ndim == 1}
+        labels = plain if self.series_labels is None else self.series_labels
+        lines = [Line(label, self.plot_times, series[name], shade) for name, (label, shade) in labels.items()]
         if len(lines) > 1:
             yield self.people_plot("Everyone", lines, "The whole population under this policy.")
 
-    def slow_plots(self) -> Iterator[Plot]:
-        single = [choice for choice in self.problem.choices if not choice.of and choice.lower < choice.upper]
-        for choice in single if self.best.cost < np.inf else ():
-            yield cost_curve(self, choice)
+    def evidence_plots(self) -> Iterator[Plot]:
+        """Those that show why the answer is what it is."""
+        for choice in self.problem.choices:
+            if not choice.of and choice.lower < choice.upper:
+                yield cost_curve(self, choice)

@@ -1,4 +1,4 @@
-"""A schedule in words, and as a table."""
+"""A schedule as data, in words, and as a table."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..control.arcs import BETWEEN, Arc, arcs
+from ..control.arcs import BETWEEN, Arc, arcs, switch_times
 from ..control.policy import Steps
 from ..control.problem import Decision
 from .result import Table
@@ -14,6 +14,16 @@ from .wording import number
 
 if TYPE_CHECKING:
     from .equation_study import EquationStudy
+
+
+def schedule_data(channel: Decision, steps: Steps) -> dict[str, list[float]]:
+    """Each value holds from its time to the next."""
+    steps = steps.merged()
+    return {
+        "time": steps.edges.tolist(),
+        "value": [*steps.levels.tolist(), float(steps.levels[-1])],
+        "switch_times": switch_times(channel, steps).tolist(),
+    }
 
 
 def _stretches(study: EquationStudy, channel: Decision) -> list[tuple[float, float, str, str]]:

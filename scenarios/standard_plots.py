@@ -95,12 +95,11 @@ def cost_curve(study: EquationStudy, choice: Decision) -> Plot:
     ]
     x, y, _ = _curve(outcomes, choice)
     span = _eventful(x, y, value)
-    close = (
-        np.linspace(*span, 25) if span[1] - span[0] < 0.7 * width else value + width * np.array([-3, -1, 1, 3]) / 128
-    )
-    outcomes = [best, *outcomes, *(varied(study, {choice.index: x}) for x in close.clip(choice.lower, choice.upper))]
+    close = np.append(np.linspace(*span, 20), value + (span[1] - span[0]) * np.linspace(-0.2, 0.2, 13))
+    outcomes = [best, *outcomes, *(varied(study, {choice.index: x}) for x in close if choice.lower < x < choice.upper)]
     x, y, kept = _curve(outcomes, choice)
-    marker = Marker("Best", value, best.cost, f"policy.{choice.lever}", held=held_values(study, choice))
+    label = "Nearest" if study.evidence.broken else "Best"
+    marker = Marker(label, value, best.cost, f"policy.{choice.lever}", held=held_values(study, choice))
     caption = "The total cost of each choice" + ", with the other levers held at their best" * bool(marker.held)
     return cost_plot(
         study,

@@ -84,7 +84,7 @@ class Units:
         return large(round(count)) if math.isfinite(count) else number(count)
 
     def price(self, amount: float) -> str:
-        sign, currency, text = "−" * (amount < 0), self.setting.currency, large(abs(amount))
+        sign, currency, text = "−" if amount < 0 else "", self.setting.currency, large(abs(amount))
         return f"{sign}{text} {currency}".strip() if currency[-1:].isalpha() else f"{sign}{currency}{text}"
 
     def money(self, per_head: float) -> str:
@@ -113,4 +113,4 @@ class Units:
         for size, word in ((1e9, "billion"), (1e6, "million")):
             if abs(per_head) * population >= 2 * size:
                 return population / size, f"{currency} {word}".strip()
-        return population, currency or "total"
+        return population, currency or "money"

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..models.arrays import Floats
 from .kernels import inner, kernel
-from .program import GUARDS, Program, call, start
+from .program import GUARDS, START, Program, call, load
 from .record import CROSSING, GATE, KNOCK_ON, KNOT, NOTHING, Record, restore
 from .stepper import Scratch, at_stability_limit, attempt
 from .tableaus import Tableau
@@ -125,7 +125,8 @@ def advance(
     guards: Floats, echoes: Floats,
 ) -> tuple[int, int, int]:  # fmt: skip
     size, first_gate, first_switch = program.states, program.schedules, program.schedules + program.gates
-    start(program, parameters, memory, record.start)
+    load(program, parameters, memory)
+    call(program, START, memory, record.start)
     gate_times = record.start[size : size + program.gates]
     lags = record.start[size + program.gates : size + program.gates + program.delays]
     shortest_lag = np.inf

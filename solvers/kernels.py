@@ -40,4 +40,8 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """A function that only kernels call. It allocates nothing, and so is spared numba's reference counting."""
-    return numba.njit(function, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    dispatcher = numba.njit(function, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    # numba would compile it again for each constant that it is called with, which doubles the first start.
+    typed = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, named: typed([numba.types.unliteral(arg) for arg in args], named)
+    return dispatcher

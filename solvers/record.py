@@ -6,7 +6,7 @@ import numpy as np
 
 from ..models.arrays import Floats, Ints
 from .kernels import inner, kernel
-from .program import WATCHED, Program, call, rows_of
+from .program import ROWS, WATCHED, Program, call
 
 # What happened just before a step. Changes at one instant each get a step of length zero.
 NOTHING, GATE, KNOT, CROSSING, KNOCK_ON = range(5)
@@ -72,7 +72,7 @@ def restore(program: Program, record: Record, count: int, i: int, at: float, mem
 def sample(program: Program, record: Record, memory: Floats, routine: int, times: Floats) -> Floats:
     """A routine's results at any times; at a jump, those just after it."""
     count = len(record.times) - 1
-    out = np.empty((len(times), rows_of(program, routine)))
+    out = np.empty((len(times), program.routines[routine, ROWS]))
     for n in range(len(times)):
         i = step_at(record.times, count, times[n])
         length = record.times[i + 1] - record.times[i]
@@ -137,7 +137,8 @@ def _climb(
         reach *= 0.15
         centre = min(max(centre, low + reach), high - reach)
         for point in range(3):
-            at = min(max(centre + (point - 1) * reach, low), high)
+            at = centre + (point - 1) * reach
+            at = low if at < low + 1e-9 else high if at > high - 1e-9 else at  # a peak on an edge moves with it
             restore(program, record, count, i, at, memory)
             call(program, WATCHED, memory, values[3 + point])
             _keep_higher(peak, values[3 + point, row], i, at)
@@ -146,7 +147,7 @@ def _climb(
 
 @kernel
 def window_peaks(program: Program, record: Record, memory: Floats, edges: Floats) -> Floats:
-    rows = rows_of(program, WATCHED)
+    rows = program.routines[WATCHED, ROWS]
     peaks = np.zeros((rows, len(edges) - 1, 3))
     find_peaks(program, record, len(record.times) - 1, memory, edges, peaks, np.empty((6, rows)))
     return peaks

@@ -10,7 +10,7 @@ import numpy as np
 from ..models.arrays import Floats, Ints
 from ..models.system import System
 from .integrator import CHATTER, DONE, FULL, MAX_CROSSINGS, STIFF, integrate
-from .program import FINAL, SERIES, START, WATCHED, Program, program_of
+from .program import FINAL, ROWS, SERIES, START, WATCHED, Compiled, compiled
 from .record import NOTHING, Record, sample, window_peaks
 from .tableaus import CASH_KARP, DORMAND_PRINCE, HAIRER_WANNER, KVAERNO, Tableau
 from .tangents import differentiate
@@ -52,7 +52,7 @@ class Trajectory:
     method: Tableau
     failure: Failure | None
     record: Record
-    _program: Program
+    _code: Compiled
     _memory: Floats
 
     @property
@@ -73,11 +73,11 @@ class Trajectory:
 
     @property
     def gate_times(self) -> Floats:
-        return self.record.start[self._program.states :][: self._program.gates]
+        return self.record.start[self._code.program.states :][: self._code.program.gates]
 
     @property
     def bounds(self) -> Floats:
-        return self.record.start[self._program.states + self._program.gates + self._program.delays :]
+        return self.record.start[len(self.record.start) - len(self.system.constraints) :]
 
     @property
     def jumps(self) -> Floats:
@@ -98,7 +98,9 @@ class Trajectory:
         return self._sample(WATCHED, times)
 
     def _sample(self, routine: int, times: Floats) -> Floats:
-        values = sample(self._program, self.record, self._memory, routine, np.ascontiguousarray(times, dtype=float))
+        values = sample(
+            self._code.program, self.record, self._memory, routine, np.ascontiguousarray(times, dtype=float)
+        )
         if self.failure:
             values[times > self.failure.time] = np.nan
         return values
@@ -106,7 +108,7 @@ class Trajectory:
     def peaks(self, edges: Floats | None = None) -> Floats:
         """[watched row, window between edges]: the largest value, then the step and the fraction where it lies."""
         edges = np.array([0.0, self.inputs.horizon]) if edges is None else edges
-        peaks = window_peaks(self._program, self.record, self._memory, np.minimum(edges, self.record.times[-1]))
+        peaks = window_peaks(self._code.program, self.record, self._memory, np.minimum(edges, self.record.times[-1]))
         if self.failure:
             peaks[..., 0] = np.nan
         return peaks
@@ -119,10 +121,10 @@ class Trajectory:
 
     def derivatives(self, lanes: Lanes, points: Floats) -> tuple[Floats, Floats]:
         """Of `final`, and of the watched value at each of `points` (row, step, fraction), by each lane."""
-        program = program_of(self.system, tuple(np.flatnonzero(lanes.parameters >= 0).tolist()))
+        code = compiled(self.system, tuple(np.flatnonzero(lanes.parameters >= 0).tolist()))
         order = np.lexsort((points[:, 2], points[:, 1]))
         final, at_points = differentiate(
-            program, self.method, self.record, self.inputs.parameters, lanes.count, lanes.parameters, lanes.knots,
+            code.program, self.method, self.record, self.inputs.parameters, lanes.count, lanes.parameters, lanes.knots,
             lanes.levels, points[order],
         )  # fmt: skip
         return final, at_points[np.argsort(order)]
@@ -141,16 +143,17 @@ def simulate(system: System, inputs: Inputs, tolerance: float = TOLERANCE, secon
 def run_method(
     system: System, inputs: Inputs, method: Tableau, tolerance: float, longest: float = np.inf
 ) -> tuple[int, Trajectory]:
-    program = program_of(system, ()) if method.a[1, 1] else program_of(system)
+    code = compiled(system, ()) if method.a[1, 1] else compiled(system)
+    program = code.program
     held = program.schedules + program.gates + program.switches
     most = _MAX_NUMBERS // (5 * program.states + held + 3)
     room = min(1024 + 4 * len(inputs.knots), most)
     while True:
         record = Record(
             np.empty(room + 1), np.empty((room, 5, program.states)), np.empty((room, held)),
-            np.empty((room, 2), np.int64), np.empty(program.routines[START, 3]),
+            np.empty((room, 2), np.int64), np.empty(program.routines[START, ROWS]),
         )  # fmt: skip
-        memory = program.memory.copy()
+        memory = np.zeros(program.memory)
         ending, steps, culprit = integrate(
             program, method, inputs.parameters, inputs.knots, inputs.levels, float(inputs.horizon), tolerance,
             min(longest, inputs.horizon / 40), record, memory,
@@ -161,7 +164,7 @@ def run_method(
     times, curves, held_values, causes, start = record
     record = Record(times[: steps + 1], curves[:steps], held_values[:steps], causes[:steps], start)
     failure = None if ending == DONE else Failure(float(times[steps]), _cause(system, record, ending, culprit))
-    return ending, Trajectory(system, inputs, method, failure, record, program, memory)
+    return ending, Trajectory(system, inputs, method, failure, record, code, memory)
 
 
 def _cause(system: System, record: Record, ending: int, culprit: int) -> str:

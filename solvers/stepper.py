@@ -7,7 +7,7 @@ import numpy as np
 
 from ..models.arrays import Floats, Ints
 from .kernels import inner
-from .program import JACOBIAN, RATE, Program, call, execute
+from .program import RATE, Program, call, jacobian
 from .record import Record, read_delays
 from .tableaus import Tableau
 
@@ -26,15 +26,14 @@ class Scratch(NamedTuple):
 @inner
 def factorise(program: Program, memory: Floats, scale: float, matrix: Floats, pivots: Ints) -> None:
     """The LU factors of 1 − scale × Jacobian, at the inputs now in memory."""
-    size, spans, routine = program.states, program.routines, JACOBIAN + RATE
-    execute(program.code, spans[routine, 0], spans[routine, 1], memory)
+    size = program.states
     for i in range(size):
         for j in range(size):
             matrix[i, j] = 1.0 * (i == j)
-    for n in range(spans[routine, 2], spans[routine, 3]):
-        place, row, column = program.results[n, 0], program.results[n, 1], np.int64(program.results[n, 2])
-        if 1 <= column <= size and math.isfinite(memory[place]):
-            matrix[row, column - 1] -= scale * memory[place]
+    values, entries = jacobian(program, RATE, memory)
+    for n in range(len(values)):
+        if 1 <= entries[n, 1] <= size and math.isfinite(values[n]):
+            matrix[entries[n, 0], entries[n, 1] - 1] -= scale * values[n]
     for j in range(size):
         pivots[j] = j
         for i in range(j + 1, size):

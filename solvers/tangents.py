@@ -8,7 +8,7 @@ import numpy as np
 
 from ..models.arrays import Floats, Ints
 from .kernels import inner, kernel
-from .program import FINAL, GUARDS, JACOBIAN, RATE, START, WATCHED, Program, call, execute, rows_of, start
+from .program import FINAL, GUARDS, RATE, ROWS, START, WATCHED, Program, call, jacobian, load
 from .record import CROSSING, GATE, KNOCK_ON, KNOT, NOTHING, Record, look_back, restore
 from .stepper import factorise, substitute
 from .tableaus import Tableau
@@ -17,13 +17,12 @@ from .tableaus import Tableau
 @inner
 def _chain(program: Program, routine: int, memory: Floats, inputs: Floats, out: Floats) -> None:
     """out = the routine's Jacobian × the derivatives of the inputs."""
-    spans, routine = program.routines, JACOBIAN + routine
-    execute(program.code, spans[routine, 0], spans[routine, 1], memory)
+    values, entries = jacobian(program, routine, memory)
     for row in range(out.shape[0]):
         for lane in range(out.shape[1]):
             out[row, lane] = 0.0
-    for n in range(spans[routine, 2], spans[routine, 3]):
-        entry, row, column = memory[program.results[n, 0]], program.results[n, 1], program.results[n, 2]
+    for n in range(len(values)):
+        entry, row, column = values[n], entries[n, 0], entries[n, 1]
         if entry != 0.0:
             for lane in range(out.shape[1]):
                 out[row, lane] += entry * inputs[column, lane]
@@ -75,26 +74,26 @@ def differentiate(
     The `_lanes` arrays say which decision each parameter, knot and level is; −1 for none. Points come in step order.
     """
     size, count, stages = program.states, len(record.times) - 1, len(method.c)
-    first_parameter = 1 + size + program.schedules + program.gates + program.switches + program.delays
-    memory = program.memory.copy()
-    start(program, parameters, memory, np.empty(len(record.start)))
-    inputs, known = np.zeros((first_parameter + program.parameters, lanes)), np.zeros((len(record.start), lanes))
-    for i in range(program.parameters):
+    memory, first_parameter = np.zeros(program.memory), program.inputs - len(parameters)
+    load(program, parameters, memory)
+    inputs, known = np.zeros((program.inputs, lanes)), np.zeros((len(record.start), lanes))
+    for i in range(len(parameters)):
         if parameter_lanes[i] >= 0:
             inputs[first_parameter + i, parameter_lanes[i]] = 1.0
     _chain(program, START, memory, inputs, known)
 
-    state, moved = known[:size].copy(), inputs[1 : 1 + size]
+    state, moved = np.zeros((size, lanes)), inputs[1 : 1 + size]
     slopes, history = np.zeros((stages, size, lanes)), np.zeros((count, program.delays, 4, lanes))
     shift, rate, weights = np.zeros(lanes), np.zeros(size), np.zeros(stages)
-    watched, guards = np.zeros((rows_of(program, WATCHED), lanes)), np.zeros((2 * program.switches, lanes))
-    at_points, final = np.zeros((len(points), lanes)), np.zeros((rows_of(program, FINAL), lanes))
+    watched, guards = np.zeros((program.routines[WATCHED, ROWS], lanes)), np.zeros((2 * program.switches, lanes))
+    at_points, final = np.zeros((len(points), lanes)), np.zeros((program.routines[FINAL, ROWS], lanes))
     order = size * (method.a[1, 1] != 0.0)
     matrix, pivots, column = np.zeros((order, order)), np.zeros(order, np.int64), np.zeros(order)
     shortest_lag = np.inf
     for j in range(program.delays):
         shortest_lag = min(shortest_lag, record.start[size + program.gates + j])
     point = level = 0
+    _combine(known[:size], 0.0, weights, slopes, 0, state)
 
     for i in range(count):
         t, h = record.times[i], record.times[i + 1] - record.times[i]
@@ -183,10 +182,11 @@ def _crossing_shift(
         for lane in range(len(shift)):
             inputs[1 + s, lane] = state[s, lane]
     _chain(program, GUARDS, memory, inputs, guards)
-    speed, spans = 0.0, program.routines
-    for n in range(spans[JACOBIAN + GUARDS, 2], spans[JACOBIAN + GUARDS, 3]):
-        column = np.int64(program.results[n, 2])
-        if program.results[n, 1] == switch and column <= program.states:
-            speed += memory[program.results[n, 0]] * (rate[column - 1] if column else 1.0)
+    speed = 0.0
+    values, entries = jacobian(program, GUARDS, memory)
+    for n in range(len(values)):
+        column = entries[n, 1]
+        if entries[n, 0] == switch and column <= program.states:
+            speed += values[n] * (rate[column - 1] if column else 1.0)
     for lane in range(len(shift)):
         shift[lane] = -guards[switch, lane] / speed if speed != 0.0 else 0.0

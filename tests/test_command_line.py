@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from epilever.cli import console, desktop
-from epilever.cli.arguments import setting
+from epilever import console, desktop
+from epilever.arguments import setting
 from epilever.main import main
 from epilever.scenarios import running
 

@@ -19,6 +19,7 @@ from ..contacts import read_contacts
 from ..equation_study import EquationStudy
 from ..plots import Axis, Line, Plot, Span
 from ..result import Figure
+from ..schedule_words import schedule_data
 from ..standard_plots import cost_plot, switching_plot
 from ..wording import Units, listed, number, percent
 
@@ -55,9 +56,9 @@ class Vaccination(EquationStudy):
 
     @cached_property
     def units(self) -> Units:
-        """With a file, the population is its people, unless the scenario says that they stand for more."""
+        """With a file, the population is its people."""
         setting = self.spec.setting
-        if self.contacts and setting.population is None:
+        if self.contacts:
             setting = setting.model_copy(update={"population": len(self.contacts.names)})
         return Units(setting)
 
@@ -117,6 +118,10 @@ class Vaccination(EquationStudy):
         rate = rate.split(np.array([start, stop]))
         return Steps(rate.edges, rate.levels * (start <= rate.edges[:-1]) * (rate.edges[:-1] < stop)).merged()
 
+    def policy(self) -> dict[str, Any]:
+        """Outside the start and stop times a schedule means nothing, so the rate in force is given instead."""
+        return super().policy() | {one.lever: schedule_data(one, self.campaign) for one in self.problem.channels}
+
     def spans(self) -> list[Span]:
         if self.totals(self.best)[1] <= 0:
             return []
@@ -130,7 +135,7 @@ class Vaccination(EquationStudy):
         outcome = f"{cases} {'people are' if self.units.setting.population else 'of people are'} infected"
         if not spans:
             return (
-                "Do not vaccinate: it would cost more than it saves."
+                "Do not vaccinate: it would save no more than it costs."
                 if decided and rate.bounds[1]
                 else f"Without vaccination, {outcome}."
             )
@@ -156,7 +161,7 @@ class Vaccination(EquationStudy):
             if counted:
                 yield f"This takes {people(doses)} doses and averts {people(cases_without - cases)} cases."
             else:
-                yield f"This vaccinates {people(doses)} of people, and spares {people(cases_without - cases)} of them an infection."
+                yield f"This vaccinates {people(doses)} of people, and averts cases in {people(cases_without - cases)}."
         yield from super().findings()
 
     def warnings(self) -> Iterator[str]:
@@ -172,10 +177,10 @@ class Vaccination(EquationStudy):
         vaccinated = self.people_figure("Vaccinated", doses, 0.0)
         return [self.people_figure("Ever infected", cases, cases_without), vaccinated, *super().figures()]
 
-    def slow_plots(self) -> Iterator[Plot]:
-        yield from super().slow_plots()
+    def evidence_plots(self) -> Iterator[Plot]:
+        yield from super().evidence_plots()
         policy, spans = self.spec.policy, self.spans()
-        if self.best.cost == np.inf or self.evidence.broken:
+        if self.evidence.broken:
             return
         if policy.rate.over_time and spans:
             yield self._cost_of_stopping(spans[-1].stop)

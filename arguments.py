@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ..models.errors import InputError, quote, suggest
+from .models.errors import InputError, quote, suggest
 
 COMMANDS = ("run", "examples")
 
@@ -35,7 +35,7 @@ class _Parser(argparse.ArgumentParser):
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from ..scenarios.release import version
+        from .scenarios.release import version
 
         print(f"Epilever {version()}")
         parser.exit()

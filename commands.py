@@ -5,9 +5,9 @@ import json
 import os
 import sys
 
-from ..models.errors import InputError, suggest
 from . import console
 from .arguments import COMMANDS, parse, setting
+from .models.errors import InputError, suggest
 
 CANNOT_START, BAD_INPUT, UNSURE = 1, 2, 3
 INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports these signals
@@ -42,7 +42,7 @@ def _window(options: argparse.Namespace) -> int:
 
     # A word that is no file may be a mistyped command, which a window would not explain.
     if options.scenario is not None and not os.path.exists(options.scenario):  # noqa: PTH110 - never raises
-        from ..scenarios.examples import examples
+        from .scenarios.examples import examples
 
         known = [example.name for example in examples()]
         if options.scenario not in known:
@@ -50,16 +50,16 @@ def _window(options: argparse.Namespace) -> int:
             raise InputError("", f'"{options.scenario}" is not a file, a command or a bundled example. {hint}')
     if message := obstacle():
         return _fail(message, CANNOT_START)
-    from ..gui.app import launch
+    from .gui.app import launch
 
     return launch(options.scenario)
 
 
 def _run(options: argparse.Namespace) -> int:
-    from ..reports import check_report_path, write_report
-    from ..scenarios.running import run
-    from ..scenarios.scenario import read
-    from .answer import answer_text
+    from .printed_answer import answer_text
+    from .reports import check_report_path, write_report
+    from .scenarios.running import run
+    from .scenarios.scenario import read
 
     settings = [setting(text) for text in options.set]
     for path in options.report:
@@ -88,7 +88,7 @@ def _run(options: argparse.Namespace) -> int:
 
 
 def _examples(options: argparse.Namespace) -> int:
-    from ..scenarios.examples import examples
+    from .scenarios.examples import examples
 
     for example in examples():
         print(example.name, console.wrap(example.title, "    "), console.wrap(example.about, "    "), "", sep="\n")

@@ -1,8 +1,8 @@
 """A result as text for a person."""
 
-from ..reports.verdict import alert, confidence, key_figures
-from ..scenarios.result import Result, Table
 from .console import wrap
+from .reports.verdict import alert, confidence, key_figures
+from .scenarios.result import Result, Table
 
 
 def answer_text(result: Result) -> str:

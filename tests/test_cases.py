@@ -1,0 +1,31 @@
+"""Scenarios whose results were computed independently, or published.
+
+NAME.expected.json maps a dotted path in the result to [value, tolerance] or null; or it holds the exit code and the
+words that the output mentions.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from epilever.main import main
+
+CASES = sorted((Path(__file__).parent / "cases").glob("*.toml"))
+
+
+def look_up(result, path):
+    for key in path.split("."):
+        result = result[int(key) if isinstance(result, list) else key]
+    return result
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.stem)
+def test_case(case, capsys):
+    expected = json.loads(case.with_suffix(".expected.json").read_text())
+    assert main(["run", str(case), "--json"]) == expected.pop("exit", 0)
+    out, err = capsys.readouterr()
+    for word in expected.pop("mentions", []):
+        assert word in (out + err).replace(str(case), "")
+    for path, wanted in expected.items():
+        assert look_up(json.loads(out), path) == (wanted and pytest.approx(wanted[0], abs=wanted[1])), path
