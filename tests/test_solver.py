@@ -26,8 +26,8 @@ def at(trajectory, name, *times):
 def test_order_of_convergence(method):
     problem = problem_of(20, {"x": (1, "cos(t) * x")})
     inputs, errors = problem.policy_at(0).inputs(20)[0], []
-    for step in (0.04, 0.02):
-        trajectory = run_method(problem.system, inputs, method, tolerance=1e-4, longest=step)[1]
+    for step in (0.02, 0.01):
+        trajectory = run_method(problem.system, inputs, method, 0.1 ** (method.order + 3), longest=step)[1]
         errors.append(np.abs(trajectory.states[:, 0] - np.exp(np.sin(trajectory.record.times[:-1]))).max())
     assert math.log2(errors[0] / errors[1]) == pytest.approx(method.order, abs=0.45)
 
