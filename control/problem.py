@@ -13,6 +13,7 @@ import numpy as np
 from ..models.arrays import Floats, Ints
 from ..models.equations import Equations
 from ..models.system import system_of
+from ..solvers.batch import simulate_many
 from ..solvers.simulation import TOLERANCE, Trajectory, simulate
 from .monitor import Monitor
 from .policy import Policy, Space, Steps
@@ -173,6 +174,15 @@ class Problem:
         if len(owners):
             excess = np.append(excess, run.final[[system.constraints[i].row for i in once]]) / self.limit_sizes[owners]
         return Outcome(policy, run, parts, peaks, excess, owners, points)
+
+    def costs(self, policy: Policy, indices: Sequence[int], values: Floats, tolerance: float = ROUGH) -> Floats:
+        """The cost of `policy` with the parameters at `indices` set to each row of `values`; NaN where a run fails."""
+        self.monitor.tick()
+        system, sets = self.system, np.tile(policy.parameters, (len(values), 1))
+        sets[:, indices] = values
+        final, peaks = simulate_many(system, policy.inputs(self.horizon)[0], sets, tolerance, bool(system.peak_cost))
+        costs = final[:, list(system.cost_rows.values())].sum(axis=1)
+        return costs + peaks[:, system.peak_cost[1]] if system.peak_cost else costs
 
     def slopes(self, outcome: Outcome, space: Space) -> Slopes:
         """`outcome` must have been evaluated with this space's free numbers."""

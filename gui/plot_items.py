@@ -120,18 +120,23 @@ def legend(plot: Plot) -> str:
     entries = {line.label: (_SIGNS[line.style], colour(line.colour)) for line in plot.lines}
     entries |= {span.label: ("█", colour(span.colour, 70)) for span in plot.spans}
     entries |= {level.label: ("┅", colour(level.colour)) for level in plot.levels}
-    if plot.heat is not None and np.isfinite(plot.heat.z).any():
-        low, high = _extent([plot.heat.z])
-        entries[f"{plot.heat.label}: {number(low)}"] = ("█", QColor("#440154"))
-        entries[f"to {number(high)}"] = ("█", QColor("#FDE725"))
     if plot.marker is not None:
         entries[plot.marker.label] = ("◆", QColor(theme.current().text))
-    return " &nbsp; ".join(
+    return _colour_bar(plot.heat) + " &nbsp; ".join(
         f"<span style='color: {ink.name(QColor.NameFormat.HexArgb)}'>{sign}</span>&nbsp;"
         + html.escape(name).replace(" ", "&nbsp;")
         for name, (sign, ink) in entries.items()
         if name
     )
+
+
+def _colour_bar(heat: Heat | None) -> str:
+    if heat is None or not np.isfinite(heat.z).any():
+        return ""
+    low, high = _extent([heat.z])
+    inks = pg.colormap.get("viridis").map(np.linspace(0, 1, 24), mode="qcolor")
+    bar = "".join(f"<span style='background-color: {ink.name()}'>&nbsp;</span>" for ink in inks)
+    return f"{html.escape(heat.label)}:&nbsp;{number(low)}&nbsp;{bar}&nbsp;{number(high)} &nbsp; "
 
 
 def readout(plot: Plot, x: float, y: float) -> str:

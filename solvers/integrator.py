@@ -112,19 +112,7 @@ def integrate(
     )  # fmt: skip
     x, held, guards = np.zeros(size), np.zeros(first_switch + program.switches), np.zeros((2, 2 * program.switches))
     echoes = np.empty((4096 * (program.delays > 0), 2))
-    return advance(
-        program, method, parameters, knots, levels, horizon, tolerance, longest, record, memory, work, x, held, guards,
-        echoes,
-    )  # fmt: skip
-
-
-@inner
-def advance(
-    program: Program, method: Tableau, parameters: Floats, knots: Floats, levels: Floats, horizon: float,
-    tolerance: float, longest: float, record: Record, memory: Floats, work: Scratch, x: Floats, held: Floats,
-    guards: Floats, echoes: Floats,
-) -> tuple[int, int, int]:  # fmt: skip
-    size, first_gate, first_switch = program.states, program.schedules, program.schedules + program.gates
+    first_gate = program.schedules
     load(program, parameters, memory)
     call(program, START, memory, record.start)
     gate_times = record.start[size : size + program.gates]
@@ -164,7 +152,8 @@ def advance(
                 knot += 1
                 for s in range(first_gate):
                     held[s] = levels[knot, s]
-            n += 1
+            if n == 0 or record.causes[n, 0] != NOTHING:  # else the step before already leads up to this change
+                n += 1
             continue
         cause = NOTHING
         if fresh and program.switches:

@@ -10,12 +10,13 @@ import numpy as np
 from ..models.arrays import Floats, Ints
 from ..models.system import System
 from .integrator import CHATTER, DONE, FULL, MAX_CROSSINGS, STIFF, integrate
-from .program import FINAL, ROWS, SERIES, START, WATCHED, Compiled, compiled
+from .program import FINAL, ROWS, SERIES, START, WATCHED, Compiled, Program, compiled
 from .record import NOTHING, Record, sample, window_peaks
 from .tableaus import CASH_KARP, DORMAND_PRINCE, HAIRER_WANNER, KVAERNO, Tableau
 from .tangents import differentiate
 
 TOLERANCE = 1e-8
+LEAST_STEPS = 40  # so that no step strides over a brief forcing or a brief crossing
 _MAX_NUMBERS = 40_000_000  # in one record: 320 MB
 
 
@@ -140,6 +141,12 @@ def simulate(system: System, inputs: Inputs, tolerance: float = TOLERANCE, secon
     return run_method(system, inputs, CASH_KARP, tolerance / 10)[1] if second_opinion else trajectory
 
 
+def empty_record(program: Program, steps: int) -> Record:
+    held = np.empty((steps, program.schedules + program.gates + program.switches))
+    curves, causes = np.empty((steps, 5, program.states)), np.empty((steps, 2), np.int64)
+    return Record(np.empty(steps + 1), curves, held, causes, np.empty(program.routines[START, ROWS]))
+
+
 def run_method(
     system: System, inputs: Inputs, method: Tableau, tolerance: float, longest: float = np.inf
 ) -> tuple[int, Trajectory]:
@@ -149,14 +156,11 @@ def run_method(
     most = _MAX_NUMBERS // (5 * program.states + held + 3)
     room = min(1024 + 4 * len(inputs.knots), most)
     while True:
-        record = Record(
-            np.empty(room + 1), np.empty((room, 5, program.states)), np.empty((room, held)),
-            np.empty((room, 2), np.int64), np.empty(program.routines[START, ROWS]),
-        )  # fmt: skip
+        record = empty_record(program, room)
         memory = np.zeros(program.memory)
         ending, steps, culprit = integrate(
             program, method, inputs.parameters, inputs.knots, inputs.levels, float(inputs.horizon), tolerance,
-            min(longest, inputs.horizon / 40), record, memory,
+            min(longest, inputs.horizon / LEAST_STEPS), record, memory,
         )  # fmt: skip
         if ending != FULL or room == most:
             break

@@ -26,8 +26,8 @@ def at(trajectory, name, *times):
 def test_order_of_convergence(method):
     problem = problem_of(20, {"x": (1, "cos(t) * x")})
     inputs, errors = problem.policy_at(0).inputs(20)[0], []
-    for step in (0.02, 0.01):
-        trajectory = run_method(problem.system, inputs, method, 0.1 ** (method.order + 3), longest=step)[1]
+    for step in (0.04, 0.02):
+        trajectory = run_method(problem.system, inputs, method, 1e-5 if method.order == 3 else 1e-7, longest=step)[1]
         errors.append(np.abs(trajectory.states[:, 0] - np.exp(np.sin(trajectory.record.times[:-1]))).max())
     assert math.log2(errors[0] / errors[1]) == pytest.approx(method.order, abs=0.45)
 
@@ -117,3 +117,12 @@ def test_derivatives_by_the_levels_and_edges_of_two_schedules():
     exact, rough = problem.slopes(outcome, space), problem.differences(outcome, space)
     assert exact.cost == pytest.approx(rough.cost, rel=1e-4)
     assert exact.excess == pytest.approx(rough.excess, rel=1e-3, abs=1e-4)
+
+
+def test_a_batch_gives_the_costs_of_single_runs_even_where_some_are_stiff_or_fail():
+    problem = problem_of(2, {"x": (1, "a * (cos(t) - x) + b * x^2")}, running="x", peak="x", a=0, b=0)
+    sets = np.array([[a, b] for a in (0, 1, 2, 5, 1e7) for b in (-1, 0, 0.2, 3)])
+    singly = [problem.evaluate(Policy(one), 1e-8).cost for one in sets]
+    together = problem.costs(problem.policy_at(0), [0, 1], sets, 1e-8)
+    assert np.isnan(together).any()
+    assert np.nan_to_num(together, nan=np.inf) == pytest.approx(singly)
