@@ -24,4 +24,4 @@ def problem_of(scenario):
     from epilever.scenarios.scenario import spec_of
 
     spec = spec_of(scenario)
-    return spec.kind(spec, Monitor()).problem
+    return spec.kind.of(spec, Monitor()).problem

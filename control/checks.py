@@ -38,28 +38,39 @@ _ALLOWANCE = f"({_share(ALLOWED)} is allowed)"
 
 
 def verify(problem: Problem, solution: Solution, time_unit: str = "time") -> Evidence:
-    evidence, best = Evidence(), solution.best
     problem.monitor.stage(0.9, "Checking the answer")
-    sane = sanity(best.trajectory, time_unit)
-    if best.cost == np.inf:
-        detail = sane.detail if not sane.passed else "The cost is not a finite number: look for a division by zero."
-        evidence.add("sanity", False, detail)
-        return evidence
-    # Parts of a cost may cancel, and a cost may be nothing at all: differences are judged against something real.
-    size = sum(abs(part) for part in best.parts.values()) or abs(np.nan_to_num(problem.idle.cost, posinf=0)) or 1.0
-    replay = problem.evaluate(best.policy, second_opinion=True)
-    _replay(evidence, best, replay, size)
-    if problem.limits:
-        _limits(evidence, problem, replay if replay.cost < np.inf else best)
-    if problem.choices or problem.channels:
+    best = solution.best
+    evidence = verify_run(problem, best, time_unit)
+    if best.cost < np.inf and (problem.choices or problem.channels):
+        sane, size = evidence.checks.pop(), _size(problem, best)
         if not solution.finished:
             evidence.add("time limit", False, "The search met its time limit. This is the best policy found by then.")
         if not evidence.broken:
             _mesh(evidence, problem, solution, size)
             _optimality(evidence, problem, best, size)
             _rivals(evidence, problem, solution, size)
+        evidence.checks.append(sane)
+    return evidence
+
+
+def verify_run(problem: Problem, outcome: Outcome, time_unit: str) -> Evidence:
+    """The checks that any policy must pass, optimal or not. Sanity comes last."""
+    evidence, sane = Evidence(), sanity(outcome.trajectory, time_unit)
+    if outcome.cost == np.inf:
+        detail = sane.detail if not sane.passed else "The cost is not a finite number: look for a division by zero."
+        evidence.add("sanity", False, detail)
+        return evidence
+    replay = problem.evaluate(outcome.policy, second_opinion=True)
+    _replay(evidence, outcome, replay, _size(problem, outcome))
+    if problem.limits:
+        _limits(evidence, problem, replay if replay.cost < np.inf else outcome)
     evidence.checks.append(sane)
     return evidence
+
+
+def _size(problem: Problem, outcome: Outcome) -> float:
+    """Parts of a cost may cancel, and a cost may be nothing at all: differences are judged against something real."""
+    return sum(abs(part) for part in outcome.parts.values()) or abs(np.nan_to_num(problem.idle.cost, posinf=0)) or 1.0
 
 
 def _replay(evidence: Evidence, best: Outcome, replay: Outcome, size: float) -> None:

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -23,6 +24,14 @@ class Monitor:
         self.done, self.doing = max(self.done, done), doing
         if self.progress is not None:
             self.progress(self.done, self.doing)
+
+    @contextmanager
+    def limited(self, seconds: float) -> Iterator[None]:
+        earlier, self.deadline = self.deadline, min(self.deadline, time.monotonic() + seconds)
+        try:
+            yield
+        finally:
+            self.deadline = earlier
 
     def tick(self) -> None:
         self.stage(self.done, self.doing)

@@ -19,6 +19,7 @@ class Conditions:
     saving: float  # by the best step that keeps the limits, to first order
     step: Floats
     slopes: Floats  # of the cost, with the limits and the peak priced in
+    multipliers: Floats  # of each window of the peak cost, then of each excess
     prices: Floats  # of each limit: the cost saved if its bound is eased by its own size
 
 
@@ -32,6 +33,7 @@ def conditions(problem: Problem, space: Space, reach: Floats) -> Conditions:
     room = np.append((outcome.peaks.max(initial=-np.inf) - outcome.peaks) / size, np.maximum(-outcome.excess, 0))
     near = np.flatnonzero(room <= np.abs(rows) @ reach)  # the others cannot bind
     gradient, step, saved = slopes.cost, np.where(slopes.cost > 0, down, up), 0.0
+    multipliers = np.zeros(len(rows))
     if len(near):
         # Scaled up, so that the programme's own tolerances are far below what the check looks for.
         solved = linprog(
@@ -40,10 +42,11 @@ def conditions(problem: Problem, space: Space, reach: Floats) -> Conditions:
             bounds=[*zip(down / reach, up / reach, strict=True), (None, None) if peaks else (0, 0)],
         )  # fmt: skip
         if solved.success:
-            multipliers = -size * solved.ineqlin.marginals
-            gradient, step, saved = gradient + multipliers @ rows[near], solved.x[:-1] * reach, -size * solved.x[-1]
-            np.add.at(prices, outcome.owners[near[near >= peaks] - peaks], multipliers[near >= peaks])
-    return Conditions(outcome, float(saved - slopes.cost @ step), step, gradient, prices)
+            multipliers[near] = -size * solved.ineqlin.marginals
+            gradient, step, saved = gradient + multipliers @ rows, solved.x[:-1] * reach, -size * solved.x[-1]
+            np.add.at(prices, outcome.owners, multipliers[peaks:])
+            multipliers[:peaks] /= size
+    return Conditions(outcome, float(saved - slopes.cost @ step), step, gradient, multipliers, prices)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """The best policy for a problem, within a time limit."""
 
 import math
-import time
 
 from .monitor import OutOfTime
 from .problem import Problem
@@ -13,14 +12,12 @@ from .values import choose_values
 def optimise(problem: Problem, seconds: float = math.inf) -> Solution:
     """With nothing to decide, the answer is the one policy that there is."""
     solution = Solution(problem.evaluate(problem.policy_at(0)))
-    problem.monitor.deadline = time.monotonic() + seconds
     try:
-        if problem.channels:
-            choose_schedules(problem, solution)
-        elif problem.choices:
-            choose_values(problem, solution)
+        with problem.monitor.limited(seconds):
+            if problem.channels:
+                choose_schedules(problem, solution)
+            elif problem.choices:
+                choose_values(problem, solution)
     except OutOfTime:
         solution.finished = False
-    finally:
-        problem.monitor.deadline = math.inf
     return solution

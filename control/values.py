@@ -3,9 +3,13 @@
 import numpy as np
 
 from ..models.arrays import Floats
+from .optimality import conditions
+from .policy import Space
 from .problem import KEPT, ROUGH, Outcome, Problem
 from .shooting import descend
 from .solution import Solution
+
+_RARE = 2e-4  # a class's share of the people
 
 
 def spread(count: int, dimensions: int) -> Floats:
@@ -56,3 +60,25 @@ def choose_values(problem: Problem, solution: Solution) -> None:
             start = solution.consider(descend(problem, problem.space(start.policy), seek_limits=True))
         if start.violation <= KEPT:
             solution.consider(descend(problem, problem.space(start.policy)))
+    if solution.keeps_limits:
+        solution.best = _settle_rare(problem, solution.best)
+
+
+def _settle_rare(problem: Problem, outcome: Outcome) -> Outcome:
+    """A rare class hardly moves the total, so a search leaves it anywhere. Its own slope still shows its best."""
+    space = problem.space(outcome.policy)
+    rare = space.weights < _RARE
+    if not rare.any() or outcome.cost == np.inf:
+        return outcome
+    # They do not affect each other, so all are bisected at once, with the limits at their present prices.
+    prices = conditions(problem, space, 1e-3 * (space.upper - space.lower)).multipliers
+    low, high = np.where(rare, space.lower, space.point), np.where(rare, space.upper, space.point)
+    for _ in range(20):
+        middle = (low + high) / 2
+        slopes = problem.slopes(problem.evaluate(space.at(middle), free=space.free), space)
+        falling = slopes.cost + prices @ np.vstack([slopes.peaks, slopes.excess]) < 0
+        low, high = np.where(falling, middle, low), np.where(falling, high, middle)
+    settled = space.at(np.where(high == space.upper, high, low))
+    common = Space(settled, *(one[~rare] for one in (space.free, space.lower, space.upper, space.weights)))
+    found = descend(problem, common)
+    return found if found.violation <= KEPT and found.cost <= outcome.cost + 1e-8 * abs(outcome.cost) else outcome

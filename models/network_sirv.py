@@ -1,6 +1,6 @@
 """An SIR outbreak with vaccination on a large contact network (Ferreyra, Jonckheere and Pinasco, 2021)."""
 
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -11,6 +11,8 @@ from .equations import Equations
 from .errors import InputError
 from .expressions import evaluate, parse
 from .networks import Degrees, Network
+
+MAX_STOP_TIMES = 150
 
 
 class Model(Section):
@@ -69,7 +71,11 @@ class Policy(Section):
     )
     stop_time: Lever | None = declare(
         "Stop time", "When vaccination ends; the horizon if left out.", symbol="t₁", unit="{times}", default=None,
-        least=0,
+        least=0, modes=("per_degree",),
+    )  # fmt: skip
+    decided_by: Literal["planner", "individuals"] = declare(
+        "Who decides", "A planner minds everyone's cost. Individuals mind their own, and each stops when a dose is no "
+        "longer worth its price.", default="planner",
     )  # fmt: skip
 
     @model_validator(mode="after")
@@ -80,7 +86,22 @@ class Policy(Section):
                 "stop_time",
                 f"{self.stop_time.bounds[1]:g} is before the start time, {self.start_time.bounds[0]:g}.",
             )
+        if self.decided_by == "individuals":
+            if self.stop_time is not None and not self.stop_time.decided:
+                raise InputError("stop_time", "individuals choose when to stop: give a range, or leave it out.")
+            for key in ("rate", "start_time"):
+                if getattr(self, key).decided:
+                    raise InputError(key, "individuals choose only when to stop: give a fixed value.")
         return self
+
+    def stop(self, horizon: float) -> Lever:
+        """The stop time, with its default filled in. Individuals always choose by their own degree."""
+        stop, free = self.stop_time, self.decided_by == "individuals"
+        if not free and not (stop and stop.per_degree):
+            return stop or Lever(value=horizon)
+        low, high = stop.bounds if stop else (0.0, horizon)
+        # Before the start the cost is flat, and a search that strayed there would stay.
+        return Lever(min=min(max(low, self.start_time.bounds[0]), high), max=high, per_degree=True)
 
     def weights(self, k: Floats) -> Floats:
         weights = evaluate(parse(self.weight, "policy.weight", names=["k"]), {"k": k}) * np.ones_like(k)
@@ -117,7 +138,13 @@ def equations(model: Model, policy: Policy, costs: Costs, degrees: Degrees, hori
     eq.parameters(c_I=costs.infection, c_V=costs.dose, c_E=costs.effort)
     eq.lever("rate", policy.rate, idle=0, symbol="nu")
     eq.lever("start_time", policy.start_time, symbol="t_0")
-    eq.lever("stop_time", policy.stop_time or Lever(value=horizon), symbol="t_1")
+    stop = policy.stop(horizon)
+    classes = tuple(f"{k:g}" for k in degrees.k) if stop.per_degree else ()
+    if len(classes) > MAX_STOP_TIMES:
+        raise InputError(
+            "policy.stop_time", f"the network has {len(classes):,} different degrees: the limit is {MAX_STOP_TIMES}."
+        )
+    eq.lever("stop_time", stop, symbol="t_1", classes=classes, shares=degrees.share if classes else None)
 
     eq.define("u", "rate * during(start_time, stop_time)", "the vaccination rate in force")
     eq.define("s", "(1 - epsilon) * p * a^k * exp(-xi * U)", "susceptible, with k contacts")
@@ -127,14 +154,17 @@ def equations(model: Model, policy: Policy, costs: Costs, degrees: Degrees, hori
     eq.define("doses", "sum(xi * u * s)", "doses per unit of time")
     eq.state("a", "1", "-r * phi", "a contact has not transmitted")
     eq.state("phi", "epsilon", "-(r + gamma) * phi + r * phi * S_2 / m", "and its other end is infectious")
-    eq.state("U", "0", "u", "vaccination so far")
+    eq.state("U", "0", "u", "vaccination so far", size=len(classes) or 1)
     eq.state("I", "epsilon", "r * phi * S_1 - gamma * I", "infectious")
     eq.state("V", "0", "doses", "vaccinated")
     eq.define("R", "1 - S - I - V", "recovered")
 
     eq.series("S", "I", "R", "V")
     eq.watch(infected="I")
+    if policy.decided_by == "individuals":
+        eq.define("Lambda", "-k * log(a)", "the hazard that a person has met so far")
+        eq.watch(hazard="Lambda")
     eq.running_cost("Illness", "c_I * I")
     eq.running_cost("Doses", "c_V * doses")
-    eq.running_cost("Effort", "c_E * u * S")
+    eq.running_cost("Effort", "c_E * sum(u * s)" if classes else "c_E * u * S")
     return eq

@@ -10,6 +10,7 @@ _GREEK = {
     unicodedata.name(chr(code)).split()[-1].lower().replace("lamda", "lambda"): chr(code)
     for code in range(ord("α"), ord("ω") + 1)
 }
+_GREEK |= {name.capitalize(): letter.upper() for name, letter in _GREEK.items()}
 
 
 def _word(text: str) -> str:

@@ -28,7 +28,7 @@ def run_in_stages(
     """
     with located(scenario):
         spec = spec_of(scenario)
-        study = spec.kind(spec, Monitor(progress))
+        study = spec.kind.of(spec, Monitor(progress))
         description = study.describe()
         show(description)
         result = study.solve(description)

@@ -28,6 +28,11 @@ class Study(ABC):
     def __init__(self, spec: Spec, monitor: Monitor) -> None:
         self.spec, self.monitor = spec, monitor
 
+    @classmethod
+    def of(cls, spec: Spec, monitor: Monitor) -> "Study":
+        """A kind that answers several questions returns the subclass for this one."""
+        return cls(spec, monitor)
+
     @cached_property
     def units(self) -> Units:
         return Units(self.spec.setting)

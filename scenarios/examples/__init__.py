@@ -12,6 +12,7 @@ FOLDER = Path(__file__).parent
 # The start page: each question, and the example that answers it.
 QUESTIONS = {
     "When should vaccination stop?": "vaccination",
+    "Who should decide on vaccination?": "who-decides",
 }
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...control.monitor import Monitor
 from ...control.optimality import pontryagin
 from ...control.policy import Policy, Steps
 from ...control.problem import ROUGH, Outcome, Problem
@@ -20,6 +21,7 @@ from ..equation_study import EquationStudy
 from ..plots import Axis, Line, Plot, Span
 from ..result import Figure
 from ..schedule_words import schedule_data
+from ..spec import Spec
 from ..standard_plots import cost_plot, switching_plot
 from ..wording import Units, listed, number, percent
 
@@ -44,6 +46,14 @@ class Vaccination(EquationStudy):
         ("Stock of doses, as a share of people", "at_end", "V <= 0.2"),
         ("Cap on the share infectious at once", "always", "I <= 0.02"),
     )
+
+    @classmethod
+    def of(cls, spec: Spec, monitor: Monitor) -> "Vaccination":
+        from .who_decides import Individuals, Planner  # they extend this class
+
+        if spec.policy.decided_by == "individuals":
+            return Individuals(spec, monitor)
+        return (Planner if spec.policy.stop(spec.setting.horizon).per_degree else cls)(spec, monitor)
 
     @cached_property
     def contacts(self) -> Contacts | None:
@@ -109,11 +119,14 @@ class Vaccination(EquationStudy):
             {"nodes": len(self.contacts.names), "edges": len(self.contacts.pairs)} if self.contacts else {}
         )
 
+    def stop_time(self) -> float:
+        return self.value("stop_time")
+
     @cached_property
     def campaign(self) -> Steps:
         """The rate in force over time, however the policy was given."""
         horizon, schedules = self.problem.horizon, self.best.policy.schedules
-        start, stop = self.value("start_time"), self.value("stop_time")
+        start, stop = self.value("start_time"), self.stop_time()
         rate = schedules[0] if schedules else Steps(np.array([0, horizon]), np.array([self.value("rate")]))
         rate = rate.split(np.array([start, stop]))
         return Steps(rate.edges, rate.levels * (start <= rate.edges[:-1]) * (rate.edges[:-1] < stop)).merged()

@@ -1,0 +1,249 @@
+"""A stop time for each number of contacts: set by a planner, or by people themselves."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...control.checks import Evidence, verify, verify_run
+from ...control.monitor import OutOfTime
+from ...control.nash import Equilibrium, StoppingGame, subsidies
+from ...control.problem import Outcome, Problem
+from ...control.search import optimise
+from ...control.solution import Solution
+from ...models import network_sirv
+from ...models.arrays import Floats
+from ..plots import Axis, Level, Line, Plot, Span
+from ..result import Figure, Table
+from ..wording import change, number, percent
+from .vaccination import Vaccination
+
+_RARE = 1e-4  # degrees held by fewer people than this are left out of sentences and tables
+
+
+class Planner(Vaccination):
+    question = "Who should be vaccinated, and until when?"
+
+    @cached_property
+    def weights(self) -> Floats:
+        return self.spec.policy.weights(self.degrees.k)
+
+    def stops(self, outcome: Outcome) -> Floats:
+        """A degree that is never vaccinated stops at the start."""
+        rows, parameters = self.problem.system.parameter_rows, outcome.policy.parameters
+        start = parameters[rows["start_time"].start]
+        return np.where(self.weights > 0, np.maximum(parameters[rows["stop_time"]], start), start)
+
+    @cached_property
+    def common(self) -> Any:
+        return self.degrees.share >= min(_RARE, self.degrees.share.max())
+
+    def stop_time(self) -> float:
+        return float(self.stops(self.best)[self.common].max())
+
+    def policy(self) -> dict[str, Any]:
+        policy = super().policy()
+        return policy | {"stop_time": dict(zip(policy["stop_time"], self.stops(self.best).tolist(), strict=True))}
+
+    def spans(self) -> list[Span]:
+        return [replace(span, label="Some are vaccinated") for span in super().spans()]
+
+    def who(self) -> str:
+        """Whom the answer vaccinates and until when, to follow a verb; empty if nobody."""
+        k, stops = self.degrees.k[self.common], self.stops(self.best)[self.common]
+        taken = stops > self.value("start_time") + 1e-6 * self.problem.horizon
+        if not taken.any() or not self.spans():
+            return ""
+        fewest, moment = k[taken].min(), self.units.moment
+        people = "everyone" if taken.all() else f"people with {fewest:g} or more contacts"
+        people = people if taken[k >= fewest].all() else "the groups in the table"
+        first, last = moment(stops[taken].min()), moment(stops[taken].max())
+        return (
+            f"{people}, until {last}"
+            if first == last
+            else f"{people}, stopping between {first} and {last} by their contacts"
+        )
+
+    def answer(self) -> str:
+        return f"Vaccinate {self.who()}." if self.who() else "Do not vaccinate: it would save no more than it costs."
+
+    @cached_property
+    def game(self) -> StoppingGame:
+        """At the answer's rate and start time."""
+        spec, horizon = self.spec, self.spec.setting.horizon
+        fixed = {key: getattr(spec.policy, key).bounds[0] for key in ("rate", "start_time")}
+        policy = network_sirv.Policy(
+            **fixed, weight=spec.policy.weight, stop_time=spec.policy.stop(horizon), decided_by="individuals"
+        )
+        problem = Problem(self.equations_for(policy), self.monitor)
+        return StoppingGame(
+            problem, problem.system.watched_rows["hazard"], spec.costs.infection, spec.model.rates(self.degrees)[1],
+            spec.costs.dose, fixed["rate"] * self.weights, fixed["start_time"],
+        )  # fmt: skip
+
+    def stop_times(self) -> dict[str, Floats]:
+        """Of each decider that is known so far."""
+        return {"A planner": self.stops(self.best)}
+
+    def tables(self) -> list[Table]:
+        start, stops = self.value("start_time"), self.stop_times()
+        rows = [
+            [f"{self.degrees.k[i]:g}", percent(self.degrees.share[i], 2)]
+            + [self.units.moment(own[i]) if own[i] > start else "not vaccinated" for own in stops.values()]
+            for i in np.flatnonzero(self.common)
+        ]
+        return [Table("When each group stops", ["Contacts", "Share of people", *stops], rows), *super().tables()]
+
+    def stops_plot(self, stops: dict[str, Floats]) -> Plot:
+        k, lines = self.degrees.k, []
+        for (label, own), colour in zip(stops.items(), ("blue", "orange", "green"), strict=False):
+            lines += [Line(label, k, own, colour), Line("", k, own, colour, "points")]
+        shown = k[self.common]
+        return Plot(
+            "Stop time by contacts", Axis("Number of contacts", span=(shown.min() - 0.5, shown.max() + 0.5)),
+            Axis(self.lever_axis("stop_time")), lines,
+            "When vaccination ends for each group. People weigh only their own risk; a planner also counts those "
+            "whom they would infect.",
+        )  # fmt: skip
+
+    def evidence_plots(self) -> Iterator[Plot]:
+        yield self.stops_plot(self.stop_times())
+        if not (self.spec.policy.rate.decided or self.spec.policy.start_time.decided):
+            left_alone = self.game.equilibrium()
+            if left_alone.converged:
+                yield self.stops_plot(self.stop_times() | {"People themselves": left_alone.stops})
+
+
+class Individuals(Planner):
+    question = "What does it cost to let people decide for themselves?"
+    omissions = (
+        *Vaccination.omissions,
+        "People know their own risk exactly, foresee the whole outbreak, and care only about their own cost.",
+    )
+
+    gain: float
+    planner: Outcome | None = None  # None, like an empty `aided`, if it could not be found in time
+    aided: dict[float, Equilibrium]
+
+    def decide(self) -> tuple[Solution, Evidence]:
+        problem, unit, seconds = self.problem, self.spec.setting.time_unit, self.spec.simulation.time_limit
+        game, self.aided = replace(self.game, problem=problem), {}
+        stops = np.full(len(game.rates), game.bounds[0])
+        found = Equilibrium(problem.evaluate(game.policy(stops)), stops, converged=False)
+        try:
+            with self.monitor.limited(seconds):
+                self.monitor.stage(0.05, "Finding what people would choose")
+                found = game.equilibrium()
+                self.monitor.stage(0.2, "Trying subsidies")
+                self.aided = subsidies(game, found)
+        except OutOfTime:
+            pass
+        evidence, self.gain = verify_run(problem, found.outcome, unit), game.deviation_gain(found.stops)
+        allowed = 1e-6 * max(found.outcome.cost, game.price)
+        evidence.add(
+            "equilibrium", found.converged and self.gain <= allowed,
+            f"The most that anyone could gain by stopping at another time is {number(self.gain, 2)} "
+            f"({number(allowed, 2)} is allowed)." + " The iteration did not converge." * (not found.converged),
+        )  # fmt: skip
+
+        planned = optimise(problem, seconds)
+        faults = [
+            f"the planner's optimum fails its {one.name} check"
+            for one in verify(problem, planned).checks
+            if not one.passed
+        ]
+        self.planner = None if faults else planned.best
+        if not self.aided or not all(one.converged for one in self.aided.values()):
+            faults.append("an equilibrium with a subsidy did not converge")
+            self.aided = {}
+        passed = "The planner's optimum passes its own checks, and every equilibrium with a subsidy converged."
+        evidence.add("comparison", not faults, f"In the comparison, {faults[0]}." if faults else passed)
+        return Solution(found.outcome), evidence
+
+    @property
+    def subsidy(self) -> float:
+        return min(self.aided, key=lambda subsidy: self.aided[subsidy].outcome.cost)
+
+    def summary(self) -> dict[str, Any]:
+        planned = self.planner.cost if self.planner else None
+        return super().summary() | {
+            "deviation_gain": self.gain,
+            "planner_cost": planned,
+            "price_of_anarchy": self.best.cost / planned if planned else None,
+            "best_subsidy": self.subsidy if self.aided else None,
+            "cost_with_subsidy": self.aided[self.subsidy].outcome.cost if self.aided else None,
+        }
+
+    @property
+    def loss(self) -> float:
+        """What free choice costs beyond the planner's best; 0 if that is nothing or unknown."""
+        loss = self.best.cost - self.planner.cost if self.planner else 0.0
+        return loss if loss > 1e-5 * self.best.cost else 0.0
+
+    def answer(self) -> str:
+        if self.planner is None:
+            return f"Left to themselves, those who take the vaccine are {self.who() or 'nobody'}."
+        if not self.loss:
+            return "Leaving people to decide costs no more than the best plan."
+        more = percent(self.loss / self.planner.cost, 2)
+        return f"Leaving people to decide costs {self.units.money(self.loss)} more than the best plan, or {more}."
+
+    def findings(self) -> Iterator[str]:
+        if self.loss and self.aided and self.subsidy > 0:
+            closed = (self.best.cost - self.aided[self.subsidy].outcome.cost) / self.loss
+            yield f"A subsidy of {self.units.price(self.subsidy)} a dose closes {percent(closed, 2)} of that gap."
+        yield f"Unaided, the vaccine is taken by {self.who() or 'nobody'}."
+
+    def figures(self) -> list[Figure]:
+        figures = super().figures()
+        if self.planner:
+            money, idle = self.units.money, self.problem.idle.cost
+            figures.append(
+                Figure("A planner's cost", money(self.planner.cost), money(idle), change(self.planner.cost, idle))
+            )
+        return [figure for figure in figures if figure.label != "Most infectious at once"]
+
+    def _deciders(self) -> dict[str, Outcome]:
+        deciders = {"A planner": self.planner} if self.planner else {}
+        deciders["People themselves"] = self.best
+        return deciders | (
+            {"With the subsidy": self.aided[self.subsidy].outcome} if self.aided and self.subsidy else {}
+        )
+
+    def stop_times(self) -> dict[str, Floats]:
+        return {label: self.stops(outcome) for label, outcome in self._deciders().items()}
+
+    def tables(self) -> list[Table]:
+        rows = [
+            [label, *map(self.units.people, self.totals(outcome)), self.units.money(outcome.cost)]
+            for label, outcome in (self._deciders() | {"No vaccine": self.problem.idle}).items()
+        ]
+        return [
+            Table("Side by side", ["Who decides", "Ever infected", "Vaccinated", "Total cost"], rows),
+            *super().tables(),
+        ]
+
+    def trajectory_plots(self) -> Iterator[Plot]:
+        times, colours = self.plot_times, ("blue", "orange", "green")[self.planner is None :]
+        lines = [
+            Line(label, times, outcome.trajectory.series(times)["I"], colour)
+            for (label, outcome), colour in zip(self._deciders().items(), colours, strict=False)
+        ]
+        lines.append(Line("No vaccine", times, self.problem.idle.trajectory.series(times)["I"], "grey", "dashed"))
+        plot = self.people_plot("Infectious people", lines, "How many are infectious at each time, by who decides.")
+        yield replace(plot, spans=[])
+
+    def evidence_plots(self) -> Iterator[Plot]:
+        yield self.stops_plot(self.stop_times())
+        if len(self.aided) > 1:
+            factor, unit = self.units.money_scale(self.best.cost)
+            x, y = np.array(list(self.aided)), factor * np.array([one.outcome.cost for one in self.aided.values()])
+            yield Plot(
+                "Cost against subsidy", Axis(f"Subsidy ({self.units.unit('{money} per dose')})"),
+                Axis(f"Total cost ({unit})"),
+                [Line("People themselves", x, y, "orange"), Line("Best subsidy", x[[y.argmin()]], y[[y.argmin()]], "green", "points")],
+                "Society's cost when people see a lower price. Every dose still counts at its full price.",
+                levels=[Level("A planner", factor * self.planner.cost, "blue")] if self.planner else [],
+            )  # fmt: skip
