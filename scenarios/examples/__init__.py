@@ -12,7 +12,9 @@ FOLDER = Path(__file__).parent
 # The start page: each question, and the example that answers it.
 QUESTIONS = {
     "When should vaccination stop?": "vaccination",
+    "How long should people isolate?": "isolation",
     "Who should decide on vaccination?": "who-decides",
+    "How hard should we campaign?": "campaign",
 }
 
 

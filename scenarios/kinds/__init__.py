@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 # Named rather than imported, so that a run loads only the kernels that it needs.
 KINDS = {
     "network-sirv": ".vaccination:Vaccination",
+    "isolation": ".isolation:Isolation",
+    "awareness-sis": ".awareness:Awareness",
 }
 
 

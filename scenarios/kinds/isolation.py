@@ -1,0 +1,157 @@
+"""How long to isolate, and how fast and how surely to detect."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from ...control import isolation_checks
+from ...control.checks import Evidence, verify
+from ...control.isolation import IsolationProblem, LongRun, has_waves
+from ...control.search import optimise
+from ...control.solution import Solution
+from ...models import isolation
+from ...models.equations import Equations
+from ...models.isolation_regime import Regime
+from ...solvers.waves import crossings, onset
+from ..equation_study import EquationStudy
+from ..plots import Line, Plot
+from ..result import Figure, Table
+from ..wording import Units, change, number
+from . import isolation_plots, isolation_words
+
+
+class Isolation(EquationStudy):
+    Model, Policy, Costs, Limits = isolation.Model, isolation.Policy, isolation.Costs, isolation.Limits
+    question = "How long should people isolate?"
+    origin = (
+        "Ruschel, Pereira, Yanchuk and Young, “An SIQ delay differential equations model for disease control via "
+        "isolation” (2019)."
+    )
+    omissions = (
+        "Recovery gives no immunity, so an outbreak that is not contained stays for good.",
+        "Isolation stops all transmission, everyone who is found complies, and contacts are not traced.",
+        "The latent period, the delay and the duration are the same for everyone. A spread in them would damp waves.",
+        "Everyone mixes with everyone, no cases come from outside, and an outbreak never dies out by luck.",
+        "The policy, and the cost of testing, stay in force after the outbreak has ended.",
+        "The rates and prices are taken as exact.",
+    )
+    usual_limits = (
+        ("Cap on the share isolated at once", "always", "Q <= 0.01"),
+        ("Cap on the share infectious at once", "always", "I <= 0.02"),
+    )
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.long_run: bool = self.spec.costs.long_run
+        self.horizon_matters = not self.long_run
+
+    @cached_property
+    def units(self) -> Units:
+        return (isolation_words.RateUnits if self.long_run else Units)(self.spec.setting)
+
+    def equations(self) -> Equations:
+        spec = self.spec
+        return isolation.equations(spec.model, spec.policy, spec.costs, spec.setting.horizon)
+
+    @cached_property
+    def problem(self) -> IsolationProblem:
+        equations, limits = self.equations(), self.spec.limits
+        equations.limit(limits)
+        no_waves = isinstance(limits, isolation.Limits) and limits.no_waves
+        kind = LongRun if self.long_run else IsolationProblem
+        return kind(equations, self.monitor, self.spec.model.release == "timed", no_waves)
+
+    @cached_property
+    def regime(self) -> Regime:
+        return self.problem.regime(self.best.policy)
+
+    def describe(self) -> Any:
+        description = super().describe()
+        if not self.long_run:
+            return description
+        *equations, (cost, _) = description.equations
+        mean = cost.replace("integral", "lim_(T -> oo) 1/T integral", 1)
+        return replace(description, equations=[*equations, (mean, "the cost per unit of time")])
+
+    def facts(self) -> dict[str, str]:
+        return {"R₀": number(self.spec.model.r0)}
+
+    def decide(self) -> tuple[Solution, Evidence]:
+        problem, unit = self.problem, self.spec.setting.time_unit
+        solution = optimise(problem, self.spec.simulation.time_limit)
+        if isinstance(problem, LongRun) and problem.no_waves and has_waves(problem.regime(solution.best.policy)):
+            problem.price_forbidden_waves = True
+            solution.best = problem.evaluate(solution.best.policy)
+        evidence, best = verify(problem, solution, unit), solution.best
+        if not best.trajectory.failure:
+            own = [isolation_checks.integrals(problem, best), isolation_checks.stability(problem, best, unit)]
+            own += isolation_checks.settled(problem, best, unit) if self.long_run else []
+            evidence.checks[-1:-1] = own  # sanity stays last
+        return solution, evidence
+
+    def summary(self) -> dict[str, Any]:
+        """The thresholds are the published ones, for a population in which nobody is isolated for good."""
+        regime = self.regime._replace(mixing=1.0)
+        first = onset(regime)
+        return {
+            "r0": regime.r0,
+            "r_effective": regime.r_effective,
+            "critical_detection_probability": regime.critical_probability,
+            "critical_detection_delay": regime.critical_delay,
+            "critical_duration": regime.critical_duration,
+            "endemic_infected": float(regime.rest[1]),
+            "wave_onset_duration": first and first.duration,
+            "wave_period": first and first.period,
+        } | super().summary()
+
+    def answer(self) -> str:
+        return isolation_words.answer(self)
+
+    def findings(self) -> Iterator[str]:
+        yield from isolation_words.findings(self)
+        yield from super().findings()
+
+    def _broken_limits(self, impossible: bool) -> tuple[str, list[str]]:
+        answer, findings = super()._broken_limits(impossible)
+        return answer, [*findings, *isolation_words.findings(self)]
+
+    def warnings(self) -> Iterator[str]:
+        yield from isolation_words.warnings(self)
+        yield from super().warnings()
+
+    def figures(self) -> list[Figure]:
+        now, before = self.regime.r_effective, self.problem.regime(self.problem.idle.policy).r_effective
+        isolated = self.best.trajectory.peak(self.problem.system.watched_rows["isolated"].start)[0]
+        peak, *cost = super().figures()
+        return [
+            Figure("Reproduction number", number(now), number(before), change(now, before)),
+            peak,
+            self.people_figure("Most isolated at once", isolated, 1 - self.regime.mixing),
+            *(replace(one, label="Long-run cost") if self.long_run else one for one in cost),
+        ]
+
+    def tables(self) -> list[Table]:
+        duration = self.units.duration
+        rows = [
+            [duration(one.duration), duration(one.period), str(one.unstable)]
+            for one in crossings(self.regime, 3 * isolation_plots.duration_span(self)[1])
+        ]
+        waves = Table("Where waves begin", ["Duration of isolation", "Period of the wave", "Growing waves"], rows)
+        return [*super().tables(), isolation_words.thresholds(self), *[waves] * bool(rows)]
+
+    def trajectory_plots(self) -> Iterator[Plot]:
+        yield from super().trajectory_plots()
+        series = self.best.trajectory.series(self.plot_times)
+        groups = {"I": ("Infectious", "red"), "Q": ("Isolated", "blue"), "E": ("Latent", "orange")}
+        lines = [
+            Line(label, self.plot_times, series[name], colour)
+            for name, (label, colour) in groups.items()
+            if series[name].any()
+        ]
+        caption = "Under this policy. The infectious are those outside isolation, and everyone else is susceptible."
+        yield self.people_plot("Cases and isolation", lines, caption)
+
+    def slow_plots(self) -> Iterator[Plot]:
+        if self.best.cost < float("inf"):
+            yield from isolation_plots.evidence(self)
