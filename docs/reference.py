@@ -27,6 +27,8 @@ def _values(declared: Declaration) -> str:
         return ", ".join(f'`"{choice}"`' for choice in declared.choices)
     if declared.editor == "lever":
         return f"{declared.allowed}, or a range" + "".join(f"; may be `{mode}`" for mode in declared.modes)
+    if declared.editor == "spread":
+        return f"{declared.allowed}, or a pair for a uniform spread"
     return declared.allowed if declared.editor in ("number", "integer") else _VALUES.get(declared.editor, "text")
 
 

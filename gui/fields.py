@@ -33,6 +33,8 @@ class Field(QFrame):
         super().__init__()
         self.document, self.key, self.declaration = document, key, declaration
         self.rivals: list[str] = []  # keys that give the same thing in another way
+        self.replaced: list[Field] = []  # fields that have no meaning while this one is set
+        self._put_aside: dict[str, Any] = {}  # their values, for when it is unset again
         self.unit = label(role="small", wrap=False)
         self.help = label(declaration.help, "small")
         self.error = label(role="error")
@@ -69,7 +71,17 @@ class Field(QFrame):
 
     def set(self, value: Any, gesture: object = None) -> None:
         removed = dict.fromkeys(self.rivals if value is not None else ())
-        self.document.edit({self.key: value} | removed, self.declaration.label, gesture)
+        self.document.edit({self.key: value} | removed | self._swapped(value), self.declaration.label, gesture)
+
+    def _swapped(self, value: Any) -> dict[str, Any]:
+        """What becomes of the replaced fields when this one takes `value`."""
+        given = {one.key: held for one in self.replaced if (held := self.document.get(one.key)) is not None}
+        if value is not None:
+            self._put_aside = given or self._put_aside
+            return dict.fromkeys(given)
+        if given or self.document.get(self.key) is None:
+            return {}
+        return self._put_aside or {one.key: one.declaration.example for one in self.replaced}
 
     @property
     def is_share(self) -> bool:

@@ -14,6 +14,7 @@ from .fields import Field, Known
 from .inputs import Menu
 from .lever_field import LeverField
 from .limits_field import LimitsField
+from .spread_field import SpreadField
 from .widgets import button, column, discard
 
 
@@ -34,6 +35,7 @@ class Form(QWidget):
         for field in self.fields.values():
             if explain:
                 field.help.show()
+            field.replaced = [self.fields[key] for key in field.declaration.replaces]
             if other := self.fields.get(field.declaration.instead_of):
                 field.rivals.append(other.key)
                 other.rivals.append(field.key)
@@ -41,6 +43,8 @@ class Form(QWidget):
     def refresh(self, known: Known) -> None:
         for field in self.fields.values():
             field.refresh(known)
+            for other in field.replaced:  # one that a file gives all the same stays in sight, to be mended
+                other.setVisible(self.document.get(field.key) is None or self.document.get(other.key) is not None)
         self._fold()
 
     def all_fields(self) -> Iterator[Field]:
@@ -117,6 +121,7 @@ EDITORS: dict[str, type[Field]] = {
     "histogram": fields.HistogramField,
     "method": fields.MethodField,
     "lever": LeverField,
+    "spread": SpreadField,
     "limits": LimitsField,
     "variant": VariantField,
 }

@@ -19,7 +19,7 @@ class LeverField(Field):
         declaration = self.declaration
         self._last_range: dict[str, Any] = {}
         self._last_value: Any = None
-        names = {"unset": "Not set"} if declaration.default is None and not declaration.required else {}
+        names = {"unset": declaration.unset} if declaration.default is None and not declaration.required else {}
         names |= {"fixed": "Fixed", "best": "Choose best"}
         names |= {mode: mode.replace("_", " ").capitalize() for mode in declaration.modes}
         self.modes: dict[str, QPushButton] = {}

@@ -8,7 +8,16 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 from pydantic_core import ErrorDetails
 
 from .errors import InputError, quote, suggest
@@ -27,6 +36,8 @@ class Declaration:
     most: float | None = None
     usual: tuple[float, float] | None = None  # a slider's span, and a lever's first range; else 0 to the horizon
     instead_of: str = ""  # the key that this one is another way to give
+    replaces: tuple[str, ...] = ()  # the keys that have no meaning, and may not be given, once this one is
+    unset: str = "Not set"  # what a form calls leaving a lever out
     advanced: bool = False  # folded away in the form until it is set
     modes: tuple[str, ...] = ()  # a lever's options beyond one value, such as "over_time"
     example: Any = None  # what a form fills in when the key is needed and has no default
@@ -126,6 +137,23 @@ class Lever(Table):
         return min(given), max(given)
 
 
+def _number_or_pair(data: Any) -> Any:
+    pair = data if isinstance(data, list) else [data, data]
+    if len(pair) != 2 or any(isinstance(one, bool) or not isinstance(one, int | float) for one in pair):
+        raise InputError("", f"{quote(data)} is neither a number nor a pair such as [0, 1].")
+    if pair[0] > pair[1]:
+        raise InputError("", f"the spread is reversed: {quote(pair[0])} is above {quote(pair[1])}.")
+    return data
+
+
+# One number for everyone, or the two ends of a uniform spread.
+Spread = Annotated[float | list[float], BeforeValidator(_number_or_pair)]
+
+
+def ends(spread: Spread) -> tuple[float, float]:
+    return (spread[0], spread[1]) if isinstance(spread, list) else (spread, spread)
+
+
 class Section(Table):
     """A table of the scenario file, made of declared fields."""
 
@@ -151,6 +179,19 @@ class Section(Table):
                     raise InputError(key, f"give either {other} or {key}, not both.")
                 if not any(given):
                     raise InputError(other, f"missing: give {other} or {key}.")
+        return self
+
+    @property
+    def replaced(self) -> dict[str, str]:
+        """The keys that have no meaning here, each with the one that takes its place."""
+        given = [one for key, one in declarations(type(self)).items() if getattr(self, key) is not None]
+        return {other: one.key for one in given for other in one.replaces}
+
+    @model_validator(mode="after")
+    def _nothing_replaced_is_given(self) -> Self:
+        if clashes := [other for other in self.replaced if other in self.model_fields_set]:
+            key, others = self.replaced[clashes[0]], ", ".join(clashes)
+            raise InputError(key, f"{key} replaces {others}: give one or the other, not both.")
         return self
 
 

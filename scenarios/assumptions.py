@@ -25,7 +25,7 @@ def assumptions(spec: Spec, units: Units) -> list[Table]:
 def _rows(section: Section, units: Units) -> Iterator[list[str]]:
     for key, declared in declarations(type(section)).items():
         value = getattr(section, key)
-        unset = declared.advanced and key not in section.model_fields_set
+        unset = (declared.advanced and key not in section.model_fields_set) or key in section.replaced
         if value is None or value in ([], {}, "") or key in ("title", "time_unit", "currency") or unset:
             continue
         if isinstance(value, Section):
@@ -33,6 +33,8 @@ def _rows(section: Section, units: Units) -> Iterator[list[str]]:
             yield from _rows(value, units)
         else:
             value = PurePath(value).name if declared.editor == "file" else value
+            if declared.editor == "spread" and isinstance(value, list):
+                value = f"spread evenly from {shown(value[0])} to {shown(value[1])}"
             yield [declared.label, declared.symbol, shown(value), units.unit(declared.unit)]
 
 

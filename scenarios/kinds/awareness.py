@@ -1,0 +1,183 @@
+"""How hard the government should campaign."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...control.checks import ALLOWED, Evidence, verify
+from ...control.policy import Policy
+from ...control.problem import Outcome, Problem
+from ...control.search import optimise
+from ...control.solution import Solution
+from ...models import awareness_sis
+from ...models.declarations import Lever
+from ...models.equations import Equations
+from ..equation_study import EquationStudy
+from ..plots import Plot, Span
+from ..result import Description, Figure, Result, Table
+from ..wording import number, percent
+from . import awareness_plots as plots
+from . import awareness_words as words
+from .awareness_rest import Landscape, Rest, Unsettled
+from .awareness_rival import Rival, best_rule
+
+
+class Awareness(EquationStudy):
+    Model, Policy, Costs = awareness_sis.Model, awareness_sis.Policy, awareness_sis.Costs
+    question = "How hard should we campaign?"
+    origin = (
+        "Kontorovski, Giambiagi Ferrari, Pinasco and Saintier, “Kinetic modeling and the social impact of public "
+        "policy in controlling disease spreading”."
+    )
+    omissions = (
+        "Recovery gives no immunity, everyone meets everyone alike, and no case comes in from outside.",
+        "Awareness follows the signal and other people only: nobody learns from illness or tires of the campaign. "
+        "With no signal, awareness fades.",
+        "There is no chance: the equations describe a large population, in which the last case never disappears.",
+        "Prevalence and awareness are known to the government at once and exactly.",
+        "The rates and prices are taken as exact.",
+    )
+    series_labels = {}
+    usual_limits = (
+        ("Cap on the share infectious at once", "always", "I <= 0.1"),
+        ("Cap on the signal", "always", "signal <= 2"),
+        ("Share still infectious at the end", "at_end", "I <= 0.001"),
+    )
+
+    rival: Rival | None = None  # of a free schedule
+    landscape: Landscape | None = None  # of a rule or a steady signal
+    rests: tuple[Rest, ...] = ()
+
+    def equations(self, extra_nodes: int = 0) -> Equations:
+        spec = self.spec
+        return awareness_sis.equations(spec.model, spec.policy, spec.costs, spec.setting.horizon, extra_nodes)
+
+    def facts(self) -> dict[str, str]:
+        model = self.spec.model
+        facts = {"R₀": number(model.reproduction_number)}
+        if model.reproduction_number > 1:
+            awareness = model.critical_awareness
+            facts["Critical awareness"] = "none is enough" if awareness is None else number(awareness)
+            facts["Critical stubborn share"] = percent(model.critical_stubborn_share)
+        return facts
+
+    def derived(self) -> dict[str, float]:
+        model = self.spec.model
+        transmission, recovery = model.rates
+        values = {
+            "r0": model.reproduction_number, "infectious_period": 1 / recovery, "transmission_rate": transmission,
+            "recovery_rate": recovery,
+        }  # fmt: skip
+        return {f"model.{key}": value for key, value in values.items() if getattr(model, key) is None}
+
+    def decide(self) -> tuple[Solution, Evidence]:
+        problem, seconds, started = self.problem, self.spec.simulation.time_limit, time.monotonic()
+        solution = optimise(problem, seconds)
+        if problem.channels and solution.finished and solution.best.cost < np.inf:
+            self.rival = best_rule(self.spec, self.monitor, seconds - (time.monotonic() - started))
+            if self.rival:  # a rule is one schedule among others: if it is cheaper, the search has failed
+                solution.rivals.append((self.rival.best.violation, self.rival.best.cost))
+        evidence = verify(problem, solution, self.spec.setting.time_unit)
+        if all(check.passed for check in evidence.checks if check.name == "sanity"):
+            self._check_classes(solution.best, evidence)
+            self._find_rest_points(solution.best, evidence)
+        return solution, evidence
+
+    def _check_classes(self, best: Outcome, evidence: Evidence) -> None:
+        finer = self.equations(extra_nodes=3)
+        coarse, fine = (len(one.values["q"]) for one in (self.problem.equations, finer))
+        if fine == coarse:
+            return
+        problem = Problem(finer, self.monitor)
+        parameters = problem.parameters.copy()
+        for ours, theirs in zip(self.problem.choices, problem.choices, strict=True):
+            parameters[theirs.index] = best.policy.parameters[ours.index]
+        other, times = problem.evaluate(Policy(parameters, best.policy.schedules)), best.trajectory.record.times
+        infected, again = (one.trajectory.series(times)["I"] for one in (best, other))
+        cost, course = abs(other.cost - best.cost) / (best.cost or 1), np.abs(again - infected).max() / infected.max()
+        evidence.add(
+            "classes", cost <= ALLOWED and course <= 10 * ALLOWED,
+            f"Dividing people into {fine} classes rather than {coarse} moved the cost by {percent(cost, 2)} "
+            f"({percent(ALLOWED)} is allowed), and the course of the outbreak by {percent(course, 2)}.",
+        )  # fmt: skip
+
+    def _find_rest_points(self, best: Outcome, evidence: Evidence) -> None:
+        if not self.problem.channels:
+            try:
+                landscape = Landscape(self.problem.system, best.policy.parameters)
+                self.rests, self.landscape = tuple(landscape.rest_points()), landscape
+            except Unsettled:
+                evidence.add("rest points", False, "The search for the long-run state did not converge.")
+
+    @cached_property
+    def long_run(self) -> Rest | None:
+        """The rest point that attracts, if one does. On a threshold it still attracts, though slowly."""
+        if self.landscape is None or self.landscape.only_rises:
+            return None
+        holding = [rest for rest in self.rests if rest.stability != "unstable"]
+        return min(holding, key=lambda rest: rest.growth_rate, default=None)
+
+    @cached_property
+    def lingers_unaided(self) -> bool:
+        """Whether the disease stays under no signal."""
+        spec = self.spec
+        silence = awareness_sis.Policy(signal=Lever(value=0))
+        problem = Problem(awareness_sis.equations(spec.model, silence, spec.costs, spec.setting.horizon))
+        try:
+            return Landscape(problem.system, problem.parameters).infected_under(0) > 0
+        except Unsettled:
+            return False
+
+    def solve(self, description: Description) -> Result:
+        result = super().solve(description)
+        return replace(result, answer=f"{words.hopeless(self)} {result.answer}".strip())
+
+    def infected_at_end(self, outcome: Outcome) -> float:
+        return max(float(outcome.trajectory.series(np.array([self.problem.horizon]))["I"][0]), 0.0)
+
+    def summary(self) -> dict[str, Any]:
+        model = self.spec.model
+        summary = {
+            "r0": model.reproduction_number, "critical_stubborn_share": model.critical_stubborn_share,
+            "critical_awareness": model.critical_awareness, "critical_signal": model.critical_signal,
+        } | super().summary()  # fmt: skip
+        if not self.problem.channels:
+            endemic = self.long_run.infected if self.long_run else None
+            return summary | {"endemic_infected": endemic, "rest_points": [asdict(rest) for rest in self.rests]}
+        if self.rival is None:
+            return summary | dict.fromkeys(("best_rule", "rule_cost", "rule_loss"))
+        cost = self.rival.best.cost
+        return summary | {"best_rule": self.rival.values, "rule_cost": cost, "rule_loss": cost - self.best.cost}
+
+    def answer(self) -> str:
+        return words.answer(self)
+
+    def findings(self) -> Iterator[str]:
+        yield from super().findings()
+        yield from words.findings(self)
+
+    def warnings(self) -> Iterator[str]:
+        yield from super().warnings()
+        yield from words.warnings(self)
+
+    def figures(self) -> list[Figure]:
+        left = (self.infected_at_end(one) for one in (self.best, self.problem.idle))
+        peak, *cost = super().figures()
+        return [peak, self.people_figure("Infectious at the end", *left), *cost]
+
+    def tables(self) -> list[Table]:
+        return [*super().tables(), *words.tables(self)]
+
+    def spans(self) -> list[Span]:
+        """A signal is a matter of degree, so shading the time that it is on would say nothing."""
+        return []
+
+    def plots(self) -> Iterator[Plot]:
+        return plots.first_plots(self)
+
+    def evidence_plots(self) -> Iterator[Plot]:
+        return plots.evidence_plots(self)
