@@ -3,6 +3,7 @@
 from timing import median_seconds, problem_of  # isort: skip
 
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -52,7 +53,7 @@ def one_simulation():
 
 
 def command_line():
-    for example in examples():
+    for example in (one for one in examples() if one.name.startswith("vaccination")):
         for _ in range(2):  # the second has warm caches
             started = time.perf_counter()
             process = subprocess.Popen(
@@ -63,6 +64,15 @@ def command_line():
         print(f"epilever run {example.name}: {time.perf_counter() - started:.2f} s, {usage.ru_maxrss / 1024:.0f} MB")
 
 
+def who_decides():
+    for decider in ("planner", "individuals"):
+        scenario = epilever.load("who-decides").with_values({"policy.decided_by": decider})
+        seconds = median_seconds(lambda scenario=scenario: epilever.run(scenario), 3)
+        print(f"a stop time for each degree, {decider}: {seconds:.1f} s")
+    print(f"  within {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+
+
 if __name__ == "__main__":
     one_simulation()
     command_line()
+    who_decides()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import minimize_scalar
 
 from ..models.arrays import Floats
 from .policy import Policy
@@ -17,6 +17,16 @@ class Equilibrium:
     outcome: Outcome
     stops: Floats
     converged: bool
+    feedback: Floats  # what was learnt of how each class's stop time changes the others' wishes
+
+
+@dataclass(frozen=True)
+class _Mood:
+    stops: Floats
+    wish: Floats  # from −1 to 1: how much each class, at its stop time, would rather go on
+    slope: Floats  # of that wish in time
+    responses: Floats  # the best stop times, if the outbreak did not change
+    unrest: float  # 0 in an equilibrium
 
 
 @dataclass(frozen=True)
@@ -58,61 +68,74 @@ class StoppingGame:
         risk = np.exp(np.logaddexp.accumulate(terms[::-1])[::-1] + hazard[:-1])
         return times, hazard, np.vstack([risk, np.zeros(len(stops))])
 
-    def _wish(self, stops: Floats) -> Floats:
-        """From −1 to 1: how much each class, at its stop time, would rather go on."""
+    def _mood(self, stops: Floats) -> _Mood:
         times, _, risk = self._risks(self.problem.evaluate(self.policy(stops)), stops)
-        own = risk[np.searchsorted(times, stops).clip(max=len(times) - 1), np.arange(len(stops))]
-        return np.where(self.rates > 0, (own - self.price) / (own + self.price + 1e-300), -1.0)
+        wishes = np.where(self.rates > 0, (risk - self.price) / (risk + self.price), -1.0)
+        at, each, (lower, upper) = np.searchsorted(times, stops), np.arange(len(stops)), self.bounds
+        wish, width = wishes[at.clip(max=len(times) - 1), each], upper - lower or 1.0
+        early, late = (at - 2).clip(0, len(times) - 2), (at + 2).clip(1, len(times) - 1)
+        slope = (wishes[late, each] - wishes[early, each]) / (times[late] - times[early])
+        responses = np.array([np.interp(0.0, -column, times) for column in wishes.T]).clip(lower, upper)
+        unrest = np.abs(np.clip(stops + wish * width, lower, upper) - stops).max() / width
+        return _Mood(stops, wish, np.minimum(slope, -1e-3 / width), responses, float(unrest))
 
-    def _unrest(self, stops: Floats, wish: Floats) -> float:
-        lower, upper = self.bounds
-        return float(np.abs(np.clip(stops + wish * (upper - lower), lower, upper) - stops).max()) / (upper - lower or 1)
+    def _newton(self, mood: _Mood, feedback: Floats, reach: float) -> Floats:
+        """The stop times within `reach` at which, to first order, each class is content or held by a bound.
 
-    def _one_at_a_time(self, stops: Floats) -> Floats:
-        """Best responses are steep, so each class in turn finds where it is content, given its own effect."""
-        lower, upper = self.bounds
-        stops = stops.copy()
-        for k in reversed(range(len(stops))):
-
-            def wish(stop: float, k: int = k) -> float:
-                stops[k] = stop
-                return self._wish(stops)[k]
-
-            if wish(lower) > 0 and wish(upper) < 0:
-                stops[k] = brentq(wish, lower, upper, xtol=1e-4 * (upper - lower))
-        return stops
-
-    def _together(self, stops: Floats, wish: Floats) -> tuple[Floats, Floats] | None:
-        """A Newton step for the classes that are not content on a bound; None if it brings no calm."""
-        lower, upper = self.bounds
-        free = np.flatnonzero(~((stops <= lower) & (wish <= 0) | (stops >= upper) & (wish >= 0)))
-        nudges = 1e-4 * (upper - lower) * np.where(stops > (lower + upper) / 2, -1, 1)
-        slopes = np.array([(self._wish(stops + np.diag(nudges)[k]) - wish) / nudges[k] for k in free]).T
-        step, moving = np.zeros(len(stops)), np.ones(len(free), bool)
-        for _ in free:  # a class that would pass a bound stops on it, and the others allow for that
-            rows, known = free[moving], slopes[:, ~moving] @ step[free[~moving]]
-            step[rows] = np.linalg.lstsq(slopes[np.ix_(rows, moving)], -(wish + known)[rows])[0]
-            beyond = np.abs(np.clip(stops + step, lower, upper) - stops - step)[free] > 1e-12 * upper
-            step, moving = np.clip(stops + step, lower, upper) - stops, moving & ~beyond
-            if not beyond.any() or not moving.any():
+        Which are held is found one class at a time (Murty's rule), since neighbouring degrees are close substitutes.
+        """
+        down, up = np.maximum(self.bounds[0] - mood.stops, -reach), np.minimum(self.bounds[1] - mood.stops, reach)
+        slopes, step = feedback + np.diag(mood.slope), np.zeros(len(down))
+        held = np.sign(mood.wish) * np.where(mood.wish < 0, down == 0, up == 0)
+        for _ in range(10 * len(step)):
+            free, step = held == 0, np.where(held < 0, down, up) * (held != 0)
+            step[free] = np.linalg.lstsq(slopes[np.ix_(free, free)], -(mood.wish + slopes @ step)[free])[0]
+            wrong = np.flatnonzero(np.where(free, (step < down) | (step > up), held * (mood.wish + slopes @ step) < 0))
+            if not len(wrong):
                 break
-        for share in (1, 0.5, 0.2):
-            trial = np.clip(stops + share * step, lower, upper)
-            if self._unrest(trial, trial_wish := self._wish(trial)) < 0.9 * self._unrest(stops, wish):
-                return trial, trial_wish
-        return None
+            held[wrong[0]] = np.sign(step[wrong[0]]) * free[wrong[0]]
+        return np.clip(mood.stops + step.clip(down, up), *self.bounds)
 
-    def equilibrium(self, guess: Floats | None = None, rounds: int = 40) -> Equilibrium:
+    def _feedback(self, mood: _Mood, shares: Floats) -> Floats:
+        """Measured, one class at a time. A rare class changes nobody's outbreak."""
         lower, upper = self.bounds
-        stops = self._one_at_a_time(np.full(len(self.rates), lower)) if guess is None else guess
-        wish = self._wish(stops)
+        feedback = np.zeros((len(shares), len(shares)))
+        for k in np.flatnonzero((shares > 1e-6) & (self.rates > 0)):
+            nudge = 1e-5 * (upper - lower) * np.where(mood.stops[k] > (lower + upper) / 2, -1, 1)
+            feedback[:, k] = (self._mood(mood.stops + nudge * np.eye(len(shares))[k]).wish - mood.wish) / nudge
+            feedback[k, k] -= mood.slope[k]
+        return feedback
+
+    def equilibrium(self, near: Equilibrium | None = None, rounds: int = 120) -> Equilibrium:
+        """Best responses are too steep to iterate, so this is Newton's method within a trust region.
+
+        It learns the feedback from its own steps (Broyden's update), and measures it afresh after a setback.
+        """
+        lower, upper = self.bounds
+        shares = np.array([choice.weight for choice in self.problem.choices])
+        feedback = near.feedback.copy() if near else np.zeros((len(shares), len(shares)))
+        if self.price == 0:  # any risk is then worth a dose, however far below rounding it has fallen
+            stops = np.where(self.rates * self.illness > 0, upper, lower)
+            return Equilibrium(self.problem.evaluate(self.policy(stops)), stops, True, feedback)
+        mood = self._mood(near.stops if near else np.full(len(shares), lower))
+        mood, reach, setbacks = self._mood((mood.stops + mood.responses) / 2), (upper - lower) / 4, 0
         for _ in range(rounds):
-            if self._unrest(stops, wish) <= _SETTLED:
+            if mood.unrest <= _SETTLED:
                 break
-            stops, wish = self._together(stops, wish) or (stops := self._one_at_a_time(stops), self._wish(stops))
-        return Equilibrium(
-            self.problem.evaluate(self.policy(stops)), stops, self._unrest(stops, wish) <= 100 * _SETTLED
-        )
+            trial = self._mood(self._newton(mood, feedback, reach))
+            step = trial.stops - mood.stops
+            surprise = trial.wish - mood.wish - (mood.slope + trial.slope) / 2 * step - feedback @ step
+            if (weight := step @ (shares * step)) > 0:
+                feedback += np.outer(surprise, shares * step) / weight
+            # On the way, one class may grow more restless; a step that went as foreseen is progress all the same.
+            if trial.unrest < mood.unrest or np.abs(surprise).max() < 0.1 * mood.unrest:
+                mood, reach = trial, max(reach, 2 * np.abs(step).max())
+            else:
+                reach, setbacks = np.abs(step).max() / 3, setbacks + 1
+                if setbacks % 2 == 0:
+                    feedback = self._feedback(mood, shares)
+        outcome = self.problem.evaluate(self.policy(mood.stops))
+        return Equilibrium(outcome, mood.stops, mood.unrest <= 100 * _SETTLED, feedback)
 
     def deviation_gain(self, stops: Floats) -> float:
         """The most that one person could save by stopping at any other time, on a replay of the outbreak."""
@@ -134,7 +157,7 @@ def subsidies(game: StoppingGame, unaided: Equilibrium) -> dict[float, Equilibri
     def cost(subsidy: float) -> float:
         if subsidy not in found:
             nearest = found[min(found, key=lambda other: abs(other - subsidy))]
-            found[subsidy] = replace(game, price=game.price - subsidy).equilibrium(nearest.stops)
+            found[subsidy] = replace(game, price=game.price - subsidy).equilibrium(nearest)
         return found[subsidy].outcome.cost
 
     # Risks fall off exponentially as an outbreak ends, so the last of the price matters as much as the first.

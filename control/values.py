@@ -79,6 +79,6 @@ def _settle_rare(problem: Problem, outcome: Outcome) -> Outcome:
         falling = slopes.cost + prices @ np.vstack([slopes.peaks, slopes.excess]) < 0
         low, high = np.where(falling, middle, low), np.where(falling, high, middle)
     settled = space.at(np.where(high == space.upper, high, low))
-    common = Space(settled, *(one[~rare] for one in (space.free, space.lower, space.upper, space.weights)))
+    common = Space(settled, space.free[~rare], space.lower[~rare], space.upper[~rare], space.weights[~rare])
     found = descend(problem, common)
     return found if found.violation <= KEPT and found.cost <= outcome.cost + 1e-8 * abs(outcome.cost) else outcome

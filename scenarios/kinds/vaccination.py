@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Vaccination(EquationStudy):
     Model, Policy, Costs = network_sirv.Model, network_sirv.Policy, network_sirv.Costs
     question = "When should vaccination stop?"
     origin = "Ferreyra, Jonckheere and Pinasco, “SIR dynamics with vaccination in a large configuration model” (2021)."
-    omissions = (
+    omissions: ClassVar[tuple[str, ...]] = (
         "The vaccine protects fully, at once and for good, and only the susceptible receive it.",
         "Contacts are fixed, equally close, and paired at random. Households, classrooms and other clusters slow a "
         "real outbreak, and are not seen here even when the network is a measured one.",

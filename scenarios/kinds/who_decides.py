@@ -131,7 +131,7 @@ class Individuals(Planner):
         problem, unit, seconds = self.problem, self.spec.setting.time_unit, self.spec.simulation.time_limit
         game, self.aided = replace(self.game, problem=problem), {}
         stops = np.full(len(game.rates), game.bounds[0])
-        found = Equilibrium(problem.evaluate(game.policy(stops)), stops, converged=False)
+        found = Equilibrium(problem.evaluate(game.policy(stops)), stops, False, np.zeros(0))
         try:
             with self.monitor.limited(seconds):
                 self.monitor.stage(0.05, "Finding what people would choose")
@@ -240,10 +240,12 @@ class Individuals(Planner):
         if len(self.aided) > 1:
             factor, unit = self.units.money_scale(self.best.cost)
             x, y = np.array(list(self.aided)), factor * np.array([one.outcome.cost for one in self.aided.values()])
+            best = Line("Best subsidy", x[[y.argmin()]], y[[y.argmin()]], "green", "points")
             yield Plot(
-                "Cost against subsidy", Axis(f"Subsidy ({self.units.unit('{money} per dose')})"),
+                "Cost against subsidy",
+                Axis(f"Subsidy ({self.units.unit('{money} per dose')})"),
                 Axis(f"Total cost ({unit})"),
-                [Line("People themselves", x, y, "orange"), Line("Best subsidy", x[[y.argmin()]], y[[y.argmin()]], "green", "points")],
+                [Line("People themselves", x, y, "orange"), best],
                 "Society's cost when people see a lower price. Every dose still counts at its full price.",
                 levels=[Level("A planner", factor * self.planner.cost, "blue")] if self.planner else [],
-            )  # fmt: skip
+            )
