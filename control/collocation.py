@@ -179,6 +179,10 @@ def collocate(problem: Problem, start: Policy, mesh: Floats, near: bool, seek_li
     guess = np.concatenate([free, fractions, [peak / cost_size, excess]])
     ceilings = np.array([[-np.inf, np.inf] if system.peak_cost else [0, 0], [-1e-3, np.inf] if seek_limits else [0, 0]])
     bounds = np.vstack([np.tile([-np.inf, np.inf], (len(free), 1)), np.tile([0.0, 1.0], (len(places), 1)), ceilings])
+    floors = np.full(states.shape, -np.inf)
+    for name in problem.equations.positive:
+        floors[:, system.state_rows[name]] = 0.0
+    bounds[: len(states) * len(pieces.kept), 0] = floors[:, pieces.kept].ravel()
     with _LOCK:
         nlp, least = _transcribe(system, chosen, cells.tobytes(), 1e-4 if near else 1e-2)
         found = nlp.solve(guess, data, (bounds[:, 0], bounds[:, 1]), least, problem.monitor.tick)

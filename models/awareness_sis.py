@@ -195,6 +195,7 @@ def equations(model: Model, policy: Policy, costs: Costs, horizon: float, extra_
         spread = f"alpha * exp(-a) * (1 - i) * {'mean(exp(-a) * i)' if both else 'I'}"
         eq.state("i", "epsilon", f"{spread} - beta * i", "infectious, in class j", size)
         eq.define("I", "mean(i)", "infectious, of everyone")
+    eq.positive += eq.states  # below 0, infections would fall without end, and their cost with them
     eq.state("a", "a_0", "q * (gamma * (signal - a) + kappa * (mean(a) - a))", "awareness, in class j", size)
     eq.define("awareness", "mean(a)")
 

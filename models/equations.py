@@ -103,6 +103,7 @@ class Equations:
     watched: dict[str, Formula] = field(default_factory=dict)
     costs: list[Cost] = field(default_factory=list)
     limits: list[Limit] = field(default_factory=list)
+    positive: list[str] = field(default_factory=list)  # states that never reach 0, and run away if a search crosses it
     symbols: dict[str, str] = field(default_factory=dict)
     meanings: dict[str, str] = field(default_factory=dict)  # of the definitions and states to typeset, in order
 
@@ -188,7 +189,8 @@ class Equations:
         lines = []
         for name, meaning in self.meanings.items():
             if name in self.states:
-                lines.append((f"{symbols[name]}' &= {show(self.states[name].rate)}", meaning))
+                base, mark, below = symbols[name].partition("_(")  # a prime after a subscript would join it
+                lines.append((f"{base}'{mark}{below} &= {show(self.states[name].rate)}", meaning))
             else:
                 lines.append((f"{symbols[name]} &= {show(self.definitions[name])}", meaning))
         running = " + ".join(show(cost.formula) for cost in self.costs if cost.timing == "running")

@@ -79,6 +79,13 @@ def test_the_rule_that_rivals_a_schedule_costs_what_is_said_and_keeps_its_range(
     assert signal.max() <= 3.0003
 
 
+@pytest.mark.parametrize("most", [4, 8])
+def test_a_wider_range_gives_a_cheaper_schedule(most):
+    wider = solve("campaign-schedule", policy__signal=between(0, most, over_time=True))
+    assert wider.status == "ok"
+    assert wider.summary["cost"] < solve("campaign-schedule").summary["cost"]
+
+
 def test_doing_nothing_is_the_logistic_curve():
     result = solve("campaign", policy=None, model__initial_awareness=0)
     assert result.series["I"] == pytest.approx(0.5 / (1 + (0.5 / 0.03 - 1) * np.exp(-0.1 * np.arange(366))), rel=1e-6)
@@ -137,9 +144,10 @@ def test_a_long_run_ends_at_the_stable_rest_point(values):
 
 
 def test_waves_are_not_called_a_rest():
-    rule = {"margin": -0.3, "prevalence_gain": 3, "awareness_gain": 0.3, "signal_gain": 0}
-    result = fixed(rule=rule, horizon=5000, **ALIKE)
-    assert np.ptp(result.series["I"][-100:]) > 0.01
+    rule = {"margin": -0.3, "prevalence_gain": 10, "awareness_gain": 0.1, "signal_gain": 0}
+    result = fixed(rule=rule, horizon=100, **ALIKE)
+    assert np.ptp(fixed(rule=rule, horizon=5000, **ALIKE).series["I"][-100:]) > 0.01
+    assert any(rest["stability"] == "stable" for rest in result.summary["rest_points"])
     assert result.summary["endemic_infected"] is None
     assert any("waves" in finding for finding in result.findings)
 

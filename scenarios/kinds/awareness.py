@@ -10,12 +10,13 @@ import numpy as np
 
 from ...control.checks import ALLOWED, Evidence, verify
 from ...control.policy import Policy
-from ...control.problem import Outcome, Problem
+from ...control.problem import ROUGH, Outcome, Problem
 from ...control.search import optimise
 from ...control.solution import Solution
 from ...models import awareness_sis
 from ...models.declarations import Lever
 from ...models.equations import Equations
+from ...solvers.simulation import simulate
 from ..equation_study import EquationStudy
 from ..plots import Plot, Span
 from ..result import Description, Figure, Result, Table
@@ -115,11 +116,20 @@ class Awareness(EquationStudy):
 
     @cached_property
     def long_run(self) -> Rest | None:
-        """The rest point that attracts, if one does. On a threshold it still attracts, though slowly."""
+        """The rest point that the policy leads to, if any. One on a threshold still attracts, though slowly."""
         if self.landscape is None or self.landscape.only_rises:
             return None
         holding = [rest for rest in self.rests if rest.stability != "unstable"]
-        return min(holding, key=lambda rest: rest.growth_rate, default=None)
+        rest = min(holding, key=lambda rest: rest.growth_rate, default=None)
+        return rest if rest and (not self.landscape.steered or self._reaches(rest)) else None
+
+    def _reaches(self, rest: Rest) -> bool:
+        """Stability is local: a forceful rule can circle a stable rest point in large waves."""
+        recovery = self.spec.model.rates[1]
+        end = max(self.problem.horizon, min(300 / recovery + 10 / max(-rest.growth_rate, 1e-300), 3000 / recovery))
+        run = simulate(self.problem.system, self.best.policy.inputs(end)[0], ROUGH / 10)
+        late = run.series(np.linspace(0.75 * end, end, 200))["I"]
+        return bool(np.all(np.abs(late - rest.infected) <= 1e-3 + 0.02 * rest.infected))
 
     @cached_property
     def lingers_unaided(self) -> bool:

@@ -63,7 +63,7 @@ def _awareness(study: Awareness) -> Plot:
     elif critical is None:
         caption += "With this many stubborn people, no level ends the disease."
     levels = [Level("Critical awareness", critical, "red")] if critical else []
-    return Plot("Awareness", study.time_axis, Axis("Awareness and signal"), lines, caption.strip(), levels=levels)
+    return Plot("Awareness", study.time_axis, Axis("Awareness"), lines, caption.strip(), levels=levels)
 
 
 def evidence_plots(study: Awareness) -> Iterator[Plot]:
@@ -89,8 +89,9 @@ def _cost_map(study: Awareness, gains: list[str]) -> Iterator[Plot]:
     problem, best, grids = study.problem, study.best, []
     for gain in gains:
         low, high = getattr(study.spec.policy, gain).bounds
-        span = (low, high) if low < high else (0, 2 * high or study.spec.model.rates[1])
-        grids.append(np.linspace(*span, MAP_SIZE))
+        if low == high:
+            low, high = 0, 2 * high or study.spec.model.rates[1]
+        grids.append(np.linspace(low, high, MAP_SIZE))
     indices = [problem.system.parameter_rows[gain].start for gain in gains]
     factor, unit = study.units.money_scale(best.cost)
 
@@ -103,12 +104,10 @@ def _cost_map(study: Awareness, gains: list[str]) -> Iterator[Plot]:
     marker = Marker(
         label, study.value(gains[0]), study.value(gains[1]), f"policy.{gains[0]}", f"policy.{gains[1]}", held
     )
-    caption = (
-        "The total cost of each pair of gains, with the other levers held. The scale stops at twice this policy's."
-    )
+    caption = f"The cost of each pair of gains (per {study.spec.setting.time_unit}), shown up to twice this policy's."
     heat = Heat(f"Total cost ({unit})", grids[0], grids[1], np.full((MAP_SIZE, MAP_SIZE), np.nan))
     plot = Plot(
-        "Cost map", Axis(study.lever_axis(gains[0])), Axis(study.lever_axis(gains[1])),
+        "Cost map", Axis(study.lever_axis(gains[0])), Axis(study.lever_label(gains[1])),
         caption=caption + " Limits are not shown." * bool(problem.limits), marker=marker, heat=heat,
     )  # fmt: skip
     yield from filling_map(plot, costs)
@@ -150,7 +149,7 @@ def _stubborn(study: Awareness) -> Plot:
         if np.isfinite(levels[here]).all():
             lines.append(Line("This scenario", 100 * shares[here], levels[here], "orange", "points"))
     return Plot(
-        "Stubborn share", Axis("Stubborn people (%)"), Axis(f"Endemic level ({unit})"), lines,
-        "How many are infectious at rest, were more or fewer people stubborn. From "
+        "Stubborn share", Axis("Stubborn people (%)"), Axis(unit.capitalize()), lines,
+        "The endemic level: how many stay infectious. From "
         f"{percent(model.critical_stubborn_share)} on, no signal ends the disease.",
     )  # fmt: skip

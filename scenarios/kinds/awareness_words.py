@@ -58,7 +58,8 @@ def answer(study: Awareness) -> str:
         f"the {study.lever_label(one.lever).lower()} to {number(round(study.value(one.lever), 9))}"
         for one in problem.choices
     ]
-    return f"Set {listed(values)}."
+    top = number(study.best.trajectory.series(study.plot_times)["signal"].max(), 2)
+    return f"Set {listed(values)}. The signal then peaks at {top}."
 
 
 def _never_starts(study: Awareness) -> bool:
@@ -91,7 +92,7 @@ def findings(study: Awareness) -> Iterator[str]:
     elif (needed := model.critical_signal) is not None:
         signal = study.spec.policy.signal
         beyond = ", which is more than the range allows" if signal and signal.decided and signal.max <= needed else ""
-        yield f"Keeping the disease out for good takes a steady signal above {number(needed)}{beyond}."
+        yield f"Ending the disease takes a steady signal above {number(needed)}{beyond}."
 
 
 def _long_run(study: Awareness) -> str:
@@ -99,6 +100,8 @@ def _long_run(study: Awareness) -> str:
     if landscape and landscape.only_rises:
         return "With only a prevalence gain, the signal rises while anyone is infectious and never falls."
     if rest is None:
+        if any(one.stability != "unstable" for one in study.rests):
+            return "This rule has a stable rest point, but a long run did not settle there: it may bring lasting waves."
         if any(one.period and one.signal for one in study.rests):
             return "No rest point is stable: the signal and the disease keep coming in waves."
         return "No rest point is stable: the rule raises the signal without end."
