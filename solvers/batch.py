@@ -8,7 +8,7 @@ from ..models.arrays import Floats
 from ..models.system import System
 from .integrator import DONE, integrate
 from .kernels import kernel
-from .program import FINAL, ROWS, WATCHED, Program, call, compiled
+from .program import FINAL, ROWS, START, WATCHED, Program, call, compiled, load
 from .record import Record, find_peaks, restore
 from .simulation import LEAST_STEPS, Inputs, empty_record, simulate
 from .tableaus import DORMAND_PRINCE, Tableau
@@ -24,6 +24,12 @@ def _run_all(
     edges[1] = horizon
     for i in range(len(sets)):
         longest = horizon / LEAST_STEPS
+        # A step longer than a lag must be repeated until it settles, which costs as much as four shorter ones.
+        load(program, sets[i], memory)
+        call(program, START, memory, record.start)
+        for lag in record.start[program.states + program.gates :][: program.delays]:
+            if lag > horizon / (4 * LEAST_STEPS):
+                longest = min(longest, lag)
         ending, steps, _ = integrate(
             program, method, sets[i], knots, levels, horizon, tolerance, longest, record, memory
         )
