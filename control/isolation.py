@@ -16,6 +16,8 @@ from .checks import ALLOWED
 from .monitor import Monitor
 from .policy import Policy, Space
 from .problem import Outcome, Problem, Slopes
+from .shooting import descend
+from .solution import Solution
 
 
 def has_waves(regime: Regime) -> bool:
@@ -29,6 +31,15 @@ def wave_excess(regime: Regime) -> float:
     if regime.contained or not (first := onset(regime)):
         return -1.0
     return regime.duration / first.duration - 1 if first.duration else 1 + regime.gamma * regime.duration
+
+
+def creep(problem: Problem, solution: Solution) -> None:
+    """Search again within short reach. Where containment fails the cost is a cliff, which defeats a long step."""
+    for share in (0.1, 0.02, 0.004):
+        space = problem.space(solution.best.policy)
+        reach = share * (space.upper - space.lower)
+        lower, upper = np.maximum(space.lower, space.point - reach), np.minimum(space.upper, space.point + reach)
+        solution.consider(descend(problem, replace(space, lower=lower, upper=upper), iterations=30))
 
 
 class IsolationProblem(Problem):

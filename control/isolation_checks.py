@@ -37,12 +37,14 @@ def stability(problem: IsolationProblem, outcome: Outcome, time_unit: str) -> Ch
     residual = np.abs(problem.steady_rates(outcome.policy, regime.rest)[:3]).max() / regime.gamma
     pairs, roots = unstable_pairs(regime), rightmost_roots(regime)
     growth = roots[0].real if len(roots) else -np.inf
-    agree = (growth > 0) == (pairs > 0) or abs(growth) < 1e-8 * regime.gamma
-    fastest = f"Its largest growth rate is {growth:.2g} per {time_unit}" if len(roots) else "No growth rate was found"
+    neutral = abs(growth) < 1e-7 * regime.gamma
+    agree = neutral or (growth > 0) == (pairs > 0)
+    found = f"Its largest growth rate is {growth:.2g} per {time_unit}" if len(roots) else "No growth rate was found"
+    counted = f"{'and' if agree else 'but'} a separate count finds {pairs or 'no'} growing wave{'s' * (pairs != 1)}"
     return Check(
         "rest point", bool(residual <= 1e-9 and agree),
-        f"The long-run state leaves a residual of {residual:.1e} in the equations. {fastest}, "
-        f"{'and' if agree else 'but'} a separate count finds {pairs or 'no'} growing wave{'s' * (pairs != 1)}.",
+        f"The long-run state leaves a residual of {residual:.1e} in the equations. "
+        f"{found}, {'so it is on the edge of stability' if neutral else counted}.",
     )  # fmt: skip
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...control import isolation_checks
 from ...control.checks import Evidence, verify
-from ...control.isolation import IsolationProblem, LongRun, has_waves
+from ...control.isolation import IsolationProblem, LongRun, creep, has_waves
 from ...control.search import optimise
 from ...control.solution import Solution
 from ...models import isolation
@@ -16,8 +16,8 @@ from ...models.isolation_regime import Regime
 from ...solvers.waves import crossings, onset
 from ..equation_study import EquationStudy
 from ..plots import Line, Plot
-from ..result import Figure, Table
-from ..wording import Units, change, number
+from ..result import Description, Figure, Table
+from ..wording import Units, change, number, percent
 from . import isolation_plots, isolation_words
 
 
@@ -66,7 +66,7 @@ class Isolation(EquationStudy):
     def regime(self) -> Regime:
         return self.problem.regime(self.best.policy)
 
-    def describe(self) -> Any:
+    def describe(self) -> Description:
         description = super().describe()
         if not self.long_run:
             return description
@@ -75,7 +75,8 @@ class Isolation(EquationStudy):
         return replace(description, equations=[*equations, (mean, "the cost per unit of time")])
 
     def facts(self) -> dict[str, str]:
-        return {"R₀": number(self.spec.model.r0)}
+        needed = self.problem.regime(self.problem.policy_at(0)).needed
+        return {"Transmission to prevent": percent(needed)}
 
     def decide(self) -> tuple[Solution, Evidence]:
         problem, unit = self.problem, self.spec.setting.time_unit
@@ -83,7 +84,11 @@ class Isolation(EquationStudy):
         if isinstance(problem, LongRun) and problem.no_waves and has_waves(problem.regime(solution.best.policy)):
             problem.price_forbidden_waves = True
             solution.best = problem.evaluate(solution.best.policy)
-        evidence, best = verify(problem, solution, unit), solution.best
+        evidence = verify(problem, solution, unit)
+        if solution.finished and any(check.name == "optimality" and not check.passed for check in evidence.checks):
+            creep(problem, solution)
+            evidence = verify(problem, solution, unit)
+        best = solution.best
         if not best.trajectory.failure:
             own = [isolation_checks.integrals(problem, best), isolation_checks.stability(problem, best, unit)]
             own += isolation_checks.settled(problem, best, unit) if self.long_run else []
@@ -141,16 +146,17 @@ class Isolation(EquationStudy):
         return [*super().tables(), isolation_words.thresholds(self), *[waves] * bool(rows)]
 
     def trajectory_plots(self) -> Iterator[Plot]:
-        yield from super().trajectory_plots()
         series = self.best.trajectory.series(self.plot_times)
-        groups = {"I": ("Infectious", "red"), "Q": ("Isolated", "blue"), "E": ("Latent", "orange")}
+        groups = {"I": ("Infectious", "red"), "Q": ("Isolated", "blue"), "E": ("Latent", "green")}
         lines = [
             Line(label, self.plot_times, series[name], colour)
             for name, (label, colour) in groups.items()
             if series[name].any()
         ]
         caption = "Under this policy. The infectious are those outside isolation, and everyone else is susceptible."
-        yield self.people_plot("Cases and isolation", lines, caption)
+        plots = [*super().trajectory_plots(), self.people_plot("Cases and isolation", lines, caption)]
+        # Beside doing nothing, a contained outbreak is a flat line, and makes a poor first plot.
+        yield from reversed(plots) if self.regime.contained else plots
 
     def slow_plots(self) -> Iterator[Plot]:
         if self.best.cost < float("inf"):

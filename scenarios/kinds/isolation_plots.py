@@ -16,11 +16,13 @@ from ...solvers.waves import onset, rightmost_roots
 from ..maps import filling_map
 from ..plots import Axis, Heat, Level, Line, Marker, Plot, Span
 from ..standard_plots import cost_curve, cost_plot
+from .isolation_words import advised_duration
 
 if TYPE_CHECKING:
     from .isolation import Isolation
 
 _MAP = 60
+_MAP_TOLERANCE = 1e-3  # finer than a colour shows
 
 
 def evidence(study: Isolation) -> Iterator[Plot]:
@@ -50,8 +52,9 @@ def _held(study: Isolation, *moved: str) -> dict[str, Any]:
     return {f"policy.{one.lever}": study.value(one.lever) for one in study.problem.choices if one.lever not in moved}
 
 
-def _label(study: Isolation) -> str:
-    return "This policy" if study.evidence.broken or not study.problem.choices else "Best"
+def _label(study: Isolation, *levers: str) -> str:
+    chosen = {choice.lever for choice in study.problem.choices}
+    return "Best" if chosen.issuperset(levers) and not study.evidence.broken else "This policy"
 
 
 class _LongRuns:
@@ -91,7 +94,11 @@ def _cost_against_duration(study: Isolation, courses: _LongRuns) -> Plot:
     if problem.system.constraints:
         kept &= np.array([problem.evaluate(one, ROUGH).violation <= 1e-4 for one in policies])
     marker = Marker(
-        _label(study), study.regime.duration, study.best.cost, "policy.duration", held=_held(study, "duration")
+        _label(study, "duration"),
+        study.regime.duration,
+        study.best.cost,
+        "policy.duration",
+        held=_held(study, "duration"),
     )
     caption = f"The {'long-run' if study.long_run else 'total'} cost of each duration, with this detection."
     plot = cost_plot(study, "duration", Axis(study.lever_axis("duration")), x, costs, kept, marker, caption)
@@ -128,15 +135,15 @@ def _detection_map(study: Isolation, priced: bool) -> Iterator[Plot]:
     if least is None:
         ending = "No detection ends the outbreak at this duration."
     marker = Marker(
-        _label(study), regime.probability, regime.delay, f"policy.{levers[0]}", f"policy.{levers[1]}",
+        _label(study, *levers), regime.probability, regime.delay, f"policy.{levers[0]}", f"policy.{levers[1]}",
         _held(study, *levers),
     )  # fmt: skip
     what = "total cost" if priced else "reproduction number"
     removed = np.outer(np.exp(-regime.gamma * y), x) * (1 - regime.leak)
     heat = Heat("Reproduction number", x, y, regime.r0 * regime.mixing * (1 - removed))
     plot = Plot(
-        "How sure and how fast detection must be", Axis(study.lever_axis(levers[0])), Axis(study.lever_axis(levers[1])),
-        lines, f"The {what} with isolation for {study.units.duration(regime.duration)}. {ending}", marker=marker,
+        "Detection map", Axis(study.lever_axis(levers[0])), Axis(study.lever_axis(levers[1])),
+        lines, f"The {what} with isolation for {advised_duration(study)}. {ending}", marker=marker,
         heat=heat,
     )  # fmt: skip
     if not priced:
@@ -146,7 +153,9 @@ def _detection_map(study: Isolation, priced: bool) -> Iterator[Plot]:
     indices = [problem.index(lever) for lever in levers]
     yield from filling_map(
         replace(plot, heat=replace(heat, label=f"Total cost ({unit})")),
-        lambda p, delay: factor * problem.costs(study.best.policy, indices, np.column_stack([p, delay])),
+        lambda p, delay: (
+            factor * problem.costs(study.best.policy, indices, np.column_stack([p, delay]), _MAP_TOLERANCE)
+        ),
     )
 
 
@@ -171,9 +180,9 @@ def _waves(study: Isolation, courses: _LongRuns) -> Plot:
         ]
         caption = "How many are infectious in the long run. Past the onset, waves swing round the steady level."
     level = factor * regime.rest[1]
-    marker = Marker(_label(study), regime.duration, level, "policy.duration", held=_held(study, "duration"))
+    marker = Marker(_label(study, "duration"), regime.duration, level, "policy.duration", held=_held(study, "duration"))
     return Plot(
-        "Waves against duration", Axis(study.lever_axis("duration")), Axis(f"Infectious ({unit})"), lines, caption,
+        "Long-run level", Axis(study.lever_axis("duration")), Axis(f"Infectious ({unit})"), lines, caption,
         _duration_spans(study, low, high), marker=marker,
     )  # fmt: skip
 
@@ -188,8 +197,10 @@ def _roots(study: Isolation) -> Plot:
         if which.any()
     ]
     state = "the state without disease" if regime.contained else "the steady level"
+    fastest = roots.imag.max(initial=0.0) / (2 * np.pi) or regime.gamma
+    frequency = Axis(f"Frequency (waves per {unit})", span=(-0.04 * fastest, 1.04 * fastest))
     return Plot(
-        "Stability", Axis(f"Frequency (waves per {unit})"), Axis(f"Growth rate (per {unit})"), lines,
+        "Stability", frequency, Axis(f"Growth rate (per {unit})"), lines,
         f"The rightmost characteristic roots: how fast each small disturbance of {state} grows. One above zero "
         "brings lasting waves.", levels=[Level("No growth", 0.0)],
     )  # fmt: skip

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ...control.isolation import has_waves
+from ...control.isolation import has_waves, wave_excess
 from ...models.isolation_regime import Regime
 from ...solvers.waves import onset
 from ..result import Table
@@ -29,6 +29,15 @@ class RateUnits(Units):
         return factor, f"{unit} per {self.setting.time_unit}"
 
 
+def advised_duration(study: Isolation) -> str:
+    """Rounding must not carry the advice past the onset of waves."""
+    regime, duration = study.regime, study.regime.duration
+    if duration and has_waves(regime._replace(duration=float(f"{duration:.2e}"))) and not has_waves(regime):
+        digit = 10.0 ** (math.floor(math.log10(duration)) - 2)
+        duration = digit * math.floor(duration / digit)
+    return study.units.duration(duration)
+
+
 def _after(study: Isolation, delay: float) -> str:
     return f"{study.units.duration(delay)} after they turn infectious" if delay else "as they turn infectious"
 
@@ -40,7 +49,7 @@ def _least_probability(regime: Regime) -> float | None:
 
 
 def answer(study: Isolation) -> str:
-    regime, duration = study.regime, study.units.duration(study.regime.duration)
+    regime, duration = study.regime, advised_duration(study)
     decided = {choice.lever for choice in study.problem.choices}
     if regime.at_large > 1 - 1e-9:
         if decided and study.spec.policy.detection_probability.bounds[1]:
@@ -64,7 +73,13 @@ def _fate(study: Isolation) -> str:
     if has_waves(regime):
         return "keeps coming back in waves"
     level = f"{units.people(regime.rest[1])} {'people' if units.setting.population else 'of people'}"
+    if _near_waves(regime):
+        return f"stays at about {level} infectious, on the edge of lasting waves"
     return f"stays, and settles at {level} infectious"
+
+
+def _near_waves(regime: Regime) -> bool:
+    return not has_waves(regime) and wave_excess(regime) > -0.05
 
 
 def findings(study: Isolation) -> Iterator[str]:
@@ -79,13 +94,14 @@ def findings(study: Isolation) -> Iterator[str]:
     if first and not first.duration:
         yield "With this detection, even the shortest isolation brings lasting waves."
     elif first and first.duration <= max(3 * study.spec.policy.duration.bounds[1], 30 / regime.gamma):
-        yield f"Lasting waves begin at {duration(first.duration)} of isolation, with a period of {duration(first.period)}."
+        period = duration(first.period)
+        yield f"Lasting waves begin at {duration(first.duration)} of isolation, with a period of {period}."
 
 
 def _better_detection(study: Isolation) -> str:
     """What would contain it at the chosen duration, or else at a long one."""
     regime, units = study.regime, study.units
-    how = f"With isolation for {units.duration(regime.duration)}" if regime.timed else "To contain it"
+    how = f"With isolation for {advised_duration(study)}" if regime.timed else "To contain it"
     if regime.critical_probability is None:
         regime, how = regime._replace(timed=False), "Even with very long isolation"
     ways = []
@@ -114,6 +130,8 @@ def warnings(study: Isolation) -> Iterator[str]:
             "An outbreak that ends costs nothing in the long run, however slowly it ends. To choose among the "
             "policies that end it, count the costs up to the horizon instead."
         )
+    if _near_waves(regime):
+        yield "So near the onset of waves, the first waves fade very slowly. Shorter isolation damps them sooner."
     if not regime.timed and regime.caught and regime.gamma * regime.duration < 1:
         yield (
             "Release is set to cured, which assumes that isolation shorter than the infectious period still cures. "
@@ -136,7 +154,7 @@ def thresholds(study: Isolation) -> Table:
     ]
     if least is not None:
         limits[0] = f"above {duration(least)}"
-    chosen = [duration(regime.duration), percent(regime.probability), duration(regime.delay)]
+    chosen = [advised_duration(study), percent(regime.probability), duration(regime.delay)]
     rows = [
         [study.lever_label(lever), value, limit if regime.needed else "any"]
         for lever, value, limit in zip(study.problem.equations.levers, chosen, limits, strict=True)
