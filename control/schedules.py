@@ -80,7 +80,9 @@ def choose_schedules(problem: Problem, solution: Solution) -> None:
         finer = solution.consider(improve(problem, current.policy, adapted_mesh(problem, current, cells), near=True))
         change, current = abs(finer.cost - current.cost), finer
         solution.refinement = cells, change
-        if change <= _SETTLED * abs(finer.cost) and finer.violation <= _SETTLED:
+        settled = change <= _SETTLED * abs(finer.cost) and finer.violation <= _SETTLED
+        # The cost may settle while the steps are still too wide for the switching function's check.
+        if settled and (cells > 128 or pontryagin(problem, finer.policy).saving <= 3 * _SETTLED * abs(finer.cost)):
             break
     current = tidy(problem, current)
     solution.best = sharpen(problem, current, everything=False) or current

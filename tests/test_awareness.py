@@ -193,6 +193,10 @@ def test_a_disease_that_dies_out_has_no_margin(r0):
     assert (low.status, low.summary["critical_awareness"], low.summary["endemic_infected"]) == ("ok", 0, 0)
 
 
+def test_a_schedule_that_fades_to_nothing_passes_its_checks():
+    assert solve("campaign-schedule", model__r0=0.8).status == "ok"
+
+
 def test_a_dear_campaign_is_not_worth_it():
     assert solve("campaign-stubborn", costs__infection=0).answer.endswith("it would save no more than it costs.")
 

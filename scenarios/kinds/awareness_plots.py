@@ -33,7 +33,7 @@ def first_plots(study: Awareness) -> Iterator[Plot]:
     else:
         infected = study.units.people_scale[0] * study.rival.best.trajectory.series(times)["I"]
         yield replace(
-            infections, lines=[*infections.lines, Line("Best simple rule", times, infected, "orange", "dashed")]
+            infections, lines=[*infections.lines, Line("Best simple rule", times, infected, "blue", "dashed")]
         )
     if study.best.cost == np.inf:
         return
@@ -42,7 +42,7 @@ def first_plots(study: Awareness) -> Iterator[Plot]:
         schedule, *switching = schedule_plots(study)
         if study.rival:
             rule = Line(
-                "Best simple rule", times, study.rival.best.trajectory.series(times)["signal"], "orange", "dashed"
+                "Best simple rule", times, study.rival.best.trajectory.series(times)["signal"], "blue", "dashed"
             )
             schedule = replace(
                 schedule, title="Schedule and rule", lines=[replace(schedule.lines[0], label="Best schedule"), rule],

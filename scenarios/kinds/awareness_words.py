@@ -158,6 +158,8 @@ def tables(study: Awareness) -> Iterator[Table]:
             for rest in study.rests
         ]  # fmt: skip
         yield Table("Rest points", ["Infectious", "Mean awareness", "Signal", "Stability", "A disturbance"], rows)
+    if study.problem.channels:
+        yield _signal_table(study)
     if rival := study.rival:
         rows = [
             [study.lever_axis(one.lever), number(round(rival.values[one.lever], 9), 4), f"{number(one.lower)} to "
@@ -165,6 +167,24 @@ def tables(study: Awareness) -> Iterator[Table]:
             for one in rival.problem.choices
         ]  # fmt: skip
         yield Table("The best simple rule found", ["Lever", "Value", "Range searched"], rows)
+
+
+def _signal_table(study: Awareness) -> Table:
+    """A smooth schedule at a few times, closer together where it moves fast."""
+    steps, horizon = study.best.policy.schedules[0], study.problem.horizon
+    times = np.linspace(0, horizon, 1001)
+    moved = np.append(0, np.cumsum(np.abs(np.diff(steps.at(times)))))
+    progress = times / horizon + moved / (moved[-1] or 1)
+    picked = np.interp(np.linspace(0, progress[-1], 13), progress, times)
+    times = np.unique(picked.round(max(0, 2 - math.floor(math.log10(horizon) + 0.5))).clip(0, horizon))
+    series = study.best.trajectory.series(times)
+    rows = [
+        [study.units.moment(time), number(round(signal, 3)), number(awareness), study.units.people(infected)]
+        for time, signal, awareness, infected in zip(
+            times, steps.at(times), series["awareness"], series["I"], strict=True
+        )
+    ]
+    return Table("The signal over time", ["When", "Signal", "Mean awareness", "Infectious"], rows)
 
 
 def _disturbance(study: Awareness, growth_rate: float, period: float | None) -> str:
