@@ -8,6 +8,8 @@ from ..models.arrays import Floats
 from ..models.system import System
 from .simulation import Inputs, Trajectory, simulate
 
+_MOST_STEPS = 200_000  # of a longer run: beyond this, an unsettled mean is reported as it is
+
 
 @dataclass(frozen=True)
 class Cycle:
@@ -31,7 +33,7 @@ def settle(system: System, inputs: Inputs, period: float, tolerance: float, seco
             return Cycle(nothing, nothing, nothing, np.inf, run.failure.time)
         early, late = _mean(run, end / 4, 5 * end / 8)[:own], _mean(run, 5 * end / 8, end)[:own]
         drift = float((np.abs(late - early) / np.maximum(late, 1e-6 * late.max() + 1e-300)).max())
-        if drift <= wanted:
+        if drift <= wanted or 4 * len(run.states) > _MOST_STEPS:
             break
     last = run.states_at(np.linspace(end - 4 * period, end, 2000))[:, :own]
     return Cycle(late, last.min(axis=0), last.max(axis=0), drift, end)
