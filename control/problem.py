@@ -113,10 +113,10 @@ class Problem:
     @cached_property
     def idle(self) -> Outcome:
         """Doing nothing."""
-        return self.evaluate(self._idle_policy)
+        return self.evaluate(self.idle_policy)
 
     @cached_property
-    def _idle_policy(self) -> Policy:
+    def idle_policy(self) -> Policy:
         parameters = self.parameters.copy()
         for name, use in self.equations.levers.items():
             if use.idle is not None and not use.lever.over_time:

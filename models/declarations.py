@@ -23,6 +23,8 @@ from pydantic_core import ErrorDetails
 from .errors import InputError, quote, suggest
 
 LARGEST = 1e15  # beyond this, products of the user's numbers overflow
+MAX_PHASES = 12
+_RESTRICTIONS = {"phases", "levels", "every"}
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Declaration:
     unset: str = "Not set"  # what a form calls leaving a lever out
     advanced: bool = False  # folded away in the form until it is set
     modes: tuple[str, ...] = ()  # a lever's options beyond one value, such as "over_time"
+    whole_table: bool = False  # the section's own keys are this field's
     example: Any = None  # what a form fills in when the key is needed and has no default
     editor: str = ""  # the kind of form field; follows from the type unless given
     # The rest is read from the class that holds the declaration.
@@ -102,10 +105,20 @@ class Lever(Table):
     max: float | None = None
     over_time: bool = False
     per_degree: bool = False
+    per_group: bool = False
+    idle: float | None = None  # its value when nothing is done
+    # Schedules that a government can announce.
+    phases: int | None = None
+    levels: list[float] | None = None
+    every: float | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _from_number(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.keys() & _RESTRICTIONS:
+            levels = data.get("levels")
+            usable = isinstance(levels, list) and all(isinstance(level, int | float) for level in levels)
+            return {"over_time": True} | ({"min": min(levels), "max": max(levels)} if usable and levels else {}) | data
         if isinstance(data, dict | Lever):
             return data
         if isinstance(data, bool) or not isinstance(data, int | float):
@@ -121,11 +134,26 @@ class Lever(Table):
             raise InputError("", "a range needs both min and max.")
         elif self.min > self.max:
             raise InputError("", f"the range is reversed: min {self.min:g} is above max {self.max:g}.")
+        if self.restricted and not self.over_time:
+            raise InputError("over_time", "phases, levels and every restrict a schedule: set it to true.")
+        if self.phases is not None and not 1 <= self.phases <= MAX_PHASES:
+            raise InputError("phases", f"{self.phases} is out of range: give a whole number from 1 to {MAX_PHASES}.")
+        if self.every is not None and self.every <= 0:
+            raise InputError("every", f"{self.every:g} is out of range: give a time above 0.")
+        if self.levels is not None and not 1 <= len(self.levels) <= MAX_PHASES:
+            raise InputError("levels", f"give from 1 to {MAX_PHASES} levels.")
+        for level in self.levels or ():
+            if not self.bounds[0] <= level <= self.bounds[1]:
+                raise InputError("levels", f"{level:g} is outside the range from {self.min:g} to {self.max:g}.")
         return self
 
     @property
+    def restricted(self) -> bool:
+        return any(getattr(self, key) is not None for key in _RESTRICTIONS)
+
+    @property
     def modes(self) -> tuple[str, ...]:
-        return tuple(mode for mode in ("over_time", "per_degree") if getattr(self, mode))
+        return tuple(mode for mode in ("over_time", "per_degree", "per_group") if getattr(self, mode))
 
     @property
     def decided(self) -> bool:

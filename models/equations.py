@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +15,7 @@ from .expressions import Node, parse
 from .typeset import symbol, typeset
 
 Timing = Literal["always", "at_end", "total"]
+CostTiming = Literal["running", "final", "peak"]
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class State:
 @dataclass(frozen=True)
 class Cost:
     label: str
-    timing: Literal["running", "final", "peak"]
+    timing: CostTiming
     formula: Formula
 
 
@@ -50,6 +51,7 @@ class Cost:
 class Limit:
     timing: Timing
     formula: Formula  # a comparison
+    implied: bool = False  # by the model and not typed by a user; it holds in each class
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class Structure:
     watched: tuple[tuple[str, Formula], ...]
     costs: tuple[Cost, ...]
     limits: tuple[Limit, ...]
+    parts: tuple[Formula, ...]
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,7 @@ class Equations:
     costs: list[Cost] = field(default_factory=list)
     limits: list[Limit] = field(default_factory=list)
     positive: list[str] = field(default_factory=list)  # states that never reach 0, and run away if a search crosses it
+    parts: list[Formula] = field(default_factory=list)  # of other formulas, so that a fault is blamed on its own text
     symbols: dict[str, str] = field(default_factory=dict)
     meanings: dict[str, str] = field(default_factory=dict)  # of the definitions and states to typeset, in order
 
@@ -125,7 +129,7 @@ class Equations:
         classes: tuple[str, ...] = (),
         shares: Floats | None = None,
     ) -> None:
-        self.levers[name] = use = LeverUse(lever, idle, classes, shares)
+        self.levers[name] = use = LeverUse(lever, idle if lever.idle is None else lever.idle, classes, shares)
         if not lever.over_time:
             self.values[name] = np.full(use.size, lever.bounds[0])
         if symbol:
@@ -165,6 +169,19 @@ class Equations:
                     raise formula.refusal('a limit is an inequality, such as "I <= 0.1".')
                 self.limits.append(Limit(timing, formula))
 
+    def substitute(self, old: Node, new: Node) -> None:
+        """Everywhere that `old` appears."""
+
+        def swap(formula: Formula) -> Formula:
+            return replace(formula, tree=formula.tree.replaced(old, new))
+
+        for table in (self.definitions, self.outputs, self.watched):
+            table.update({name: swap(formula) for name, formula in table.items()})
+        self.states = {name: replace(state, rate=swap(state.rate)) for name, state in self.states.items()}
+        self.costs = [replace(cost, formula=swap(cost.formula)) for cost in self.costs]
+        self.limits = [replace(limit, formula=swap(limit.formula)) for limit in self.limits]
+        self.parts = [swap(formula) for formula in self.parts]
+
     @property
     def structure(self) -> Structure:
         return Structure(
@@ -177,6 +194,7 @@ class Equations:
             tuple(self.watched.items()),
             tuple(self.costs),
             tuple(self.limits),
+            tuple(self.parts),
         )
 
     def typeset(self, sizes: dict[str, int]) -> list[tuple[str, str]]:

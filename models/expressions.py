@@ -6,7 +6,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, reduce
 from typing import Any
 
@@ -40,13 +40,16 @@ class Node:
     form: str
     args: tuple[Node, ...] = ()
     text: str = ""
-    depth: int = 1
+    depth: int = field(default=1, compare=False)
 
     def walk(self) -> Iterator[Node]:
         stack = [self]
         while stack:
             yield (node := stack.pop())
             stack.extend(reversed(node.args))
+
+    def replaced(self, old: Node, new: Node) -> Node:
+        return new if self == old else replace(self, args=tuple(arg.replaced(old, new) for arg in self.args))
 
     @property
     def names(self) -> list[str]:

@@ -1,5 +1,6 @@
 """A model as CasADi expressions, in the one form that every solver and optimiser takes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -20,6 +21,7 @@ class Constraint:
     timing: Timing
     row: int  # of `watched` if it holds always, else of `final`
     sign: int  # the excess is sign × (quantity − bound)
+    implied: bool
 
 
 class System:
@@ -50,7 +52,7 @@ class System:
                 value = self._integral(value) if cost.timing == "running" else value
                 self.cost_rows[cost.label] = _append(self._final, value)
         self._bounds: list[ca.SX] = []
-        self.constraints = [self._constraint(limit) for limit in structure.limits]
+        self.constraints = [one for limit in structure.limits for one in self._constraints(limit)]
 
         own = self.state_count = sum(state.size for state in structure.states)
         self.first_signal = own + len(self._integrals)
@@ -81,17 +83,20 @@ class System:
         self._integrals.append(ca.SX.sym("integral"))
         return self._integrals[-1]
 
-    def _constraint(self, limit: Limit) -> Constraint:
+    def _constraints(self, limit: Limit) -> Iterator[Constraint]:
         formula, translate = limit.formula, self._translate
-        quantity, bound = (_fill(translate(formula, side), 1, formula) for side in formula.tree.args)
+        quantity, bound = (translate(formula, side) for side in formula.tree.args)
+        if not limit.implied:
+            _fill(quantity - bound, 1, formula)
         sign = 1 if "<" in formula.tree.form else -1
         if translate.is_static(quantity) and not translate.is_static(bound):
             quantity, bound, sign = bound, quantity, -sign
         if limit.timing == "total":
             quantity = self._integral(quantity)
-        self._bounds.append(bound if translate.is_static(bound) else ca.SX(0))
-        row = _append(self._watched if limit.timing == "always" else self._final, sign * (quantity - bound))
-        return Constraint(formula.text, limit.timing, row, sign)
+        for one in ca.vertsplit(quantity):
+            self._bounds.append(bound if translate.is_static(bound) else ca.SX(0))
+            row = _append(self._watched if limit.timing == "always" else self._final, sign * (one - bound))
+            yield Constraint(formula.text, limit.timing, row, sign, limit.implied)
 
 
 @lru_cache(maxsize=16)

@@ -21,6 +21,7 @@ class Gate:
 
     symbol: ca.SX
     time: ca.SX
+    ends_a_lag: bool
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ class Translator:
         self._seen: dict[Node, ca.SX] = {}
         self._definitions = dict(structure.definitions)
         self._define_all()
+        for formula in structure.parts:
+            self(formula)
 
     def __call__(self, formula: Formula, node: Node | None = None) -> ca.SX:
         """The formula, or one part of it."""
@@ -143,19 +146,19 @@ class Translator:
         self.switches.append(Switch(ca.SX.sym("switch"), on, off, size))
         return self.switches[-1].symbol
 
-    def _gate(self, formula: Formula, times: ca.SX) -> ca.SX:
+    def _gate(self, formula: Formula, times: ca.SX, ends_a_lag: bool = False) -> ca.SX:
         if not self.is_static(times):
             raise formula.refusal("a time or a lag must be known in advance: use numbers, parameters or single levers.")
 
         def gate(time: ca.SX) -> ca.SX:
-            self.gates.append(Gate(ca.SX.sym("gate"), time))
+            self.gates.append(Gate(ca.SX.sym("gate"), time, ends_a_lag))
             return self.gates[-1].symbol
 
         return _each(gate, times)
 
     def _delay(self, formula: Formula, signal: ca.SX, lag: ca.SX, before: ca.SX | None = None) -> ca.SX:
         """Before time 0 the signal is `before`, or else what it is at time 0."""
-        reached = self._gate(formula, lag)
+        reached = self._gate(formula, lag, ends_a_lag=True)
 
         def delay(signal: ca.SX, lag: ca.SX) -> ca.SX:
             self.delays.append(Delay(ca.SX.sym("delayed"), signal, lag))

@@ -30,6 +30,7 @@ class EquationStudy(Study):
     origin: ClassVar[str] = ""
     omissions: ClassVar[tuple[str, ...]] = ()
     series_labels: ClassVar[dict[str, tuple[str, str]] | None] = None  # of those that count people, with colours
+    infected_label = "Infectious"
     horizon_matters = True  # whether costs stop at the horizon
 
     solution: Solution
@@ -205,7 +206,9 @@ class EquationStudy(Study):
 
     def figures(self) -> list[Figure]:
         best, idle = self.best, self.problem.idle
-        figures = [self.people_figure("Most infectious at once", self.peak(best)[0], self.peak(idle)[0])]
+        figures = [
+            self.people_figure(f"Most {self.infected_label.lower()} at once", self.peak(best)[0], self.peak(idle)[0])
+        ]
         if best.cost or idle.cost:
             money = self.units.money
             figures.append(Figure("Total cost", money(best.cost), money(idle.cost), change(best.cost, idle.cost)))
@@ -282,16 +285,23 @@ class EquationStudy(Study):
             if limit.timing == "always"
             and np.allclose(with_policy[:, limit.row] + bound, with_policy[:, row], atol=1e-9 * abs(bound))
         ]
-        yield self.people_plot("Infectious people", lines, "How many are infectious at each time.", caps)
+        caption = f"How many are {self.infected_label.lower()} at each time."
+        yield self.people_plot(f"{self.infected_label} people", lines, caption, caps)
 
     def slow_plots(self) -> Iterator[Plot]:
         if self.best.cost < np.inf:
             yield from self.evidence_plots()
+        yield from self.everyone_plot()
+
+    def people_series(self) -> list[str]:
+        """Those that count people, unless `series_labels` names them."""
+        return [name for name, rows in self.problem.system.series_rows.items() if rows.stop == rows.start + 1]
+
+    def everyone_plot(self) -> Iterator[Plot]:
         series = self.best.trajectory.series(self.plot_times)
-        plain = {name: (name, colour(i)) for i, name in enumerate(series) if series[name].ndim == 1}
+        plain = {name: (name, colour(i)) for i, name in enumerate(self.people_series())}
         labels = plain if self.series_labels is None else self.series_labels
-        lines = [Line(label, self.plot_times, series[name], shade) for name, (label, shade) in labels.items()]
-        if len(lines) > 1:
+        if lines := [Line(label, self.plot_times, series[name], shade) for name, (label, shade) in labels.items()]:
             yield self.people_plot("Everyone", lines, "The whole population under this policy.")
 
     def evidence_plots(self) -> Iterator[Plot]:

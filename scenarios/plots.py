@@ -23,6 +23,7 @@ class Axis:
     label: str  # with its unit
     is_time: bool = False  # time axes are linked to each other
     span: tuple[float, float] | None = None  # the part to show first; else all of the data
+    names: tuple[str, ...] = ()  # shown in place of the values 0, 1, 2, …
 
 
 @dataclass(frozen=True)

@@ -56,6 +56,8 @@ class Units:
     """Words a scenario's quantities in its own units."""
 
     setting: Setting
+    shares: bool = True  # else the model counts people itself
+    per_head: bool = True  # else its costs are totals
 
     def unit(self, template: str) -> str:
         """A declaration's unit, filled in."""
@@ -78,6 +80,8 @@ class Units:
 
     def people(self, share: float) -> str:
         """A share as a head count, or as a percentage when the population is not known."""
+        if not self.shares:
+            return large(share)
         if self.setting.population is None:
             return percent(share)
         count = share * self.setting.population
@@ -85,10 +89,14 @@ class Units:
 
     def price(self, amount: float) -> str:
         sign, currency, text = "−" if amount < 0 else "", self.setting.currency, large(abs(amount))
+        if currency and len(text.partition(".")[2]) == 1 and text[-1].isdigit():
+            text = f"{abs(amount):.2f}"
         return f"{sign}{text} {currency}".strip() if currency[-1:].isalpha() else f"{sign}{currency}{text}"
 
     def money(self, per_head: float) -> str:
         """A cost per head as a total, where the population is known."""
+        if not self.per_head:
+            return self.price(per_head)
         if self.setting.population is None:
             return f"{self.price(per_head)} per head"
         return self.price(per_head * self.setting.population)
@@ -102,12 +110,12 @@ class Units:
     @property
     def people_scale(self) -> tuple[float, str]:
         """The factor from a share to what a plot shows, and that axis's unit."""
-        population = self.setting.population
+        population = self.setting.population if self.shares else 1.0
         return (100.0, "% of people") if population is None else (population, "people")
 
     def money_scale(self, per_head: float) -> tuple[float, str]:
         """The factor from a cost per head to what a plot shows, for costs of this size, and that axis's unit."""
-        currency, population = self.setting.currency, self.setting.population
+        currency, population = self.setting.currency, self.setting.population if self.per_head else 1.0
         if population is None:
             return 1.0, f"{currency} per head".strip()
         for size, word in ((1e9, "billion"), (1e6, "million")):

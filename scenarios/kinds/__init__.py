@@ -15,6 +15,7 @@ KINDS = {
     "network-sirv": ".vaccination:Vaccination",
     "isolation": ".isolation:Isolation",
     "awareness-sis": ".awareness:Awareness",
+    "compartments": ".own_model:OwnModel",
 }
 
 

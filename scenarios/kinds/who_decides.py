@@ -228,7 +228,9 @@ class Individuals(Planner):
     def trajectory_plots(self) -> Iterator[Plot]:
         times, colours = self.plot_times, ("blue", "orange", "green")[self.planner is None :]
         lines = [
-            Line(label, times, outcome.trajectory.series(times)["I"], colour)
+            Line(
+                label, times, outcome.trajectory.series(times)["I"], colour, "dashed" if colour == "green" else "solid"
+            )
             for (label, outcome), colour in zip(self._deciders().items(), colours, strict=False)
         ]
         lines.append(Line("No vaccine", times, self.problem.idle.trajectory.series(times)["I"], "grey", "dashed"))

@@ -1,0 +1,72 @@
+"""What follows from a model's flows alone: R0, and which compartments can be overdrawn."""
+
+from functools import lru_cache
+
+import casadi as ca
+import numpy as np
+
+from .arrays import Floats
+from .equations import Formula, Structure
+from .translate import Translator, stack
+
+Flows = tuple[tuple[str | None, str | None, Formula], ...]  # source, target and rate
+
+
+@lru_cache(maxsize=16)
+def _next_generation(structure: Structure, flows: Flows, infected: tuple[str, ...]) -> ca.Function | None:
+    """F and V, by the parameters and the schedules' levels."""
+    translate = Translator(structure)
+    new = {name: 0 * translate.states[name] for name in infected}
+    passing = dict(new)
+    for source, target, formula in flows:
+        rate = translate(formula)
+        if target in infected and source not in infected:
+            new[target] = new[target] + rate
+            continue
+        for end, sign in ((source, 1), (target, -1)):
+            if end in infected:
+                passing[end] = passing[end] + sign * rate
+    both = ca.horzcat(stack(list(new.values())), stack(list(passing.values())))
+    if ca.depends_on(both[:, 1], stack([delay.symbol for delay in translate.delays])):
+        return None  # the method needs exponential stays
+    # A delay postpones infections without changing their number.
+    settled = [(delay.symbol, delay.signal) for delay in translate.delays]
+    settled += [(gate.symbol, ca.SX(1) if gate.ends_a_lag else gate.time <= 0) for gate in translate.gates]
+    settled += [(switch.symbol, switch.on > 0) for switch in translate.switches]
+    symbols, values = stack([pair[0] for pair in settled]), stack([pair[1] for pair in settled])
+    while settled and ca.depends_on(both, symbols):  # they may be nested
+        both = ca.substitute(both, symbols, ca.densify(values))
+    ill = stack([translate.states[name] for name in infected])
+    start = [
+        0 * translate.states[s.name] if s.name in infected else translate(s.initial) * ca.SX.ones(s.size)
+        for s in structure.states
+    ]
+    moving, at_start = stack([translate.t, *translate.states.values()]), ca.densify(stack([ca.SX(0), *start]))
+    matrices = [ca.substitute(ca.jacobian(both[:, i], ill), moving, at_start) for i in range(2)]
+    given = [stack(list(translate.parameters.values())), stack(list(translate.schedules.values()))]
+    return ca.Function("next_generation", given, matrices)
+
+
+def reproduction_number(
+    structure: Structure, flows: Flows, infected: tuple[str, ...], parameters: Floats, levels: Floats
+) -> float | None:
+    """The spectral radius of the next-generation matrix, at the start and with nobody infected; None if undefined."""
+    function = _next_generation(structure, flows, infected) if infected else None
+    if function is None:
+        return None
+    new, passing = (matrix.full() for matrix in function(parameters, levels))
+    if not (np.isfinite(new).all() and np.isfinite(passing).all()) or np.linalg.cond(passing) > 1e13:
+        return None
+    return float(np.abs(np.linalg.eigvals(np.linalg.solve(passing, new))).max())
+
+
+@lru_cache(maxsize=16)
+def overdrawable(structure: Structure, flows: Flows) -> tuple[str, ...]:
+    """The compartments with an outflow that does not stop when they are empty."""
+    translate, found = Translator(structure), []
+    for source, _, formula in flows:
+        if source is not None and source not in found:
+            state, rate = translate.states[source], translate(formula) * ca.SX.ones(translate.states[source].numel())
+            if not all(ca.substitute(rate[i], state[i], ca.SX(0)).is_zero() for i in range(state.numel())):
+                found.append(source)
+    return tuple(found)

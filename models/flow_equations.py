@@ -1,0 +1,155 @@
+"""From compartments and flows to equations."""
+
+from dataclasses import replace
+from functools import reduce
+from typing import get_args
+
+import numpy as np
+
+from .common import Limits
+from .compartments import MAX_STATES, Costs, Model, Policy, names_in
+from .declarations import Lever
+from .equations import Cost, CostTiming, Equations, Formula
+from .errors import InputError, suggest
+from .expressions import Node
+from .groups import Mixing
+
+BY_GROUP = " by group"  # ends the name of a series that has a column for each group
+
+
+def name(text: str) -> Node:
+    return Node("name", text=text)
+
+
+def added(terms: list[Node]) -> Node:
+    """As a balanced tree, which stays shallow however many flows meet."""
+    if len(terms) > 8:
+        return Node("+", (added(terms[: len(terms) // 2]), added(terms[len(terms) // 2 :])))
+    return reduce(lambda left, right: Node("+", (left, right)), terms) if terms else Node("number", text="0")
+
+
+def flow_formulas(model: Model) -> list[Formula]:
+    return [Formula.of(flow.rate, f"model.flows.{number}.rate") for number, flow in enumerate(model.flows, 1)]
+
+
+def equations(
+    model: Model, policy: Policy, costs: Costs, limits: Limits, mixing: Mixing | None, horizon: float
+) -> Equations:
+    known, count = names_in(model, policy), len(mixing.names) if mixing else 1
+    if count * len(model.compartments) > MAX_STATES:
+        size = f"{len(model.compartments)} compartments in {count} groups"
+        raise InputError("model.groups", f"{size} are too many: the limit on their product is {MAX_STATES:,}.")
+
+    def checked(formula: Formula) -> Formula:
+        for word in formula.tree.names:
+            if word not in (*known, "t", "pi"):
+                raise formula.refusal(f'unknown name "{word}". {suggest(word, known)}')
+        return formula
+
+    eq = Equations(horizon)
+    if mixing:
+        eq.parameters(**{eq.CONTACTS: mixing.contacts, eq.CLASS_SHARES: mixing.sizes / mixing.sizes.sum()})
+    eq.parameters(**{key: _numbers(value, count, f"model.parameters.{key}") for key, value in model.parameters.items()})
+    for key, lever in policy.levers.items():
+        _add_lever(eq, key, lever, mixing)
+    for key, text in model.definitions.items():
+        eq.define(key, checked(Formula.of(text, f"model.definitions.{key}")), "")
+
+    flows = list(zip(model.flows, map(checked, flow_formulas(model)), strict=True))
+    eq.parts = [formula for _, formula in flows]
+    for key, start in model.compartments.items():
+        people = _numbers(start, count, f"model.compartments.{key}") * (mixing.sizes if mixing else 1)
+        eq.parameters(**{f"{key} at first": people})
+        gains, losses = ([one.tree for flow, one in flows if getattr(flow, end) == key] for end in ("target", "source"))
+        rate = added(gains) if gains or not losses else Node("neg", (losses.pop(0),))
+        rate = reduce(lambda rest, loss: Node("-", (rest, loss)), losses if len(losses) <= 8 else [added(losses)], rate)
+        eq.state(key, Formula(name(f"{key} at first")), Formula(rate), "", size=count)
+
+    overall = _Overall(eq, mixing is not None)
+    for key in (*model.compartments, *model.definitions):
+        eq.series(**{key: Formula(overall.tree(name(key)))})
+    if mixing:
+        eq.series(**{key + BY_GROUP: Formula(name(key)) for key in model.compartments})
+    eq.watch(infected=Formula(overall.tree(added([name(key) for key in dict.fromkeys(model.infected)]))))
+
+    for timing in get_args(CostTiming):
+        if (text := getattr(costs, timing) or "").strip():
+            eq.costs.append(Cost(timing.capitalize(), timing, overall(checked(Formula.of(text, f"costs.{timing}")))))
+    if costs.discount_rate and eq.costs and eq.costs[0].timing == "running":
+        eq.parameters(**{"discount rate": costs.discount_rate})
+        eq.rename("discount rate", "delta")
+        discount = Node("exp", (Node("neg", (Node("*", (name("discount rate"), name("t"))),)),))
+        running = eq.costs[0].formula
+        eq.costs[0] = replace(eq.costs[0], formula=replace(running, tree=Node("*", (discount, running.tree))))
+    eq.limit(limits)
+    eq.limits = [replace(limit, formula=overall(checked(limit.formula), sides=True)) for limit in eq.limits]
+    return eq
+
+
+def _numbers(value: float | list[float], count: int, place: str) -> np.ndarray:
+    if isinstance(value, list) and len(value) != count:
+        wanted = f"one for each of the {count} groups" if count > 1 else "one number, since the model has no groups"
+        raise InputError(place, f"this list has {len(value)} numbers: give {wanted}.")
+    return np.array(value, dtype=float, ndmin=1)
+
+
+def _add_lever(eq: Equations, key: str, lever: Lever, mixing: Mixing | None) -> None:
+    if lever.per_degree:
+        raise InputError(f"policy.{key}.per_degree", "this model has no degrees. Did you mean per_group?")
+    if not lever.per_group:
+        eq.lever(key, lever, idle=0)
+    elif mixing:
+        eq.lever(key, lever, idle=0, classes=mixing.names, shares=mixing.sizes / mixing.sizes.sum())
+    else:
+        raise InputError(f"policy.{key}.per_group", "the model has no groups.")
+
+
+class _Overall:
+    """Costs, limits and series are about everyone together.
+
+    A compartment stands for its total. A term that tells the groups apart, through a list, a lever per group or
+    contacts(), is worked out in each group and added up.
+    """
+
+    def __init__(self, eq: Equations, grouped: bool) -> None:
+        self.eq, self.grouped = eq, grouped
+        self._found: dict[tuple[str, bool], bool] = {}
+
+    def __call__(self, formula: Formula, sides: bool = False) -> Formula:
+        tree = formula.tree
+        return replace(formula, tree=replace(tree, args=tuple(map(self.tree, tree.args))) if sides else self.tree(tree))
+
+    def tree(self, node: Node) -> Node:
+        if not self.grouped or not self._varies(node, with_compartments=True):
+            return node
+        if node.form == "name" and node.text in self.eq.definitions:
+            if node.text + " overall" not in self.eq.definitions:
+                self.eq.definitions[node.text + " overall"] = own = self.eq.definitions[node.text]
+                self.eq.definitions[node.text + " overall"] = self(own)
+            return name(node.text + " overall")
+        varying = [self._varies(arg, with_compartments=True) for arg in node.args]
+        linear = node.form in ("+", "-", "neg") or (node.form, varying) in (
+            ("*", [False, True]),
+            ("*", [True, False]),
+            ("/", [True, False]),
+        )
+        if node.form == "name" or (self._varies(node, with_compartments=False) and not linear):
+            return Node("sum", (node,))
+        return replace(node, args=tuple(map(self.tree, node.args)))
+
+    def _varies(self, node: Node, with_compartments: bool) -> bool:
+        if node.form != "name":
+            inner = any(self._varies(arg, with_compartments) for arg in node.args)
+            return node.form == "contacts" or (inner and node.form not in ("sum", "mean"))
+        eq, key = self.eq, (node.text, with_compartments)
+        if key not in self._found:
+            self._found[key] = False  # a circle is refused later, by name
+            if node.text in eq.definitions:
+                self._found[key] = self._varies(eq.definitions[node.text].tree, with_compartments)
+            elif node.text in eq.levers:
+                self._found[key] = bool(eq.levers[node.text].classes)
+            else:
+                self._found[key] = (
+                    with_compartments if node.text in eq.states else len(eq.values.get(node.text, ())) > 1
+                )
+        return self._found[key]

@@ -1,0 +1,161 @@
+"""Whatever the user draws."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...control.problem import Problem
+from ...models import compartments, flow_equations
+from ...models.arrays import Floats
+from ...models.declarations import Lever
+from ...models.equations import Equations, Formula, Limit
+from ...models.expressions import Node
+from ...models.flow_analysis import Flows, overdrawable, reproduction_number
+from ...models.flow_equations import BY_GROUP
+from ...models.groups import Mixing
+from ..equation_study import EquationStudy
+from ..groups import group_pictures, group_warnings, read_groups
+from ..plots import Axis, Heat, Plot
+from ..result import Figure
+from ..wording import Units, number
+
+_FREE = "free schedule"  # stands for a trigger, in the problem that it is compared with
+
+
+class OwnModel(EquationStudy):
+    Model, Policy, Costs = compartments.Model, compartments.Policy, compartments.Costs
+    question = "What is the best policy in this model?"
+    infected_label = "Infected"
+    omissions = (
+        "Everyone in a compartment is alike and mixes evenly, apart from any groups.",
+        "There is no chance: the equations describe a large population, in which an outbreak never dies out by luck.",
+        "The flows, rates and prices are the author's own, and are taken as exact.",
+    )
+
+    @cached_property
+    def mixing(self) -> Mixing | None:
+        return self.spec.model.groups and read_groups(self.spec.model.groups, self.spec.folder)
+
+    @cached_property
+    def units(self) -> Units:
+        """Initial values that add up to 1 are shares. Costs are per head only where those are given a population."""
+        setting, starts = self.spec.setting, self.spec.model.compartments.values()
+        total = self.mixing.sizes.sum() if self.mixing else sum(np.sum(start) for start in starts)
+        shares = bool(abs(total - 1) < 0.02)
+        return Units(setting, shares=shares, per_head=shares and setting.population is not None)
+
+    @cached_property
+    def flows(self) -> Flows:
+        pairs = zip(self.spec.model.flows, flow_equations.flow_formulas(self.spec.model), strict=True)
+        return tuple((flow.source, flow.target, formula) for flow, formula in pairs)
+
+    def equations(self) -> Equations:
+        spec = self.spec
+        eq = flow_equations.equations(
+            spec.model, spec.policy, spec.costs, spec.limits, self.mixing, spec.setting.horizon
+        )
+        if any(lever.decided for lever in spec.policy.levers.values()):
+            for name in overdrawable(eq.structure, self.flows):
+                tree = Node(">=", (Node("name", text=name), Node("number", text="0")))
+                eq.limits.append(Limit("always", Formula(tree, f"{name} >= 0"), implied=True))
+        return eq
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem(self.equations(), self.monitor)
+
+    @cached_property
+    def r0(self) -> float | None:
+        problem, idle = self.problem, self.problem.idle_policy
+        levels = np.array([steps.levels[0] for steps in idle.schedules])
+        infected = tuple(dict.fromkeys(self.spec.model.infected))
+        return reproduction_number(problem.equations.structure, self.flows, infected, idle.parameters, levels)
+
+    def facts(self) -> dict[str, str]:
+        undefined = "not defined for these flows" if self.spec.model.infected else "mark the infected compartments"
+        return {"R₀": undefined if self.r0 is None else number(self.r0)}
+
+    def pictures(self) -> list[Plot]:
+        return group_pictures(self.mixing) if self.mixing else []
+
+    def free_problem(self) -> Problem | None:
+        """A trigger whose thresholds are tuned is compared with turning the same measure up and down at will."""
+        eq, decided = self.equations(), {choice.lever for choice in self.problem.choices}
+        triggers = {node for *_, formula in self.flows for node in formula.tree.walk()} | {
+            node for formula in eq.definitions.values() for node in formula.tree.walk()
+        }
+        triggers = {node for node in triggers if node.form == "switch" and decided & set(node.names)}
+        if len(triggers) != 1 or self.mixing:
+            return super().free_problem()
+        trigger = triggers.pop()
+        eq.substitute(trigger, Node("name", text=_FREE))
+        for name in decided & set(trigger.names):
+            eq.lever(name, Lever(value=self.value(name)), idle=0)
+        eq.lever(_FREE, Lever(min=0, max=1, over_time=True), idle=0)
+        return Problem(eq, self.monitor).unrestricted()
+
+    def summary(self) -> dict[str, Any]:
+        peak = {} if self.spec.model.infected else {"peak_infected": None, "peak_time": None}
+        return {"r0": self.r0} | super().summary() | peak
+
+    def series(self) -> dict[str, Floats]:
+        """A group's own series is called like "I[65+]"."""
+        series = super().series()
+        for name in self.spec.model.compartments if self.mixing else ():
+            columns = series.pop(name + BY_GROUP).reshape(len(series["time"]), -1).T
+            series |= {f"{name}[{group}]": own for group, own in zip(self.group_names, columns, strict=True)}
+        return series
+
+    @property
+    def group_names(self) -> tuple[str, ...]:
+        return self.mixing.names if self.mixing else ()
+
+    def people_series(self) -> list[str]:
+        return list(self.spec.model.compartments)
+
+    def answer(self) -> str:
+        if self.spec.model.infected or self.problem.choices or self.problem.channels:
+            return super().answer()
+        end = self.best.trajectory.series(np.array([self.problem.horizon]))
+        largest = max(self.spec.model.compartments, key=lambda name: end[name][0])
+        when, size = self.units.moment(self.problem.horizon), self.units.people(end[largest][0])
+        return f"On {when} the largest compartment is {largest}, at {size}."
+
+    def figures(self) -> list[Figure]:
+        return super().figures()[0 if self.spec.model.infected else 1 :]
+
+    def warnings(self) -> Iterator[str]:
+        yield from super().warnings()
+        eq = self.problem.equations
+        formulas = [formula for *_, formula in self.flows] + list(eq.definitions.values())
+        used = {
+            name
+            for formula in formulas + [one.formula for one in (*eq.costs, *eq.limits)]
+            for name in formula.tree.names
+        }
+        for name in self.spec.policy.levers.keys() - used:
+            yield f'The lever "{name}" appears in no expression, so it does nothing.'
+        if self.mixing:
+            yield from group_warnings(self.mixing)
+            total = sum(np.array(start) for start in self.spec.model.compartments.values())
+            if np.max(total) > 1.02:
+                yield f"With groups, initial values are shares of each group, but these add up to {number(np.max(total))}."
+
+    def trajectory_plots(self) -> Iterator[Plot]:
+        yield from super().trajectory_plots() if self.spec.model.infected else self.everyone_plot()
+
+    def slow_plots(self) -> Iterator[Plot]:
+        yield from super().slow_plots()
+        if self.mixing and self.spec.model.infected and len(self.mixing.names) > 1:
+            times = np.linspace(*(self.time_axis.span or (0, self.problem.horizon)), 200)
+            series = self.best.trajectory.series(times)
+            infected = np.sum([series[name + BY_GROUP] for name in set(self.spec.model.infected)], axis=0)
+            rows = np.arange(len(self.mixing.names), dtype=float)
+            yield Plot(
+                "By group", replace(self.time_axis, span=None), Axis("Group", names=self.mixing.names),
+                caption="The share of each group that is infected at each time.",
+                heat=Heat("% infected", times, rows, 100 * (infected / self.mixing.sizes).T),
+            )  # fmt: skip
