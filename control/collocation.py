@@ -15,6 +15,7 @@ from .problem import ROUGH, Problem
 
 _POINTS = np.array(ca.collocation_points(3, "radau"))
 _SLOPES, _, _WEIGHTS = (np.array(one) for one in ca.collocation_coeff(_POINTS.tolist()))
+_MOST_STATES = 48  # factorising grows with the cube of coupled states: at 122, shooting is far faster
 _LOCK = threading.Lock()  # the solvers are kept and shared, and each can do one solve at a time
 
 
@@ -22,7 +23,8 @@ def suits(problem: Problem) -> bool:
     system = problem.system
     chosen = system.p[[choice.index for choice in problem.choices]]
     moving_gates = bool(problem.choices) and ca.depends_on(system.gate_times, chosen)
-    return not (system.delayed.numel() or system.switches.numel() or moving_gates)
+    crowded = system.state_count > _MOST_STATES
+    return not (system.delayed.numel() or system.switches.numel() or moving_gates or crowded)
 
 
 class _Pieces:
