@@ -49,7 +49,7 @@ def _bound(channel: Decision, side: int) -> float:
     return channel.upper if side == HIGH else channel.lower
 
 
-def _with(policy: Policy, index: int, steps: Steps) -> Policy:
+def with_schedule(policy: Policy, index: int, steps: Steps) -> Policy:
     return replace(policy, schedules=(*policy.schedules[:index], steps, *policy.schedules[index + 1 :]))
 
 
@@ -58,7 +58,7 @@ def _no_worse(trial: Outcome, outcome: Outcome, slack: float = 1e-7) -> bool:
     return kept and trial.cost <= outcome.cost + slack * abs(outcome.cost)
 
 
-def _snapped(channel: Decision, steps: Steps, near: float) -> Steps:
+def snapped(channel: Decision, steps: Steps, near: float) -> Steps:
     reach, levels = near * (channel.upper - channel.lower), steps.levels
     levels = np.where(levels <= channel.lower + reach, channel.lower, levels)
     return Steps(steps.edges, np.where(levels >= channel.upper - reach, channel.upper, levels))
@@ -68,7 +68,7 @@ def tidy(problem: Problem, outcome: Outcome) -> Outcome:
     """Put on a bound whatever can go there at no cost: where a lever does not matter, a solver leaves it anywhere."""
     for near in (_NEAR, 1e-6):
         schedules = zip(problem.channels, outcome.policy.schedules, strict=True)
-        trial = problem.evaluate(replace(outcome.policy, schedules=tuple(_snapped(*one, near) for one in schedules)))
+        trial = problem.evaluate(replace(outcome.policy, schedules=tuple(snapped(*one, near) for one in schedules)))
         if _no_worse(trial, outcome, 1e-6):
             outcome = trial
             break
@@ -79,7 +79,7 @@ def tidy(problem: Problem, outcome: Outcome) -> Outcome:
             for level in sorted((channel.lower, channel.upper), key=lambda level: abs(level - (channel.idle or 0.0))):
                 levels = outcome.policy.schedules[channel.index].levels.copy()
                 levels[arc.first : arc.stop] = level
-                trial = problem.evaluate(_with(outcome.policy, channel.index, Steps(steps.edges, levels)))
+                trial = problem.evaluate(with_schedule(outcome.policy, channel.index, Steps(steps.edges, levels)))
                 if _no_worse(trial, outcome):
                     outcome = trial
                     break

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..models.arrays import Floats
 from ..solvers.simulation import TOLERANCE, Trajectory
+from .announcing import announced_space, neighbours
 from .optimality import cheaper_step, pontryagin
 from .policy import Steps
 from .problem import KEPT, Outcome, Problem
@@ -110,9 +111,10 @@ def _mesh(evidence: Evidence, problem: Problem, solution: Solution, size: float)
 
 
 def _optimality(evidence: Evidence, problem: Problem, best: Outcome, size: float) -> None:
+    restricted = any(channel.restricted for channel in problem.channels)
     if not len(problem.space(best.policy, levels=True).free):
         evidence.add("optimality", True, "The ranges leave nothing to choose.")
-    elif problem.channels:
+    elif problem.channels and not restricted:
         found = pontryagin(problem, best.policy)
         evidence.switching, evidence.prices, saving = found.switching, found.prices, max(found.saving, 0) / size
         verdict = "agrees with the schedule" if saving <= ALLOWED else "contradicts the schedule"
@@ -121,8 +123,11 @@ def _optimality(evidence: Evidence, problem: Problem, best: Outcome, size: float
             f"Pontryagin's switching function {verdict}: following it would save {_share(saving)} {_ALLOWANCE}.",
         )  # fmt: skip
     else:
-        saving, evidence.prices = cheaper_step(problem, problem.space(best.policy))
-        passed = saving <= 2e-6 * size
+        space = announced_space(problem, best.policy)
+        saving, evidence.prices = cheaper_step(problem, space) if len(space.free) else (0.0, evidence.prices)
+        moved = [problem.evaluate(neighbour) for neighbour in neighbours(problem, best.policy)]
+        saving = max([saving, *(best.cost - one.cost for one in moved if one.violation <= KEPT)])
+        passed = saving <= (ALLOWED / 5 if restricted else 2e-6) * size
         cheaper = f"A small step that keeps the limits is cheaper, by {_share(saving / size)}."
         evidence.add("optimality", passed, "No small step that keeps the limits is cheaper." if passed else cheaper)
 
@@ -146,7 +151,9 @@ def sanity(run: Trajectory, time_unit: str) -> Check:
     times = np.sort(np.append(starts, (starts + run.record.times[1:]) / 2))
     states = run.states_at(times)[:, : system.state_count]
     sizes = np.abs(states).max(axis=0)
-    below = states < -1e-7 * np.maximum(sizes, 1e-2 * sizes.max())
+    # A state that the optimiser holds at zero is held there only as closely as any limit.
+    tolerance = ALLOWED / 10 if any(limit.implied for limit in system.constraints) else 1e-7
+    below = states < -tolerance * np.maximum(sizes, 1e-2 * sizes.max())
     if not below.any():
         return Check("sanity", True, "Every state stays finite, and none falls below zero.")
     late, state = np.argwhere(below)[0]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from ..models.arrays import Floats, Ints
 from ..models.equations import Equations
+from ..models.errors import InputError
 from ..models.system import system_of
 from ..solvers.batch import simulate_many
 from ..solvers.simulation import TOLERANCE, Trajectory, simulate
@@ -20,6 +22,9 @@ from .policy import Policy, Space, Steps
 
 KEPT = 1e-6  # a search counts a limit as kept up to this share of its bound
 ROUGH = 1e-5  # the solver's tolerance in a scan
+MAX_STEPS = 400  # of a calendar
+MAX_LEVELS = 4000  # of all schedules together
+_USUAL_STEPS = 64
 _WINDOWS = 8
 
 
@@ -34,6 +39,13 @@ class Decision:
     upper: float
     idle: float | None
     weight: float
+    phases: int | None = None
+    levels: tuple[float, ...] = ()
+    every: float | None = None
+
+    @property
+    def restricted(self) -> bool:
+        return bool(self.phases or self.levels or self.every)
 
     def between(self, fraction: float) -> float:
         return self.upper if fraction == 1 else self.lower + fraction * (self.upper - self.lower)
@@ -92,10 +104,34 @@ class Problem:
             if use.lever.decided:
                 rows = system.schedule_rows if use.lever.over_time else system.parameter_rows
                 shares = np.ones(use.size) if use.shares is None else use.shares
+                levels = tuple(sorted(set(use.lever.levels or ())))
+                lower, upper = (levels[0], levels[-1]) if levels else use.lever.bounds
+                restrictions = use.lever.phases, levels, use.lever.every
                 (self.channels if use.lever.over_time else self.choices).extend(
-                    Decision(name, of, rows[name].start + i, *use.lever.bounds, use.idle, shares[i])
+                    Decision(name, of, rows[name].start + i, lower, upper, use.idle, shares[i], *restrictions)
                     for i, of in enumerate(use.classes or ("",))
                 )
+        self._check_size()
+
+    def _check_size(self) -> None:
+        steps = 0.0
+        for channel in self.channels:
+            own = self.horizon / channel.every if channel.every else _USUAL_STEPS
+            if own > MAX_STEPS:
+                cause = f"{channel.every:g} makes {own:,.0f} steps: the limit is {MAX_STEPS:,}."
+                raise InputError(f"policy.{channel.lever}.every", cause)
+            if (steps := steps + own) > MAX_LEVELS:
+                cause = f"the schedules need over {MAX_LEVELS:,} steps in all, which is the limit. Use `every`, or fewer groups."
+                raise InputError(f"policy.{channel.lever}", cause)
+
+    def unrestricted(self) -> Problem:
+        """The same problem, with every schedule free to take any shape in its range."""
+        free = copy(self)
+        bounds = {name: use.lever.bounds for name, use in self.equations.levers.items()}
+        free.channels = [
+            Decision(one.lever, one.of, one.index, *bounds[one.lever], one.idle, one.weight) for one in self.channels
+        ]
+        return free
 
     def policy_at(self, fractions: float | Sequence[float] | Floats) -> Policy:
         """Each decision at a fraction of its range: the single values, then the schedules, held constant."""
@@ -129,6 +165,11 @@ class Problem:
         run = simulate(self.system, self.policy_at(0.5).inputs(self.horizon)[0], ROUGH)
         sizes, watched = np.abs(run.bounds), np.abs(run.watched(run.record.times))
         for i, limit in enumerate(self.system.constraints):
+            if limit.implied:  # held more tightly than a user's limit: nobody should see people below zero
+                idle = self.idle.trajectory
+                sizes[i] = 0.1 * max(
+                    np.nanmax(-idle.watched(idle.record.times)[:, limit.row]), np.nanmax(watched[:1, limit.row])
+                )
             if not sizes[i] > 0:
                 sizes[i] = watched[:, limit.row].max() if limit.timing == "always" else abs(run.final[limit.row])
         return np.where(sizes > 0, sizes, 1.0)

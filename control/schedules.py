@@ -16,6 +16,7 @@ from .solution import Solution
 
 MESHES = (32, 64, 128, 256, 512, 1024)
 _SETTLED = 2.5e-5  # a quarter of what the checks allow
+_LARGEST = 25_000  # cells × states and schedules
 _COARSE = 0.03  # a coarse mesh may overstep a limit by this much between its points
 
 
@@ -66,12 +67,14 @@ def _coarse_optimum(problem: Problem, solution: Solution) -> Outcome:
     return min(*found, *starts, key=lambda outcome: outcome.rank(_COARSE))
 
 
-def choose_schedules(problem: Problem, solution: Solution) -> None:
+def choose_schedules(problem: Problem, solution: Solution, roughly: bool = False) -> None:
+    """`roughly` stops after one refinement, which is enough for a comparison."""
     current = _coarse_optimum(problem, solution)
     if not solution.keeps_limits and not solution.starts:
         solution.best = tidy(problem, current)
         return
-    for cells in MESHES[1:]:
+    size = problem.system.state_count + len(problem.channels)
+    for cells in MESHES[1:2] if roughly else (MESHES[1], *(one for one in MESHES[2:] if one * size <= _LARGEST)):
         problem.monitor.stage(0.4 + 0.1 * MESHES.index(cells), f"Refining the schedule to {cells} steps")
         sharp = sharpen(problem, tidy(problem, current), everything=True)
         if sharp and pontryagin(problem, sharp.policy).saving <= 1e-6 * abs(sharp.cost):

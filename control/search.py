@@ -2,6 +2,7 @@
 
 import math
 
+from .announcing import choose_announced
 from .monitor import OutOfTime
 from .problem import Problem
 from .schedules import choose_schedules
@@ -14,7 +15,12 @@ def optimise(problem: Problem, seconds: float = math.inf) -> Solution:
     solution = Solution(problem.evaluate(problem.policy_at(0)))
     try:
         with problem.monitor.limited(seconds):
-            if problem.channels:
+            if any(channel.restricted for channel in problem.channels):
+                free = Solution(solution.best)
+                choose_schedules(problem.unrestricted(), free, roughly=len(problem.channels) > 4)
+                choose_announced(problem, solution, free.best.policy)
+                solution.free = free.best
+            elif problem.channels:
                 choose_schedules(problem, solution)
             elif problem.choices:
                 choose_values(problem, solution)

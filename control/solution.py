@@ -12,6 +12,7 @@ class Solution:
     starts: int = 0  # of local searches
     scan: list[Outcome] = field(default_factory=list)  # across the whole range, when one number is decided
     refinement: tuple[int, float] | None = None  # the last mesh's cells, and how far refining to it moved the cost
+    free: Outcome | None = None  # the best without the schedules' restrictions, if they have any
     finished: bool = True  # False if time ran out
 
     def consider(self, outcome: Outcome) -> Outcome:

@@ -17,9 +17,10 @@ from ..models.declarations import declarations
 from ..models.equations import Equations
 from .assumptions import assumptions
 from .cautions import cautions
+from .limit_words import broken_limits, limit_prices, nearest_limits, price_sentences
 from .plots import Axis, Level, Line, Plot, Span
 from .result import Description, Figure, Result, Table
-from .schedule_words import schedule_data, schedule_sentence, schedule_table
+from .schedule_words import class_tables, order_sentence, schedule_data, schedule_sentence, schedule_table
 from .standard_plots import active_spans, colour, cost_curve, schedule_plots
 from .study import Study
 from .wording import change, listed, number, percent
@@ -84,9 +85,12 @@ class EquationStudy(Study):
         if not ran or any(check.name == "sanity" for check in failed):
             answer = f"This run cannot be trusted. {failed[-1].detail}"
         elif broken:
-            answer, findings = self._broken_limits(impossible)
+            answer, findings = broken_limits(self, impossible)
         else:
-            answer, findings = self.answer(), [*self.findings(), *self._limit_prices(), *self._standing()]
+            answer, findings = (
+                self.answer(),
+                [*self.findings(), *self._simplicity(), *price_sentences(self), *self._standing()],
+            )
         return Result(
             status="infeasible" if impossible else "doubtful" if failed else "ok",
             title=self.spec.setting.title,
@@ -126,7 +130,10 @@ class EquationStudy(Study):
     def summary(self) -> dict[str, Any]:
         peak, time = self.peak(self.best)
         costs = {"cost": self.best.cost, "cost_without_policy": self.problem.idle.cost}
-        return {"peak_infected": peak, "peak_time": time} | costs
+        costs |= {"cost_of_free_schedule": self.free.cost} if self.free else {}
+        limits = {"limit_prices": limit_prices(self), "nearest_limits": nearest_limits(self)}
+        named = {key: {self.problem.limits[i]: value for i, value in one.items()} for key, one in limits.items() if one}
+        return {"peak_infected": peak, "peak_time": time} | costs | named
 
     def series(self) -> dict[str, Floats]:
         horizon = self.problem.horizon
@@ -160,10 +167,8 @@ class EquationStudy(Study):
         ]
         sentences = [f"Set {listed([value.strip() for value in values])}."] * bool(values)
         sentences += [schedule_sentence(self, channel) for channel in problem.channels if not channel.of]
-        if by_class := dict.fromkeys(
-            self.lever_label(one.lever) for one in problem.choices + problem.channels if one.of
-        ):
-            sentences.append(f"Set {listed(list(by_class))} for each group as the table shows.")
+        by_class = dict.fromkeys(one.lever for one in problem.choices + problem.channels if one.of)
+        sentences += [order_sentence(self, lever) for lever in by_class]
         peak, time = self.peak(self.best)
         return " ".join(sentences) or f"Infections peak at {self.units.people(peak)} on {self.units.moment(time)}."
 
@@ -180,29 +185,24 @@ class EquationStudy(Study):
         elif passed and self.solution.starts:
             yield "This is a local optimum: no nearby policy is cheaper, and no other start led to a cheaper one."
 
-    def _limit_prices(self) -> Iterator[str]:
-        for limit, price in zip(self.problem.limits, self.evidence.prices, strict=False):
-            if price > 1e-6 * abs(self.best.cost):
-                yield f'The limit "{limit}" binds. Easing it by 1% would save about {self.units.money(price / 100)}.'
+    def free_problem(self) -> Problem | None:
+        """A problem with more freedom, if the policy's form is a simplification that the search does not see."""
+        return None
 
-    def _broken_limits(self, impossible: bool) -> tuple[str, list[str]]:
-        problem, findings = self.problem, []
-        names = listed([f'"{problem.limits[i]}"' for i in self.evidence.broken])
-        limits = f"the limit{'s' * (len(self.evidence.broken) > 1)} {names}"
-        for i, constraint in enumerate(problem.system.constraints):
-            if i in self.evidence.broken:
-                excess = self.best.excess[self.best.owners == i].max() * problem.limit_sizes[i]
-                bound = self.best.trajectory.bounds[i]
-                reached = (
-                    f"reaches {number(bound + constraint.sign * excess, 4)}" if bound else f"is out by {number(excess)}"
-                )
-                findings.append(f'In "{constraint.text}", the quantity {reached}.')
-        if not (problem.choices or problem.channels):
-            return f"This policy breaks {limits}.", findings
-        if not impossible:
-            return f"The search ended before it found a policy that keeps {limits}.", findings
-        nearest = "The policy shown comes nearest: a limit eased that far can be kept."
-        return f"No policy was found within the allowed ranges that keeps {limits}.", [*findings, nearest]
+    @cached_property
+    def free(self) -> Outcome | None:
+        """The free optimum that a simplified policy is compared with."""
+        problem = None if self.solution.free or self.best.cost == np.inf else self.free_problem()
+        free = optimise(problem, self.spec.simulation.time_limit).best if problem else self.solution.free
+        # A search that ended worse than the simple policy has not found the free optimum.
+        return free if free and free.violation <= 1e-3 and free.cost <= self.best.cost + 1e-3 * abs(free.cost) else None
+
+    def _simplicity(self) -> Iterator[str]:
+        if self.free and (loss := self.best.cost - self.free.cost) > 1e-4 * abs(self.free.cost):
+            share = f", or {percent(loss / self.free.cost, 2)}" * (self.free.cost > 0)
+            yield f"Keeping it this simple costs {self.units.money(loss)} more than the best free schedule{share}."
+        elif self.free:
+            yield "The best free schedule is no cheaper."
 
     def figures(self) -> list[Figure]:
         best, idle = self.best, self.problem.idle
@@ -218,7 +218,7 @@ class EquationStudy(Study):
         return Figure(label, self.units.people(share), self.units.people(without), change(share, without))
 
     def tables(self) -> list[Table]:
-        tables = [schedule_table(self)] if self.problem.channels else []
+        tables = ([schedule_table(self)] if self.problem.channels else []) + class_tables(self)
         best, idle, money = self.best, self.problem.idle, self.units.money
         rows = [
             [label, money(cost), money(idle.parts[label])]

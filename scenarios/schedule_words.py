@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import casadi as ca
 import numpy as np
 
-from ..control.arcs import BETWEEN, Arc, arcs, switch_times
+from ..control.arcs import BETWEEN, arcs, switch_times
 from ..control.policy import Steps
 from ..control.problem import Decision
+from ..models.arrays import Floats
 from .result import Table
 from .wording import number
 
@@ -16,64 +19,118 @@ if TYPE_CHECKING:
     from .equation_study import EquationStudy
 
 
+@dataclass(frozen=True)
+class Stretch:
+    start: float
+    stop: float
+    level: str  # such as "at 0.3" or "falling from 0.3 to 0.1"
+    kind: str
+
+
+def _plain(channel: Decision, steps: Steps) -> Steps:
+    """Without changes that are only the search's rounding."""
+    if not channel.restricted:
+        return steps.merged()
+    changes = np.abs(np.diff(steps.levels, prepend=np.inf)) > 1e-4 * (channel.upper - channel.lower)
+    return Steps(steps.edges, steps.levels[np.maximum.accumulate(np.arange(len(changes)) * changes)]).merged()
+
+
 def schedule_data(channel: Decision, steps: Steps) -> dict[str, list[float]]:
     """Each value holds from its time to the next."""
     steps = steps.merged()
+    switches = _plain(channel, steps).edges[1:-1] if channel.restricted else switch_times(channel, steps)
     return {
         "time": steps.edges.tolist(),
         "value": [*steps.levels.tolist(), float(steps.levels[-1])],
-        "switch_times": switch_times(channel, steps).tolist(),
+        "switch_times": switches.tolist(),
     }
 
 
-def _stretches(study: EquationStudy, channel: Decision) -> list[tuple[float, float, str, str]]:
-    """Each one's start, end, level in words, and kind."""
-    steps = study.best.policy.schedules[channel.index]
-    return [
-        (
-            steps.edges[arc.first],
-            steps.edges[arc.stop],
-            _level(steps.levels[arc.first : arc.stop]),
-            _kind(study, steps, arc),
-        )
-        for arc in arcs(channel, steps)
-    ]
+def stretches(study: EquationStudy, channel: Decision) -> list[Stretch]:
+    steps = _plain(channel, study.best.policy.schedules[channel.index])
+    if channel.restricted:
+        pieces = zip(steps.edges[:-1], steps.edges[1:], steps.levels, strict=True)
+        return [Stretch(start, stop, f"at {number(level)}", "announced phase") for start, stop, level in pieces]
+    found = []
+    for arc in arcs(channel, steps):
+        edges, levels = steps.edges[arc.first : arc.stop + 1], steps.levels[arc.first : arc.stop]
+        if arc.side == BETWEEN:
+            found.append(Stretch(edges[0], edges[-1], _course(channel, levels), _kind(study, channel, edges)))
+        else:
+            level, kind = (channel.upper, "at its most") if arc.side > 0 else (channel.lower, "at its least")
+            found.append(Stretch(edges[0], edges[-1], f"at {number(level)}", kind))
+    return found
 
 
-def _level(levels: np.ndarray) -> str:
-    low, high = number(levels.min(), 2), number(levels.max(), 2)
-    return number(levels[0]) if low == high else f"between {low} and {high}"
+def _course(channel: Decision, levels: Floats) -> str:
+    width = channel.upper - channel.lower
+    low, high = (number(round(100 * value / width) * width / 100, 2) for value in (levels.min(), levels.max()))
+    if np.ptp(levels) < 0.01 * width:
+        return f"at {number(levels.mean(), 2)}"
+    inner = levels[2:-2] if len(levels) > 8 else levels  # a jump passes through a step or two
+    if np.abs(np.diff(inner)).sum() > 1.1 * abs(inner[-1] - inner[0]):
+        return f"between {low} and {high}"
+    return f"rising from {low} to {high}" if inner[-1] > inner[0] else f"falling from {high} to {low}"
 
 
-def _kind(study: EquationStudy, steps: Steps, arc: Arc) -> str:
-    if arc.side != BETWEEN:
-        return "at its most" if arc.side > 0 else "at its least"
-    problem, edges = study.problem, steps.edges[arc.first : arc.stop + 1]
+def _kind(study: EquationStudy, channel: Decision, edges: Floats) -> str:
+    problem, system = study.problem, study.problem.system
     watched = study.best.trajectory.watched((edges[:-1] + edges[1:]) / 2)
-    for i, limit in enumerate(problem.system.constraints):
-        if limit.timing == "always" and np.median(watched[:, limit.row]) > -1e-3 * problem.limit_sizes[i]:
+    for i, limit in enumerate(system.constraints):
+        if limit.timing == "always" and np.median(watched[:, limit.row]) > -3e-3 * problem.limit_sizes[i]:
             return f'riding the limit "{limit.text}"'
-    return "balancing cost against benefit"
+    if system.peak_cost and np.median(watched[:, system.peak_cost[1]]) > 0.997 * study.best.peaks.max():
+        return "holding the peak level"
+    if ca.is_linear(system.rate, system.u[channel.index]):
+        return "singular: the lever just breaks even"
+    return "where a little more costs what it saves"
 
 
 def schedule_sentence(study: EquationStudy, channel: Decision) -> str:
-    stretches, label = _stretches(study, channel), study.lever_label(channel.lever)
-    if len(stretches) == 1:
-        return f"Keep {label} {'at ' * (' ' not in stretches[0][2])}{stretches[0][2]} throughout."
-    if len(stretches) > 4:
+    own, label, moment = stretches(study, channel), study.lever_label(channel.lever), study.units.moment
+    if len(own) == 1:
+        return f"Keep {label} {own[0].level} throughout."
+    if len(own) > 4:
         return f"Vary {label} as its schedule shows."
-    parts = [
-        f"{'at ' * (' ' not in level)}{level}" + f" until {study.units.moment(stop)}" * (i < len(stretches) - 1)
-        for i, (_, stop, level, _) in enumerate(stretches)
-    ]
-    return f"Keep {label} {', then '.join(parts)}."
+    return f"Keep {label} {''.join(f'{one.level} until {moment(one.stop)}, then ' for one in own[:-1])}{own[-1].level}."
+
+
+def order_sentence(study: EquationStudy, lever: str) -> str:
+    """For a lever with a value or a schedule for each class: who gets most, or who gets it first."""
+    problem, policy, label = study.problem, study.best.policy, study.lever_label(lever)
+    if choices := [choice for choice in problem.choices if choice.lever == lever]:
+        most = max(choices, key=lambda choice: policy.parameters[choice.index])
+        if np.ptp(policy.parameters[[choice.index for choice in choices]]) < 1e-4 * (most.upper - most.lower):
+            return f"Set {label} to {number(policy.parameters[most.index])} in every group."
+        return f"Set {label} for each group as the table shows, highest in {most.of}."
+    middles = {}  # the time by which each class has had half of what it gets
+    for channel in (one for one in problem.channels if one.lever == lever):
+        steps = policy.schedules[channel.index]
+        used = np.append(0, np.cumsum((steps.levels - channel.lower) * np.diff(steps.edges)))
+        if used[-1] > 1e-3 * (channel.upper - channel.lower) * problem.horizon:
+            middles[channel.of] = np.interp(used[-1] / 2, used, steps.edges)
+    if not middles:
+        return f"Keep {label} at its least in every group."
+    order = sorted(middles, key=lambda name: middles[name])
+    rest = ", then the others as the schedule shows" * (len(order) > 3)
+    return f"Use {label} first for {', then '.join(order[:3])}{rest}."
 
 
 def schedule_table(study: EquationStudy) -> Table:
-    moment = study.units.moment
-    rows = [
-        [f"{study.lever_axis(channel.lever)} {channel.of}".strip(), moment(start), moment(stop), level, kind]
-        for channel in study.problem.channels
-        for start, stop, level, kind in _stretches(study, channel)
-    ]
+    moment, rows = study.units.moment, []
+    for channel in study.problem.channels:
+        name = f"{study.lever_axis(channel.lever)} {channel.of}".strip()
+        for one in stretches(study, channel):
+            if not channel.of or one.level != "at 0":
+                rows.append([name, moment(one.start), moment(one.stop), one.level.removeprefix("at "), one.kind])
     return Table("The schedule", ["Lever", "From", "Until", "Level", "Kind of stretch"], rows)
+
+
+def class_tables(study: EquationStudy) -> list[Table]:
+    """Of the single values that are chosen for each group."""
+    levers, policy = study.problem.equations.levers, study.policy()
+    names = [name for name, use in levers.items() if use.lever.per_group and not use.lever.over_time]
+    if not names:
+        return []
+    rows = [[group, *(number(policy[name][group]) for name in names)] for group in levers[names[0]].classes]
+    return [Table("By group", ["Group", *map(study.lever_axis, names)], rows)]

@@ -12,7 +12,7 @@ from ..control.arcs import BETWEEN, arcs
 from ..control.policy import Steps
 from ..control.problem import ROUGH, Decision, Outcome
 from ..models.arrays import Floats
-from .plots import PALETTE, Axis, Level, Line, Marker, Plot, Span
+from .plots import PALETTE, Axis, Heat, Level, Line, Marker, Plot, Span
 
 if TYPE_CHECKING:
     from .equation_study import EquationStudy
@@ -46,15 +46,32 @@ def schedule_plots(study: EquationStudy) -> Iterator[Plot]:
     channels, schedules = study.problem.channels, study.best.policy.schedules
     for lever in dict.fromkeys(channel.lever for channel in channels):
         own, label = [channel for channel in channels if channel.lever == lever], study.lever_label(lever)
+        if len(own) > 4:
+            yield _schedule_map(study, own)
+            continue
         lines = [stairs(one.of or label, schedules[one.index], colour(i + 2)) for i, one in enumerate(own)]
+        if study.solution.free and len(own) == 1:
+            free = stairs("Best free schedule", study.solution.free.policy.schedules[own[0].index], "grey")
+            lines.append(replace(free, style="dashed"))
         yield Plot(
             f"Schedule: {label}", study.time_axis, Axis(study.lever_axis(lever)), lines,
             "The best value of the lever at each time.",
             levels=[Level("Allowed range", own[0].lower), Level("Allowed range", own[0].upper)],
         )  # fmt: skip
-    if study.evidence.switching:
+    if study.evidence.switching and len(channels) <= len(COLOURS):
         named = [(f"{study.lever_label(one.lever)} {one.of}".strip(), one) for one in channels]
         yield switching_plot(study, [(name, one, study.evidence.switching[one.index]) for name, one in named])
+
+
+def _schedule_map(study: EquationStudy, channels: list[Decision]) -> Plot:
+    edges, lever = np.linspace(0, study.problem.horizon, 365), channels[0].lever
+    levels = np.array([study.best.policy.schedules[channel.index].on(edges).levels for channel in channels])
+    heat = Heat(study.lever_axis(lever), (edges[:-1] + edges[1:]) / 2, np.arange(len(channels), dtype=float), levels)
+    return Plot(
+        f"Schedule: {study.lever_label(lever)}", replace(study.time_axis, span=None),
+        Axis("Group", names=tuple(channel.of for channel in channels)),
+        caption="The best value of the lever for each group at each time.", heat=heat,
+    )  # fmt: skip
 
 
 def switching_plot(study: EquationStudy, functions: list[tuple[str, Decision, Steps]]) -> Plot:

@@ -32,6 +32,8 @@ def large(value: float) -> str:
 
 
 def percent(share: float, digits: int = 3) -> str:
+    if share < 1 and number(100 * share, digits) == "100":  # rounding must not promise everything
+        return "over 99%"
     return "under 0.001%" if 0 < share < 1e-5 else f"{number(100 * share, digits)}%"
 
 

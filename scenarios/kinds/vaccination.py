@@ -138,7 +138,7 @@ class Vaccination(EquationStudy):
     def spans(self) -> list[Span]:
         if self.totals(self.best)[1] <= 0:
             return []
-        active = Steps(self.campaign.edges, 1.0 * (self.campaign.levels > 1e-3 * self.campaign.levels.max())).merged()
+        active = Steps(self.campaign.edges, 1.0 * (self.campaign.levels > 3e-3 * self.campaign.levels.max())).merged()
         return [Span("Vaccinating", *active.edges[i : i + 2]) for i in np.flatnonzero(active.levels)]
 
     def answer(self) -> str:
