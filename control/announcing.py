@@ -10,10 +10,12 @@ from .arcs import snapped, with_schedule
 from .collocation import collocate, suits
 from .policy import Policy, Space, Steps
 from .problem import KEPT, ROUGH, Decision, Outcome, Problem
+from .schedules import choose_schedules
 from .shooting import descend
 from .solution import Solution
 
 PHASES_OF_LEVELS = 6  # with listed levels alone, the best schedule would switch without end
+_FEW = 4  # schedules
 _CELLS = 48
 _POLISHED_UP_TO = 150  # free numbers; beyond this, shooting's dense algebra is slower than a finer collocation
 
@@ -146,30 +148,46 @@ def _climb(problem: Problem, outcome: Outcome) -> Outcome:
         outcome = _tuned(problem, search.best.policy)
 
 
-def choose_announced(problem: Problem, solution: Solution, free: Policy) -> None:
-    """`free` is the best policy without the restrictions, and the starts are made from it."""
+def _search(problem: Problem, policy: Policy) -> Outcome:
+    calendar_only = not any(channel.levels or channel.phases for channel in problem.channels)
+    return _on_calendar(problem, policy) if calendar_only and suits(problem) else _tuned(problem, policy)
+
+
+def _halved(policy: Policy, channels: list[Decision]) -> Policy:
+    for channel in channels:
+        steps = policy.schedules[channel.index]
+        policy = with_schedule(policy, channel.index, steps.split((steps.edges[:-1] + steps.edges[1:]) / 2))
+    return policy
+
+
+def choose_announced(problem: Problem, solution: Solution) -> None:
+    """The starts are made from the free optimum, unless there are too many schedules to find that first."""
     constants = [problem.evaluate(_announced(problem, problem.policy_at(at)), ROUGH) for at in (0, 0.25, 0.5, 0.75, 1)]
     solution.rivals += [(one.violation, one.cost + 10 * ROUGH * abs(one.cost)) for one in constants]
-    calendar_only = not any(channel.levels or channel.phases for channel in problem.channels)
-    starts = [_announced(problem, free, bias) for bias in ((0.0,) if calendar_only else (0.0, 0.3, -0.3))]
-    starts.append(min(constants, key=Outcome.rank).policy)
+    starts, free = [min(constants, key=Outcome.rank).policy], problem.unrestricted()
+    if len(problem.channels) <= _FEW:
+        unrestricted = Solution(solution.best)
+        choose_schedules(free, unrestricted, roughly=True)
+        discrete = any(channel.levels or channel.phases for channel in problem.channels)
+        starts += [
+            _announced(problem, unrestricted.best.policy, bias) for bias in ((0, 0.3, -0.3) if discrete else (0,))
+        ]
+        solution.free = unrestricted.best
     found = []
     for start in starts:
-        problem.monitor.stage(0.6 + 0.25 * solution.starts / len(starts), "Simplifying the schedule")
+        problem.monitor.stage(0.2 + 0.6 * solution.starts / len(starts), "Searching among simple schedules")
         solution.starts += 1
-        found.append(solution.consider((_on_calendar if calendar_only and suits(problem) else _tuned)(problem, start)))
+        found.append(solution.consider(_search(problem, start)))
     solution.best = best = min(found, key=lambda outcome: outcome.rank(50 * KEPT))
-    if not calendar_only:
-        for start in sorted(
-            {round(one.cost / (abs(best.cost) or 1), 5): one for one in found}.values(), key=Outcome.rank
-        )[:2]:
-            solution.consider(_climb(problem, start))
+    distinct = {round(one.cost / (abs(best.cost) or 1), 5): one for one in found}
+    for start in sorted(distinct.values(), key=Outcome.rank)[:2]:
+        if (climbed := _climb(problem, start)) is not start:
+            solution.consider(climbed)
     if loose := [channel for channel in problem.channels if not channel.restricted]:
-        coarse, policy = solution.best, solution.best.policy
-        for channel in loose:
-            edges = policy.schedules[channel.index].edges
-            policy = with_schedule(
-                policy, channel.index, policy.schedules[channel.index].split((edges[:-1] + edges[1:]) / 2)
-            )
-        solution.best = (_on_calendar if calendar_only and suits(problem) else _tuned)(problem, policy)
-        solution.refinement = len(policy.schedules[loose[0].index].levels), abs(solution.best.cost - coarse.cost)
+        coarse, solution.best = solution.best, _search(problem, _halved(solution.best.policy, loose))
+        cells = len(solution.best.policy.schedules[loose[0].index].levels)
+        solution.refinement = cells, abs(solution.best.cost - coarse.cost)
+    if solution.free is None:
+        problem.monitor.stage(0.8, "Comparing with a freer schedule")
+        finer = _halved(solution.best.policy, problem.channels)
+        solution.free, solution.free_is_bound = descend(free, free.space(finer, levels=True), iterations=12), True

@@ -112,17 +112,27 @@ def _squared(channel: Decision, steps: Steps, everything: bool) -> Steps:
     return Steps(np.maximum.accumulate([*starts, steps.edges[-1]]), np.array(levels)).merged()
 
 
+def _switches(problem: Problem, policy: Policy) -> list[Ints]:
+    """Each schedule's inner edges that part one bound from the other."""
+    pairs = zip(problem.channels, policy.schedules, strict=True)
+    return [np.flatnonzero(np.abs(np.diff(sides(*pair))) == 2) for pair in pairs]
+
+
+def tune_switches(problem: Problem, policy: Policy) -> Outcome:
+    found = descend(problem, problem.space(policy, edges=_switches(problem, policy)), iterations=40).policy
+    return problem.evaluate(replace(found, schedules=tuple(steps.merged() for steps in found.schedules)))
+
+
 def sharpen(problem: Problem, outcome: Outcome, everything: bool) -> Outcome | None:
-    """Replace ramps by switches and optimise their times. None if that is dearer than the ramps were."""
+    """Replace ramps by switches and optimise their times. None if there are none, or it comes out dearer."""
     pairs = zip(problem.channels, outcome.policy.schedules, strict=True)
     policy = replace(outcome.policy, schedules=tuple(_squared(*pair, everything) for pair in pairs))
-    pairs = zip(problem.channels, policy.schedules, strict=True)
-    moving = [np.flatnonzero(np.abs(np.diff(sides(*pair))) == 2) for pair in pairs]
-    if sum(map(len, moving)) > _MOST_SWITCHES:
+    switches = sum(map(len, _switches(problem, policy)))
+    if switches > _MOST_SWITCHES or not (switches or everything):
         return None
-    # Squaring a lever that belongs between its bounds costs far more than any search could win back.
-    if problem.evaluate(policy).cost > outcome.cost + 0.02 * abs(outcome.cost):
+    # Squaring a lever that belongs between its bounds does more harm than any search could undo.
+    squared = problem.evaluate(policy)
+    if squared.cost > outcome.cost + 0.02 * abs(outcome.cost) or squared.violation > outcome.violation + 0.02:
         return None
-    found = descend(problem, problem.space(policy, edges=moving), iterations=40)
-    found = problem.evaluate(replace(found.policy, schedules=tuple(one.merged() for one in found.policy.schedules)))
+    found = tune_switches(problem, policy)
     return found if _no_worse(found, outcome, 1e-6 + outcome.violation) else None

@@ -9,7 +9,7 @@ import numpy as np
 from ..models.arrays import Floats, Ints
 from ..models.system import System
 from ..solvers.simulation import simulate
-from .nlp import Nlp, Piece, Use
+from .nlp import COLD, HOT, WARM, Nlp, Piece, Use
 from .policy import Policy
 from .problem import ROUGH, Problem
 
@@ -105,6 +105,12 @@ def _pieces(system: System, chosen: tuple[int, ...]) -> _Pieces:
     return _Pieces(system, chosen)
 
 
+@lru_cache(maxsize=8)
+def _solved(system: System, chosen: tuple[int, ...]) -> dict[object, dict[str, Floats]]:
+    """The last few solutions, by mesh. After an edit, their multipliers save most of IPOPT's iterations."""
+    return {}
+
+
 class _Counter:
     """Hands out the next places in a vector."""
 
@@ -186,10 +192,17 @@ def collocate(problem: Problem, start: Policy, mesh: Floats, near: bool, seek_li
         floors[:, system.state_rows[name]] = 0.0
     bounds[: len(states) * len(pieces.kept), 0] = floors[:, pieces.kept].ravel()
     with _LOCK:
-        nlp, least = _transcribe(system, chosen, cells.tobytes(), 1e-4 if near else 1e-2)
-        found = nlp.solve(guess, data, (bounds[:, 0], bounds[:, 1]), least, problem.monitor.tick)
-    if found is None:
-        return None
+        solved, key, found = _solved(system, chosen), (mesh.tobytes(), cells.tobytes(), seek_limits), None
+        attempts = [(HOT, solved[key])] if near and key in solved else []
+        for barrier, earlier in [*attempts, *[(WARM, {})] * near, (COLD, {})]:
+            nlp, least = _transcribe(system, chosen, cells.tobytes(), barrier)
+            if found := nlp.solve(earlier | {"x0": guess}, data, bounds, least, problem.monitor.tick):
+                break
+        if found is None:
+            return None
+        solved[key] = found
+        if len(solved) > 12:
+            del solved[next(iter(solved))]
     numbers = start.numbers
-    numbers[places] = lower[owners] + span[owners] * found[len(free) : -2].clip(0, 1)
+    numbers[places] = lower[owners] + span[owners] * found["x0"][len(free) : -2].clip(0, 1)
     return start.with_numbers(numbers)

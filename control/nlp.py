@@ -15,6 +15,9 @@ import scipy.sparse
 
 from ..models.arrays import Floats, Ints
 
+# The barrier to start with: far from the optimum, near it, and with the multipliers of a problem much like this one.
+COLD, WARM, HOT = 1e-2, 1e-4, 1e-6
+
 
 @dataclass(frozen=True)
 class Piece:
@@ -112,6 +115,9 @@ class Nlp:
             "nlp_scaling_method": "none", "mumps_pivot_order": 0, "mumps_permuting_scaling": 0, "mumps_scaling": 0,
             "min_refinement_steps": 0,
         }  # fmt: skip
+        if barrier == HOT:
+            pushes = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
+            ipopt |= {"warm_start_init_point": "yes", "max_iter": 30} | {f"warm_start_{one}": HOT for one in pushes}
         options = {
             "ipopt": ipopt, "print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True,
             "iteration_callback": self._watcher,
@@ -121,11 +127,16 @@ class Nlp:
         self._solver = ca.nlpsol("nlp", "ipopt", {"x": w, "p": d, "f": cost, "g": terms[1:]}, options)
 
     def solve(
-        self, start: Floats, data: Floats, bounds: tuple[Floats, Floats], least: Floats, tick: Callable[[], None]
-    ) -> Floats | None:
-        """The variables at a local optimum, with each row between its `least` and 0; None if there is none."""
+        self, start: dict[str, Floats], data: Floats, bounds: Floats, least: Floats, tick: Callable[[], None]
+    ) -> dict[str, Floats] | None:
+        """A local optimum with each row between its `least` and 0, in the form of a start; None if none is found.
+
+        A start holds the variables as "x0", and may hold their multipliers "lam_x0" and the rows' "lam_g0".
+        """
         self._watcher.tick, self._watcher.error = tick, None
-        solution = self._solver(x0=start, p=data, lbx=bounds[0], ubx=bounds[1], lbg=least, ubg=0)
+        solution = self._solver(**start, p=data, lbx=bounds[:, 0], ubx=bounds[:, 1], lbg=least, ubg=0)
         if self._watcher.error is not None:
             raise self._watcher.error
-        return solution["x"].full().ravel() if self._solver.stats()["success"] else None
+        if not self._solver.stats()["success"]:
+            return None
+        return {f"{name}0": solution[name].full().ravel() for name in ("x", "lam_x", "lam_g")}

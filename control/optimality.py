@@ -1,6 +1,7 @@
 """First-order conditions, worked out afresh from a policy: nothing is taken on trust from the optimiser."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import linprog
@@ -56,6 +57,7 @@ class Pontryagin:
     prices: Floats
 
 
+@lru_cache(maxsize=1)  # a search that ends on this test is followed by the check that repeats it
 def pontryagin(problem: Problem, policy: Policy, cells: int = 120) -> Pontryagin:
     """Over a short cell, the slope of the cost by a level is the cell's length times the switching function."""
     schedules, on_bound = [], []

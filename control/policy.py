@@ -40,7 +40,7 @@ class Steps:
         return Steps(np.concatenate([[0.0], starts[changes], self.edges[-1:]]), levels[np.append(0, changes)])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Policy:
     parameters: Floats  # all of the model's, the single levers among them
     schedules: tuple[Steps, ...] = ()

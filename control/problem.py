@@ -51,7 +51,7 @@ class Decision:
         return self.upper if fraction == 1 else self.lower + fraction * (self.upper - self.lower)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Outcome:
     """What a policy does.
 
@@ -121,7 +121,7 @@ class Problem:
                 cause = f"{channel.every:g} makes {own:,.0f} steps: the limit is {MAX_STEPS:,}."
                 raise InputError(f"policy.{channel.lever}.every", cause)
             if (steps := steps + own) > MAX_LEVELS:
-                cause = f"the schedules need over {MAX_LEVELS:,} steps in all, which is the limit. Use `every`, or fewer groups."
+                cause = f"the schedules pass the limit of {MAX_LEVELS:,} steps in all: change them less often."
                 raise InputError(f"policy.{channel.lever}", cause)
 
     def unrestricted(self) -> Problem:

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..models.arrays import Floats
-from .arcs import sharpen, tidy
+from .arcs import sharpen, tidy, tune_switches
 from .collocation import collocate, suits
+from .memory import recall, remember
 from .mesh import adapted_mesh
 from .optimality import pontryagin
 from .policy import Policy, Steps
@@ -23,10 +24,8 @@ _COARSE = 0.03  # a coarse mesh may overstep a limit by this much between its po
 def improve(problem: Problem, start: Policy, mesh: Floats, near: bool, seek_limits: bool = False) -> Outcome:
     """By collocation where it suits and succeeds, and otherwise by shooting."""
     policy = replace(start, schedules=tuple(steps.on(mesh) for steps in start.schedules))
-    if suits(problem):
-        for attempt in dict.fromkeys((near, False)):
-            if found := collocate(problem, policy, mesh, attempt, seek_limits):
-                return problem.evaluate(found)
+    if suits(problem) and (found := collocate(problem, policy, mesh, near, seek_limits)):
+        return problem.evaluate(found)
     return descend(problem, problem.space(policy, levels=True), seek_limits)
 
 
@@ -44,48 +43,87 @@ def _simple_policies(problem: Problem) -> tuple[list[Policy], list[Policy]]:
     return constants, pulses
 
 
-def _coarse_optimum(problem: Problem, solution: Solution) -> Outcome:
+def _simple_starts(problem: Problem, solution: Solution) -> list[Outcome]:
     groups = [[problem.evaluate(policy, ROUGH) for policy in group] for group in _simple_policies(problem)]
     solution.rivals += [(one.violation, one.cost + 10 * ROUGH * abs(one.cost)) for group in groups for one in group]
-    starts = [min(group, key=Outcome.rank) for group in groups]
-    if min(start.violation for start in starts) > KEPT:
-        problem.monitor.stage(0.15, "Looking for a policy that keeps the limits")
-        nearest = min(starts, key=Outcome.rank)
-        for cells in MESHES[:3]:
-            nearest = improve(problem, nearest.policy, adapted_mesh(problem, nearest, cells), False, seek_limits=True)
-            if solution.consider(nearest).violation <= KEPT:
-                break
-        if not solution.keeps_limits:
-            return solution.best
-        starts[0] = nearest
-    found = []
-    for start in starts:
-        problem.monitor.stage(0.2 + 0.1 * solution.starts, "Searching")
-        solution.starts += 1
-        mesh = adapted_mesh(problem, start if len(start.policy.schedules[0].levels) == 1 else starts[0], MESHES[0])
-        found.append(solution.consider(improve(problem, start.policy, mesh, near=False)))
-    return min(*found, *starts, key=lambda outcome: outcome.rank(_COARSE))
+    return [min(group, key=Outcome.rank) for group in groups]
+
+
+def _seek_limits(problem: Problem, solution: Solution, nearest: Outcome) -> Outcome:
+    problem.monitor.stage(0.15, "Looking for a policy that keeps the limits")
+    for cells in MESHES[:3]:
+        nearest = improve(problem, nearest.policy, adapted_mesh(problem, nearest, cells), False, seek_limits=True)
+        if solution.consider(nearest).violation <= KEPT:
+            break
+    return nearest
+
+
+def _exact(problem: Problem, solution: Solution, outcome: Outcome | None) -> bool:
+    """Accept an all-or-nothing policy if the switching function agrees with it. Its switch times lie on no mesh."""
+    if outcome is None or outcome.violation > KEPT or outcome.cost == np.inf:
+        return False
+    if pontryagin(problem, outcome.policy).saving > 1e-6 * abs(outcome.cost):
+        return False
+    solution.best, solution.refinement = outcome, None
+    return True
+
+
+def _settled(problem: Problem, solution: Solution, coarser: Outcome, finer: Outcome, slack: float = 1.0) -> bool:
+    cells, change, allowed = len(finer.policy.schedules[0].levels), abs(finer.cost - coarser.cost), slack * _SETTLED
+    solution.refinement = cells, change
+    if not (change <= allowed * abs(finer.cost) and finer.violation <= allowed):
+        return False
+    # The cost may settle while the steps are still too wide for the switching function's check.
+    return cells > 140 or pontryagin(problem, finer.policy).saving <= 3 * _SETTLED * abs(finer.cost)
+
+
+def _finish(problem: Problem, solution: Solution, outcome: Outcome) -> None:
+    outcome = tidy(problem, outcome)
+    solution.best = sharpen(problem, outcome, everything=False) or outcome
+
+
+def _resume(problem: Problem, solution: Solution) -> bool:
+    """After a small edit, start from the last answer. False if there is none, or it no longer settles."""
+    earlier = recall(problem)
+    solution.starts += bool(earlier)
+    if len(earlier) == 1:
+        return _exact(problem, solution, tune_switches(problem, earlier[0]))
+    found = [improve(problem, policy, policy.schedules[0].edges, near=True) for policy in earlier]
+    if not found or not _settled(problem, solution, found[0], found[1], slack=2):
+        return False
+    _finish(problem, solution, found[1])
+    return True
 
 
 def choose_schedules(problem: Problem, solution: Solution, roughly: bool = False) -> None:
-    """`roughly` stops after one refinement, which is enough for a comparison."""
-    current = _coarse_optimum(problem, solution)
-    if not solution.keeps_limits and not solution.starts:
-        solution.best = tidy(problem, current)
+    """`roughly` stops refining early, which is enough for a comparison."""
+    starts = _simple_starts(problem, solution)
+    if _resume(problem, solution):
         return
-    size = problem.system.state_count + len(problem.channels)
-    for cells in MESHES[1:2] if roughly else (MESHES[1], *(one for one in MESHES[2:] if one * size <= _LARGEST)):
-        problem.monitor.stage(0.4 + 0.1 * MESHES.index(cells), f"Refining the schedule to {cells} steps")
-        sharp = sharpen(problem, tidy(problem, current), everything=True)
-        if sharp and pontryagin(problem, sharp.policy).saving <= 1e-6 * abs(sharp.cost):
-            solution.best, solution.refinement = sharp, None  # switch times lie on no mesh
+    if min(start.violation for start in starts) > KEPT:
+        starts[0] = _seek_limits(problem, solution, min(starts, key=Outcome.rank))
+        if not solution.keeps_limits:
+            solution.best = tidy(problem, solution.best)
             return
-        finer = solution.consider(improve(problem, current.policy, adapted_mesh(problem, current, cells), near=True))
-        change, current = abs(finer.cost - current.cost), finer
-        solution.refinement = cells, change
-        settled = change <= _SETTLED * abs(finer.cost) and finer.violation <= _SETTLED
-        # The cost may settle while the steps are still too wide for the switching function's check.
-        if settled and (cells > 128 or pontryagin(problem, finer.policy).saving <= 3 * _SETTLED * abs(finer.cost)):
+    found, mesh = [], adapted_mesh(problem, starts[0], MESHES[0])
+    for start in starts:
+        problem.monitor.stage(0.2 + 0.1 * len(found), "Searching")
+        solution.starts += 1
+        found.append(solution.consider(improve(problem, start.policy, mesh, near=False)))
+    current = min(*found, *starts, key=lambda outcome: outcome.rank(_COARSE))
+    agreed = abs(found[0].cost - found[1].cost) <= 1e-4 * abs(current.cost)
+
+    size = problem.system.state_count + len(problem.channels)
+    for cells in (MESHES[1], *(one for one in MESHES[2:] if one * size <= _LARGEST and (one <= 128 or not roughly))):
+        problem.monitor.stage(0.4 + 0.1 * MESHES.index(cells), f"Refining the schedule to {cells} steps")
+        if _exact(problem, solution, sharpen(problem, tidy(problem, current), everything=True)):
+            remember(problem, [solution.best.policy] * agreed)
+            return
+        coarser, mesh = current, adapted_mesh(problem, current, cells)
+        current = solution.consider(improve(problem, coarser.policy, mesh, near=True))
+        if _settled(problem, solution, coarser, current):
+            # Where a limit is ridden, an edit moves the junctions off the fine part of the mesh: better start afresh.
+            ridden = np.count_nonzero(current.excess > -1e-3) > len(problem.limits) or len(current.peaks)
+            remember(problem, [coarser.policy, current.policy] * (agreed and not ridden and coarser not in starts))
             break
-    current = tidy(problem, current)
-    solution.best = sharpen(problem, current, everything=False) or current
+    _finish(problem, solution, current)

@@ -16,10 +16,7 @@ def optimise(problem: Problem, seconds: float = math.inf) -> Solution:
     try:
         with problem.monitor.limited(seconds):
             if any(channel.restricted for channel in problem.channels):
-                free = Solution(solution.best)
-                choose_schedules(problem.unrestricted(), free, roughly=len(problem.channels) > 4)
-                choose_announced(problem, solution, free.best.policy)
-                solution.free = free.best
+                choose_announced(problem, solution)
             elif problem.channels:
                 choose_schedules(problem, solution)
             elif problem.choices:

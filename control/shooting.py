@@ -6,9 +6,11 @@ import numpy as np
 from scipy.optimize import minimize
 
 from ..models.arrays import Floats
+from .linear_steps import step_down
 from .policy import Space
 from .problem import Outcome, Problem, Slopes
 
+_MOST_DENSE = 200  # free numbers that SLSQP is given when there are limits
 _AWFUL = 1e6  # what a failed run costs, as a multiple of the starting cost
 
 
@@ -73,6 +75,8 @@ def descend(problem: Problem, space: Space, seek_limits: bool = False, iteration
     trials = _Trials(problem, space, seek_limits)
     if not len(space.free) or trials.best.cost == np.inf:
         return trials.best
+    if len(space.free) > _MOST_DENSE and len(trials.best.excess) + len(trials.best.peaks):
+        return step_down(problem, space, seek_limits, iterations)
     floor = -1e-3 if seek_limits else None if len(trials.best.peaks) else 0.0
     bounds = [*zip(space.lower / trials.units, space.upper / trials.units, strict=True), (floor, None)]
     constraints = []

@@ -13,6 +13,7 @@ class Solution:
     scan: list[Outcome] = field(default_factory=list)  # across the whole range, when one number is decided
     refinement: tuple[int, float] | None = None  # the last mesh's cells, and how far refining to it moved the cost
     free: Outcome | None = None  # the best without the schedules' restrictions, if they have any
+    free_is_bound: bool = False  # it is only a freer policy: the free optimum costs no more
     finished: bool = True  # False if time ran out
 
     def consider(self, outcome: Outcome) -> Outcome:

@@ -183,7 +183,7 @@ class EquationStudy(Study):
         if passed and self.solution.scan:
             yield "A scan of the whole allowed range found nothing cheaper."
         elif passed and self.solution.starts:
-            yield "This is a local optimum: no nearby policy is cheaper, and no other start led to a cheaper one."
+            yield "This is a local optimum: no nearby policy is cheaper, and nor is any other that was tried."
 
     def free_problem(self) -> Problem | None:
         """A problem with more freedom, if the policy's form is a simplification that the search does not see."""
@@ -195,13 +195,14 @@ class EquationStudy(Study):
         problem = None if self.solution.free or self.best.cost == np.inf else self.free_problem()
         free = optimise(problem, self.spec.simulation.time_limit).best if problem else self.solution.free
         # A search that ended worse than the simple policy has not found the free optimum.
-        return free if free and free.violation <= 1e-3 and free.cost <= self.best.cost + 1e-3 * abs(free.cost) else None
+        return free if free and free.violation <= 3e-3 and free.cost <= self.best.cost + 1e-3 * abs(free.cost) else None
 
     def _simplicity(self) -> Iterator[str]:
         if self.free and (loss := self.best.cost - self.free.cost) > 1e-4 * abs(self.free.cost):
             share = f", or {percent(loss / self.free.cost, 2)}" * (self.free.cost > 0)
-            yield f"Keeping it this simple costs {self.units.money(loss)} more than the best free schedule{share}."
-        elif self.free:
+            amount = "at least " * self.solution.free_is_bound + self.units.money(loss)
+            yield f"Keeping it this simple costs {amount} more than the best free schedule{share}."
+        elif self.free and not self.solution.free_is_bound:
             yield "The best free schedule is no cheaper."
 
     def figures(self) -> list[Figure]:
