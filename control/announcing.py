@@ -172,6 +172,7 @@ def choose_announced(problem: Problem, solution: Solution) -> None:
         starts += [
             _announced(problem, unrestricted.best.policy, bias) for bias in ((0, 0.3, -0.3) if discrete else (0,))
         ]
+        starts += [one.policy for one in (constants[0], constants[-1]) if discrete and one.policy is not starts[0]]
         solution.free = unrestricted.best
     found = []
     for start in starts:
@@ -180,14 +181,14 @@ def choose_announced(problem: Problem, solution: Solution) -> None:
         found.append(solution.consider(_search(problem, start)))
     solution.best = best = min(found, key=lambda outcome: outcome.rank(50 * KEPT))
     distinct = {round(one.cost / (abs(best.cost) or 1), 5): one for one in found}
-    for start in sorted(distinct.values(), key=Outcome.rank)[:2]:
+    for start in sorted(distinct.values(), key=Outcome.rank)[:3]:
         if (climbed := _climb(problem, start)) is not start:
             solution.consider(climbed)
     if loose := [channel for channel in problem.channels if not channel.restricted]:
         coarse, solution.best = solution.best, _search(problem, _halved(solution.best.policy, loose))
         cells = len(solution.best.policy.schedules[loose[0].index].levels)
         solution.refinement = cells, abs(solution.best.cost - coarse.cost)
-    if solution.free is None:
+    if solution.free is None or solution.best.cost < solution.free.cost - 1e-3 * abs(solution.free.cost):
         problem.monitor.stage(0.8, "Comparing with a freer schedule")
         finer = _halved(solution.best.policy, problem.channels)
         solution.free, solution.free_is_bound = descend(free, free.space(finer, levels=True), iterations=12), True

@@ -40,9 +40,12 @@ def switch_times(channel: Decision, steps: Steps) -> Floats:
     beside = np.maximum(np.append(changes[2:], [0, 0])[: len(changes)], np.append([0, 0], changes[:-2])[: len(changes)])
     jumps = (changes > 0.1 * (channel.upper - channel.lower)) & (changes > 5 * beside)
     turns = np.diff(sides(channel, steps)) != 0
-    # A jump off a bound often passes through one cell on its way, and is still one switch.
-    jumps &= ~(np.append(turns[1:], False) | np.append(False, turns[:-1]))[: len(turns)]
-    return steps.edges[1:-1][turns | jumps]
+    # A jump often passes through a few cells on its way, and is still one switch.
+    found = np.flatnonzero(turns).tolist()
+    for jump in np.flatnonzero(jumps):
+        if all(abs(jump - other) > 3 for other in found):
+            found.append(jump)
+    return steps.edges[1:-1][sorted(found)]
 
 
 def _bound(channel: Decision, side: int) -> float:

@@ -1,6 +1,6 @@
 """The last answer to each model, from which the search after a small edit may start.
 
-An answer is kept only if all its starts agreed, and it serves only while the numbers stay near those that it was found
+An answer is kept only if no start ended on a close rival, and it serves only while the numbers stay near those that it was found
 for. Otherwise a string of edits could follow one local optimum long after another had become better.
 """
 

@@ -166,10 +166,7 @@ class Problem:
         sizes, watched = np.abs(run.bounds), np.abs(run.watched(run.record.times))
         for i, limit in enumerate(self.system.constraints):
             if limit.implied:  # held more tightly than a user's limit: nobody should see people below zero
-                idle = self.idle.trajectory
-                sizes[i] = 0.1 * max(
-                    np.nanmax(-idle.watched(idle.record.times)[:, limit.row]), np.nanmax(watched[:1, limit.row])
-                )
+                sizes[i] = 0.1 * np.nanmax(-run.watched(run.record.times)[:, limit.row])
             if not sizes[i] > 0:
                 sizes[i] = watched[:, limit.row].max() if limit.timing == "always" else abs(run.final[limit.row])
         return np.where(sizes > 0, sizes, 1.0)

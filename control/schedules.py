@@ -46,7 +46,10 @@ def _simple_policies(problem: Problem) -> tuple[list[Policy], list[Policy]]:
 def _simple_starts(problem: Problem, solution: Solution) -> list[Outcome]:
     groups = [[problem.evaluate(policy, ROUGH) for policy in group] for group in _simple_policies(problem)]
     solution.rivals += [(one.violation, one.cost + 10 * ROUGH * abs(one.cost)) for group in groups for one in group]
-    return [min(group, key=Outcome.rank) for group in groups]
+    starts = [min(group, key=Outcome.rank) for group in groups]
+    # Holding an outbreak down and letting it pass are often both locally best, so both ends get a start.
+    ends = [one for one in (groups[0][0], groups[0][-1]) if one is not starts[0] and one.violation <= KEPT]
+    return starts + [one for one in ends if one.cost < np.inf]
 
 
 def _seek_limits(problem: Problem, solution: Solution, nearest: Outcome) -> Outcome:
@@ -107,11 +110,13 @@ def choose_schedules(problem: Problem, solution: Solution, roughly: bool = False
             return
     found, mesh = [], adapted_mesh(problem, starts[0], MESHES[0])
     for start in starts:
-        problem.monitor.stage(0.2 + 0.1 * len(found), "Searching")
+        problem.monitor.stage(0.2 + 0.05 * len(found), "Searching")
         solution.starts += 1
-        found.append(solution.consider(improve(problem, start.policy, mesh, near=False)))
+        found.append(solution.consider(improve(problem, start.policy, mesh, near=start.violation <= KEPT)))
     current = min(*found, *starts, key=lambda outcome: outcome.rank(_COARSE))
-    agreed = abs(found[0].cost - found[1].cost) <= 1e-4 * abs(current.cost)
+    # A small edit may reorder two optima that are close in cost, but not two that are far apart.
+    gaps = [abs(one.cost - current.cost) / (abs(current.cost) or 1.0) for one in found]
+    agreed = all(gap <= 1e-4 or gap > 0.5 for gap in gaps)
 
     size = problem.system.state_count + len(problem.channels)
     for cells in (MESHES[1], *(one for one in MESHES[2:] if one * size <= _LARGEST and (one <= 128 or not roughly))):

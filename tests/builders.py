@@ -40,3 +40,22 @@ def variant(example, **values):
 
 def solve(example, plots=False, **values):
     return epilever.run(variant(example, **values), plots=plots)
+
+
+SIR = """
+format = 1
+horizon = 100
+[model]
+kind = "compartments"
+compartments = { S = 0.99, I = 0.01, R = 0 }
+parameters = { beta = 0.5, gamma = 0.25 }
+infected = ["I"]
+flows = [{ from = "S", to = "I", rate = "beta * (1 - u) * S * I" }, { from = "I", to = "R", rate = "gamma * I" }]
+[policy]
+u = 0
+"""
+
+
+def own_model(**values):
+    """An SIR model with a lever u, changed as in `variant`."""
+    return epilever.Scenario(SIR).with_values({key.replace("__", "."): value for key, value in values.items()})
