@@ -102,7 +102,9 @@ class Native:
     def __init__(self, inputs: ca.SX, expressions: list[ca.SX], busiest: int) -> None:
         functions = [ca.Function("routine", [inputs], [one], {"cse": True}) for one in expressions]
         source = _DECLARATIONS + "".join(_source(f"routine{i}", one) for i, one in enumerate(functions))
-        level = 1 if functions[busiest].n_instructions() <= _OPTIMISED_UP_TO else 0
+        self._link(source, len(functions), 1 if functions[busiest].n_instructions() <= _OPTIMISED_UP_TO else 0)
+
+    def _link(self, source: str, count: int, level: int) -> None:
         with numba.core.compiler_lock.global_compiler_lock:
             numba.core.registry.cpu_target.target_context  # noqa: B018 - starts LLVM, and shows it the maths library
             machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
@@ -110,7 +112,7 @@ class Native:
             )
             self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(source), machine)
             self._engine.finalize_object()
-            self.addresses = [self._engine.get_function_address(f"routine{i}") for i in range(len(functions))]
+            self.addresses = [self._engine.get_function_address(f"routine{i}") for i in range(count)]
 
 
 @intrinsic
