@@ -8,6 +8,7 @@ import numpy as np
 from ..models.arrays import Floats
 from .arcs import snapped, with_schedule
 from .collocation import collocate, suits
+from .nlp import WARM
 from .policy import Policy, Space, Steps
 from .problem import KEPT, ROUGH, Decision, Outcome, Problem
 from .schedules import choose_schedules
@@ -125,7 +126,7 @@ def _on_calendar(problem: Problem, policy: Policy) -> Outcome:
     small, first = len(announced_space(problem, policy).free) <= _POLISHED_UP_TO, -(-_CELLS // len(edges))
     for parts in (first, 3 * first):
         mesh = np.interp(np.arange(parts * (len(edges) - 1) + 1) / parts, np.arange(len(edges)), edges)
-        if (found := collocate(problem, policy, mesh, near=parts > first)) is None:
+        if (found := collocate(problem, policy, mesh, WARM)) is None:
             break
         pairs = zip(problem.channels, found.schedules, strict=True)
         policy = replace(found, schedules=tuple(snapped(channel, steps, 1e-5) for channel, steps in pairs))

@@ -9,6 +9,7 @@ import numpy as np
 from ..models.arrays import Floats, Ints
 from ..models.system import System
 from ..solvers.simulation import simulate
+from .mesh import resolving
 from .nlp import COLD, HOT, WARM, Nlp, Piece, Use
 from .policy import Policy
 from .problem import ROUGH, Problem
@@ -151,16 +152,19 @@ def _beside(first: Ints, *others: Ints) -> Ints:
     return np.hstack([first, *(np.broadcast_to(one, (len(first), one.shape[-1])) for one in others)])
 
 
-def collocate(problem: Problem, start: Policy, mesh: Floats, near: bool, seek_limits: bool = False) -> Policy | None:
+def collocate(
+    problem: Problem, start: Policy, mesh: Floats, barrier: float, seek_limits: bool = False
+) -> Policy | None:
     """Optimise the levels of `start` and its single values, or None on failure.
 
-    `mesh` must hold every edge of the schedules and every gate. `near` says that `start` is almost optimal.
+    `mesh` must hold every edge of the schedules and every gate. `barrier` says how near `start` is.
     """
     system, decisions = problem.system, problem.channels + problem.choices
     chosen = tuple(choice.index for choice in problem.choices)
     run = simulate(system, start.inputs(problem.horizon)[0], ROUGH)
     if run.failure:
         return None
+    mesh = resolving(problem, mesh)
     middles, lengths = (mesh[:-1] + mesh[1:]) / 2, np.diff(mesh)
     counts = [len(steps.levels) for steps in start.schedules]
     cells = np.column_stack([np.searchsorted(steps.edges[1:-1], middles) for steps in start.schedules])
@@ -193,9 +197,9 @@ def collocate(problem: Problem, start: Policy, mesh: Floats, near: bool, seek_li
     bounds[: len(states) * len(pieces.kept), 0] = floors[:, pieces.kept].ravel()
     with _LOCK:
         solved, key, found = _solved(system, chosen), (mesh.tobytes(), cells.tobytes(), seek_limits), None
-        attempts = [(HOT, solved[key])] if near and key in solved else []
-        for barrier, earlier in [*attempts, *[(WARM, {})] * near, (COLD, {})]:
-            nlp, least = _transcribe(system, chosen, cells.tobytes(), barrier)
+        for attempt in (one for one in (HOT, WARM, COLD) if one >= barrier and (one != HOT or key in solved)):
+            nlp, least = _transcribe(system, chosen, cells.tobytes(), attempt)
+            earlier = solved[key] if attempt == HOT else {}
             if found := nlp.solve(earlier | {"x0": guess}, data, bounds, least, problem.monitor.tick):
                 break
         if found is None:

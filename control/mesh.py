@@ -1,8 +1,12 @@
 """Where to put the edges of a schedule."""
 
+from functools import lru_cache
+
+import casadi as ca
 import numpy as np
 
 from ..models.arrays import Floats
+from ..models.system import System
 from .problem import Outcome, Problem
 
 
@@ -28,3 +32,23 @@ def adapted_mesh(problem: Problem, outcome: Outcome, cells: int) -> Floats:
     gates = np.unique(run.gate_times[(run.gate_times > 0) & (run.gate_times < horizon)])
     nearest = 1 + np.abs(mesh[1:-1, None] - gates).argmin(axis=0)
     return np.union1d(np.delete(mesh, nearest), gates)
+
+
+@lru_cache(maxsize=8)
+def _linearised(system: System) -> ca.Function:
+    given = [system.t, system.x, system.u, system.gates, system.p]
+    return ca.Function("linearised", given, [ca.jacobian(system.rate, system.x)])
+
+
+def resolving(problem: Problem, mesh: Floats) -> Floats:
+    """The mesh, split until no interval spans much more than one e-folding of the outbreak at its fastest.
+
+    Collocation misjudges faster growth so badly that the optimiser would chase the error.
+    """
+    growth, run = 0.0, problem.idle.trajectory
+    for policy in (problem.policy_at(0), problem.policy_at(1)):
+        levels = [steps.levels[0] for steps in policy.schedules]
+        matrix = _linearised(problem.system)(0, run.states[0], levels, run.gate_times <= 0, policy.parameters).full()
+        growth = max(growth, np.linalg.eigvals(np.nan_to_num(matrix, posinf=0, neginf=0)).real.max())
+    parts = np.ceil(np.diff(mesh) * min(growth / 1.5, 300 / problem.horizon)).clip(1).astype(int)
+    return np.interp(np.arange(parts.sum() + 1), np.append(0, np.cumsum(parts)), mesh)

@@ -9,6 +9,7 @@ from .arcs import sharpen, tidy, tune_switches
 from .collocation import collocate, suits
 from .memory import recall, remember
 from .mesh import adapted_mesh
+from .nlp import COLD, HOT, WARM
 from .optimality import pontryagin
 from .policy import Policy, Steps
 from .problem import KEPT, ROUGH, Outcome, Problem
@@ -21,12 +22,12 @@ _LARGEST = 25_000  # cells × states and schedules
 _COARSE = 0.03  # a coarse mesh may overstep a limit by this much between its points
 
 
-def improve(problem: Problem, start: Policy, mesh: Floats, near: bool, seek_limits: bool = False) -> Outcome:
+def improve(problem: Problem, start: Policy, mesh: Floats, barrier: float, seek_limits: bool = False) -> Outcome:
     """By collocation where it suits and succeeds, and otherwise by shooting."""
     policy = replace(start, schedules=tuple(steps.on(mesh) for steps in start.schedules))
-    if suits(problem) and (found := collocate(problem, policy, mesh, near, seek_limits)):
+    if suits(problem) and (found := collocate(problem, policy, mesh, barrier, seek_limits)):
         return problem.evaluate(found)
-    return descend(problem, problem.space(policy, levels=True), seek_limits)
+    return descend(problem, problem.space(policy, levels=True), seek_limits, iterations=100 if len(mesh) < 50 else 300)
 
 
 def _simple_policies(problem: Problem) -> tuple[list[Policy], list[Policy]]:
@@ -55,7 +56,7 @@ def _simple_starts(problem: Problem, solution: Solution) -> list[Outcome]:
 def _seek_limits(problem: Problem, solution: Solution, nearest: Outcome) -> Outcome:
     problem.monitor.stage(0.15, "Looking for a policy that keeps the limits")
     for cells in MESHES[:3]:
-        nearest = improve(problem, nearest.policy, adapted_mesh(problem, nearest, cells), False, seek_limits=True)
+        nearest = improve(problem, nearest.policy, adapted_mesh(problem, nearest, cells), COLD, seek_limits=True)
         if solution.consider(nearest).violation <= KEPT:
             break
     return nearest
@@ -77,7 +78,7 @@ def _settled(problem: Problem, solution: Solution, coarser: Outcome, finer: Outc
     if not (change <= allowed * abs(finer.cost) and finer.violation <= allowed):
         return False
     # The cost may settle while the steps are still too wide for the switching function's check.
-    return cells > 140 or pontryagin(problem, finer.policy).saving <= 3 * _SETTLED * abs(finer.cost)
+    return cells > 300 or pontryagin(problem, finer.policy).saving <= 3 * _SETTLED * abs(finer.cost)
 
 
 def _finish(problem: Problem, solution: Solution, outcome: Outcome) -> None:
@@ -91,7 +92,7 @@ def _resume(problem: Problem, solution: Solution) -> bool:
     solution.starts += bool(earlier)
     if len(earlier) == 1:
         return _exact(problem, solution, tune_switches(problem, earlier[0]))
-    found = [improve(problem, policy, policy.schedules[0].edges, near=True) for policy in earlier]
+    found = [improve(problem, policy, policy.schedules[0].edges, HOT) for policy in earlier]
     if not found or not _settled(problem, solution, found[0], found[1], slack=2):
         return False
     _finish(problem, solution, found[1])
@@ -112,23 +113,32 @@ def choose_schedules(problem: Problem, solution: Solution, roughly: bool = False
     for start in starts:
         problem.monitor.stage(0.2 + 0.05 * len(found), "Searching")
         solution.starts += 1
-        found.append(solution.consider(improve(problem, start.policy, mesh, near=start.violation <= KEPT)))
-    current = min(*found, *starts, key=lambda outcome: outcome.rank(_COARSE))
+        found.append(solution.consider(improve(problem, start.policy, mesh, WARM if start.violation <= KEPT else COLD)))
+    coarse = min(*found, *starts, key=lambda outcome: outcome.rank(_COARSE))
+    rival = solution.best
+    answer = _refine(problem, solution, coarse, roughly)
+    if rival is not coarse and rival.violation <= KEPT and rival.cost < solution.best.cost:
+        answer = _refine(problem, solution, rival, roughly)  # the coarse mesh had flattered the other
     # A small edit may reorder two optima that are close in cost, but not two that are far apart.
-    gaps = [abs(one.cost - current.cost) / (abs(current.cost) or 1.0) for one in found]
-    agreed = all(gap <= 1e-4 or gap > 0.5 for gap in gaps)
+    gaps = [abs(one.cost - coarse.cost) / (abs(coarse.cost) or 1.0) for one in found]
+    remember(problem, answer if all(gap <= 1e-4 or gap > 0.5 for gap in gaps) else [])
 
-    size = problem.system.state_count + len(problem.channels)
-    for cells in (MESHES[1], *(one for one in MESHES[2:] if one * size <= _LARGEST and (one <= 128 or not roughly))):
+
+def _refine(problem: Problem, solution: Solution, current: Outcome, roughly: bool) -> list[Policy]:
+    """Returns what a later search could resume from: exact switch times, or the last two meshes' policies."""
+    size, resumable = problem.system.state_count + len(problem.channels), []
+    finest = 128 if roughly else max(_LARGEST / size, MESHES[1])
+    for cells in (one for one in MESHES[1:] if one <= finest):
         problem.monitor.stage(0.4 + 0.1 * MESHES.index(cells), f"Refining the schedule to {cells} steps")
         if _exact(problem, solution, sharpen(problem, tidy(problem, current), everything=True)):
-            remember(problem, [solution.best.policy] * agreed)
-            return
+            return [solution.best.policy]
         coarser, mesh = current, adapted_mesh(problem, current, cells)
-        current = solution.consider(improve(problem, coarser.policy, mesh, near=True))
+        current = solution.consider(improve(problem, coarser.policy, mesh, WARM))
         if _settled(problem, solution, coarser, current):
             # Where a limit is ridden, an edit moves the junctions off the fine part of the mesh: better start afresh.
             ridden = np.count_nonzero(current.excess > -1e-3) > len(problem.limits) or len(current.peaks)
-            remember(problem, [coarser.policy, current.policy] * (agreed and not ridden and coarser not in starts))
+            if not ridden and len(coarser.policy.schedules[0].levels) >= MESHES[0]:
+                resumable = [coarser.policy, current.policy]
             break
     _finish(problem, solution, current)
+    return resumable
