@@ -18,6 +18,13 @@ _VALUES = {
     "file": "a path",
     "columns": "a list of two",
     "histogram": "a list or a table",
+    "compartments": "a table of numbers, or of lists by group",
+    "flows": "a list of `{ from, to, rate }`",
+    "infected": "a list of names",
+    "parameters": "a table of numbers, or of lists by group",
+    "definitions": "a table of expressions",
+    "positions": "a table of pairs",
+    "levers": "a number, or a range; may be `over_time` and `per_group`",
     "variant": "a table with a `kind`, below",
 }
 
@@ -38,11 +45,13 @@ def _table(heading: str, section: type[Section]) -> Iterator[str]:
     pairs |= {other: key for key, other in pairs.items()}
     yield f"\n### {heading}\n\n| Key | Meaning | Unit | Values | Default |\n|---|---|---|---|---|"
     for key, declared in fields.items():
-        default = "required" if declared.required else f"this or `{pairs[key]}`" if key in pairs else ""
+        required = declared.required and not declared.whole_table
+        default = "required" if required else f"this or `{pairs[key]}`" if key in pairs else ""
         if declared.default is not None:
             default = f"`{json.dumps(declared.default)}`"
         unit = declared.unit.format(time="day", times="days", money="money")
-        cells = (f"`{key}`", f"{declared.label}. {declared.help}", unit, _values(declared), default)
+        name = "any name" if declared.whole_table else f"`{key}`"
+        cells = (name, f"{declared.label}. {declared.help}", unit, _values(declared), default)
         yield "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
 
 

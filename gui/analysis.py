@@ -1,11 +1,13 @@
 """Keeps a document's answer up to date, and tries other policies beside it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from PySide6.QtCore import QObject, Signal
 
 from ..models.errors import InputError
+from ..scenarios.diagram import draw
+from ..scenarios.model_edits import only_moved
 from ..scenarios.plots import Marker
 from ..scenarios.result import Description, Result
 from ..scenarios.scenario import Scenario, spec_of
@@ -47,11 +49,26 @@ class Analysis(QObject):
         self.error: InputError | None = None
         self.failure: Ending | None = None
         self._job: Job | None = None
-        document.changed.connect(self.solve)
+        self._asked = document.scenario
+        document.changed.connect(self._follow)
 
     @property
     def shown(self) -> Result | None:
         return self.tried or self.result
+
+    def _follow(self) -> None:
+        """Moving a box changes the report's diagram, but not the answer."""
+        before, self._asked = self._asked, self.document.scenario
+        if self.error is None and only_moved(before, self._asked):
+            self.result, self.tried = (one and self._redrawn(one) for one in (self.result, self.tried))
+            self.changed.emit()
+        else:
+            self.solve()
+
+    def _redrawn(self, result: Result) -> Result:
+        if result.description.diagram is None:
+            return result
+        return replace(result, description=replace(result.description, diagram=draw(self.document.get("model"))))
 
     def solve(self) -> None:
         self.trial, self.tried, self.complete = None, None, False
@@ -108,6 +125,7 @@ class Analysis(QObject):
         if self.state != "solving" or trying != (self.trial is not None):
             return
         if isinstance(part, Result):
+            part = self._redrawn(part)
             if trying:
                 self.tried = part
             else:

@@ -49,6 +49,11 @@ class Document(QObject):
         return str(self.get("title") or (self.path.stem if self.path else declarations(Setting)["title"].default))
 
     @property
+    def drawn(self) -> bool:
+        """Whether its model is a diagram, whose names are the user's own."""
+        return any(one.editor == "compartments" for one in declarations(self.kind.Model).values())
+
+    @property
     def modified(self) -> bool:
         return not self.history.isClean()
 
@@ -64,6 +69,11 @@ class Document(QObject):
         """Set dotted keys, None removing one. Edits in a row with the same `gesture` undo as one."""
         if any(repr(self.get(key)) != repr(value) for key, value in values.items()):  # 1 == 1.0 == True
             self.history.push(_Edit(self, self.scenario.with_values(values), name, gesture))
+
+    def apply(self, scenario: Scenario, name: str) -> None:
+        """Take an edited scenario, as one step of the history."""
+        if scenario.text != self.scenario.text:
+            self.history.push(_Edit(self, scenario, name, None))
 
     def save(self, path: Path) -> None:
         self.scenario, self.path = self.scenario.save(path), path.absolute()

@@ -21,7 +21,7 @@ class Editor(QFrame):
         super().__init__()
         self.analysis, self.document = analysis, analysis.document
         self.setProperty("role", "panel")
-        self.setMinimumWidth(380)
+        self.setMinimumWidth(520 if self.document.drawn else 380)
         sections = {"": Setting} | self.document.kind.sections()
         self.forms = {
             place: Form(self.document, one, place, explain=place != "model") for place, one in sections.items()

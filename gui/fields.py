@@ -12,6 +12,7 @@ from ..scenarios.scenario import relative_path
 from ..scenarios.wording import percent
 from . import dialogs, typed
 from .document import Document
+from .expression_input import ExpressionInput
 from .inputs import Entry, Menu, NumberInput
 from .widgets import button, column, label, row, say, set_role, tooltip
 
@@ -42,7 +43,8 @@ class Field(QFrame):
         base, _, index = declaration.symbol.partition("_")
         symbol = label(f"<i>{base}</i><sub>{index}</sub>" if base else "", "muted", wrap=False)
         symbol.setTextFormat(Qt.TextFormat.RichText)  # ours, not the user's
-        self.heading = row(label(declaration.label, wrap=False), symbol, None, self.unit)
+        self.title = label(declaration.label, wrap=False)
+        self.heading = row(self.title, symbol, None, self.unit)
         column(self.heading, self.body, self.error, self.help, on=self, gap=3)
         self.error.hide()
         self.help.setVisible(self.explained)
@@ -122,8 +124,17 @@ class TextField(Field):
         self.entry.display(typed.as_text(value))
 
 
-class ExpressionField(TextField):
+class ExpressionField(Field):
     explained = True
+
+    def build(self) -> None:
+        self.input = ExpressionInput(self.document, self.declaration.label, typed.as_text(self.declaration.default))
+        self.entry = self.input.entry
+        self.entry.entered.connect(lambda text: self.set(text.strip() or None))
+        self.body.addWidget(self.input)
+
+    def display(self, value: Any, known: Known) -> None:
+        self.input.display(typed.as_text(value))
 
 
 class DateField(TextField):

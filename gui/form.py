@@ -9,11 +9,15 @@ from PySide6.QtWidgets import QWidget
 
 from ..models.declarations import Section, declarations
 from . import fields
+from .diagram_field import DiagramField
 from .document import Document
 from .fields import Field, Known
+from .groups_field import GroupsField
 from .inputs import Menu
 from .lever_field import LeverField
 from .limits_field import LimitsField
+from .model_rows import DefinitionsField, ParametersField
+from .own_levers_field import OwnLeversField
 from .spread_field import SpreadField
 from .widgets import button, column, discard
 
@@ -25,7 +29,9 @@ class Form(QWidget):
         self.document = document
         prefix = f"{place}." if place else ""
         self.fields = {
-            key: EDITORS[one.editor](document, prefix + key, one) for key, one in declarations(section).items()
+            key: EDITORS[one.editor](document, place if one.whole_table else prefix + key, one)
+            for key, one in declarations(section).items()
+            if one.editor not in DiagramField.covers
         }
         self.more = button("More options", self._fold, "link")
         self.more.setCheckable(True)
@@ -52,6 +58,8 @@ class Form(QWidget):
             yield field
             if isinstance(field, VariantField) and field.form is not None:
                 yield from field.form.all_fields()
+            if isinstance(field, OwnLeversField):
+                yield from field.levers
 
     def _fold(self) -> None:
         unset = [field for field in self._advanced if self.document.get(field.key) is None]
@@ -123,5 +131,10 @@ EDITORS: dict[str, type[Field]] = {
     "lever": LeverField,
     "spread": SpreadField,
     "limits": LimitsField,
+    "groups": GroupsField,
+    "compartments": DiagramField,
+    "parameters": ParametersField,
+    "definitions": DefinitionsField,
+    "levers": OwnLeversField,
     "variant": VariantField,
 }

@@ -60,12 +60,18 @@ class Menu(QComboBox):
 
     def __init__(self, name: str, options: list[tuple[str, Any]]) -> None:
         super().__init__()
-        self._values = [value for _, value in options]
+        self._values: list[Any] = []
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setPlaceholderText("Choose…")
-        self.addItems([text for text, _ in options])
+        self.offer(options)
         self.activated.connect(lambda index: self.picked.emit(self._values[index]))
+
+    def offer(self, options: list[tuple[str, Any]]) -> None:
+        if (values := [value for _, value in options]) != self._values:
+            self._values = values
+            self.clear()
+            self.addItems([text for text, _ in options])
 
     def display(self, value: Any) -> None:
         self.setCurrentIndex(self._values.index(value) if value in self._values else -1)

@@ -1,5 +1,6 @@
 """A lever: fixed, or left to the optimiser within a range."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -9,7 +10,14 @@ from PySide6.QtWidgets import QButtonGroup, QPushButton, QWidget
 from .fields import Field, Known
 from .inputs import Entry, NumberInput
 from .typed import as_text, is_number, read_number, tidy
-from .widgets import button, label, row
+from .widgets import button, column, label, row
+
+# The ways to make a schedule simple enough to announce: a label, and what leaving it out means.
+_RESTRICTIONS = {
+    "phases": ("Phases", "any number"),
+    "levels": ("Levels", "any, or 0; 0.5"),
+    "every": ("Changes every", "any time"),
+}
 
 
 class LeverField(Field):
@@ -43,15 +51,29 @@ class LeverField(Field):
         self.body.addLayout(row(*self.modes.values(), gap=3))
         self.body.addWidget(self.fixed)
         self.body.addWidget(self.range)
+        self.restrictions = {
+            key: Entry(f"{declaration.label}: {text}", hint) for key, (text, hint) in _RESTRICTIONS.items()
+        }
+        self._captions = {key: label(text, "small", wrap=False) for key, (text, _) in _RESTRICTIONS.items()}
+        self.schedule = QWidget()
+        row(*(column(self._captions[key], entry, gap=1) for key, entry in self.restrictions.items()), on=self.schedule)
+        for key, entry in self.restrictions.items():
+            entry.entered.connect(partial(self._restrict, key))
+        self.body.addWidget(self.schedule)
 
     def owns(self, place: str) -> bool:
-        return place in (self.key, *(f"{self.key}.{part}" for part in ("value", "min", "max", *self.declaration.modes)))
+        parts = ("value", "min", "max", *self.declaration.modes, *_RESTRICTIONS)
+        return place == self.key or any(f"{place}.".startswith(f"{self.key}.{part}.") for part in parts)
 
     def display(self, value: Any, known: Known) -> None:
         if isinstance(value, dict) and "value" in value:
             value = value["value"]
         if isinstance(value, dict):
             mode = next((one for one in self.declaration.modes if value.get(one)), "best")
+            if value.keys() & _RESTRICTIONS and "over_time" in self.modes:
+                mode = "over_time"
+            for key, entry in self.restrictions.items():
+                entry.display(as_text(value.get(key)).replace(", ", "; "))
             self._last_range = {end: value[end] for end in self.ends if end in value}
             if is_number(chosen := known.chosen.get(self.key)):
                 self._last_value = tidy(chosen, 3)
@@ -63,10 +85,14 @@ class LeverField(Field):
             self.fixed.display(value, self.declaration.default, self.span)
         self.modes[mode].setChecked(True)
         self.fixed.setVisible(mode == "fixed")
+        self.schedule.setVisible(mode == "over_time")
+        self._captions["every"].setText(self.document.units.unit("Changes every … {times}"))
         self.range.setVisible(isinstance(value, dict))
 
     def _switch(self, mode: str) -> None:
         low, high = self.span or (0, self.document.units.setting.horizon)
+        if mode == "over_time" and self.schedule.isVisible():
+            return  # it is one already, and its restrictions stay
         if mode == "unset":
             self.set(None)
         elif mode == "fixed":
@@ -77,6 +103,11 @@ class LeverField(Field):
             high = max(high, self._last_value or high)
             ends = {"min": tidy(low), "max": tidy(high)} | self._last_range
             self.set(ends | ({} if mode == "best" else {mode: True}))
+
+    def _restrict(self, key: str, text: str) -> None:
+        levels = [read_number(part, self.is_share) for part in re.split(r",?\s+|;", text) if part.strip()]
+        value = (levels or None) if key == "levels" else read_number(text)
+        self.document.edit({f"{self.key}.over_time": True, f"{self.key}.{key}": value}, self.declaration.label)
 
     def _set_end(self, end: str, text: str) -> None:
         self.document.edit({f"{self.key}.{end}": read_number(text, self.is_share)}, self.declaration.label)

@@ -3,21 +3,24 @@
 from functools import partial
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
+from .document import Document
+from .expression_input import ExpressionInput
 from .fields import Field, Known
-from .inputs import Entry
 from .typed import as_text
 from .widgets import button, column, discard, literal, row
 
 
 class LimitRow(QWidget):
-    def __init__(self, name: str) -> None:
+    def __init__(self, document: Document, name: str) -> None:
         super().__init__()
-        self.entry = Entry(name, "an inequality, with <= or >=")
+        self.input = ExpressionInput(document, name, "an inequality, with <= or >=")
+        self.entry = self.input.entry
         self.remove = button("Remove", role="link")
         self.remove.setAccessibleName(f"Remove {name}")
-        row(self.entry, self.remove, on=self, gap=10)
+        row(self.input, self.remove, on=self, gap=10).setAlignment(self.remove, Qt.AlignmentFlag.AlignTop)
 
 
 class LimitsField(Field):
@@ -31,7 +34,10 @@ class LimitsField(Field):
             if joins == self.declaration.key:
                 self.menu.addAction(literal(name), partial(self._append, inequality))
         self.menu.addAction("Write my own", self._draft)
-        self.add.setMenu(self.menu)
+        if self.document.kind.usual_limits:
+            self.add.setMenu(self.menu)
+        else:
+            self.add.clicked.connect(self._draft)
         self.heading.addWidget(self.add)
         self.body.addLayout(self._list)
 
@@ -40,13 +46,13 @@ class LimitsField(Field):
         while len(self.rows) > len(texts):
             discard(self.rows.pop())
         for index in range(len(self.rows), len(texts)):
-            line = LimitRow(f"{self.declaration.label}, limit {index + 1}")
+            line = LimitRow(self.document, f"{self.declaration.label}, limit {index + 1}")
             line.entry.entered.connect(partial(self._replace, index))
             line.remove.clicked.connect(lambda _=False, index=index: self._replace(index, ""))
             self.rows.append(line)
             self._list.addWidget(line)
         for line, text in zip(self.rows, texts, strict=True):
-            line.entry.display(text)
+            line.input.display(text)
 
     @property
     def _limits(self) -> list[Any]:

@@ -4,24 +4,27 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtSvgWidgets import QSvgWidget
-from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton
+from PySide6.QtWidgets import QFormLayout, QFrame, QGridLayout, QPushButton
 
-from ..scenarios.examples import QUESTIONS, examples
+from ..scenarios.examples import DISEASES, QUESTIONS, TEMPLATES, examples
 from .theme import ICON
 from .widgets import button, clear, column, frame, label, row, scrolling, tooltip
+
+COLUMNS, WIDTH = 3, 1120
 
 
 class Card(QPushButton):
     """A button with a heading and a few wrapped lines."""
 
-    def __init__(self, heading: str, about: str, large: bool) -> None:
+    def __init__(self, heading: str, about: str) -> None:
         super().__init__()
         self.setProperty("role", "card")
         self.setAccessibleName(heading)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        texts = label(heading, "answer" if large else "heading"), label(about, "muted")
-        self._layout = column(*texts, None, on=self, margin=20 if large else 12)
+        texts = label(heading, "figure"), label(about, "muted")
+        self._layout = column(*texts, None, on=self, margin=14)
         policy = self.sizePolicy()
         policy.setVerticalPolicy(policy.Policy.Preferred)
         self.setSizePolicy(policy)
@@ -36,25 +39,41 @@ class StartPage(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self.cards: dict[str, Card] = {}  # by example
+        self.cards: dict[str, QPushButton] = {}  # by example
         logo = QSvgWidget(str(ICON))
         logo.setFixedSize(60, 60)
         lead = label("Find the best epidemic policy, see why it is the best, and write it up.", "lead")
         page = column(row(logo, column(label("Epilever", "brand"), lead, gap=0), gap=16), gap=12)
         bundled = {example.name: example for example in examples()}
-        questions = {name: question for question, name in QUESTIONS.items()}
-        others = {name: example.title for name, example in bundled.items() if name not in questions}
-        for heading, titles in (("Start from a question", questions), ("More examples", others)):
-            grid = QGridLayout()
-            for index, (name, title) in enumerate(titles.items()):
-                card = self.cards[name] = Card(title, bundled[name].about, large=titles is questions)
-                card.clicked.connect(lambda _=False, path=bundled[name].path: self.chosen.emit(path))
-                grid.addWidget(card, *divmod(index, 2))
-                grid.setColumnStretch(index % 2, 1)
-            if titles:
-                page.addSpacing(10)
-                page.addWidget(label(heading, "heading"))
-                page.addLayout(grid)
+        grid = QGridLayout()
+        for index, (question, name) in enumerate(QUESTIONS.items()):
+            card = self.cards[name] = Card(question, bundled[name].about)
+            card.clicked.connect(lambda _=False, path=bundled[name].path: self.chosen.emit(path))
+            grid.addWidget(card, *divmod(index, COLUMNS))
+            grid.setColumnStretch(index % COLUMNS, 1)
+        page.addSpacing(6)
+        page.addWidget(label("Start from a question", "heading"))
+        page.addLayout(grid)
+
+        listed = {*QUESTIONS.values(), *TEMPLATES.values(), *DISEASES.values()}
+        others = {example.title: name for name, example in bundled.items() if name not in listed}
+
+        def link(title: str, name: str) -> QPushButton:
+            made = button(title, partial(self.chosen.emit, bundled[name].path), "link")
+            made.setToolTip(tooltip(bundled[name].about))
+            self.cards.setdefault(name, made)
+            return made
+
+        more = QGridLayout()
+        more.setVerticalSpacing(0)
+        for index, (title, name) in enumerate(others.items()):
+            more.addWidget(link(title, name), *divmod(index, 2))
+        lists = QFormLayout(horizontalSpacing=24, verticalSpacing=8)
+        for heading, titles in (("Templates", TEMPLATES), ("Diseases", DISEASES)):
+            lists.addRow(label(heading, "heading", wrap=False), row(*map(link, titles, titles.values()), None, gap=20))
+        lists.addRow(label("More examples", "heading", wrap=False), more)
+        page.addSpacing(6)
+        page.addLayout(lists)
 
         self.open = button("Open a scenario…", self.browse.emit)
         self.recent: list[QPushButton] = []
@@ -62,11 +81,14 @@ class StartPage(QFrame):
         page.addSpacing(10)
         page.addLayout(row(label("Your scenarios", "heading", wrap=False), None, self.open))
         page.addLayout(self._recent)
-        middle, content = frame(), frame("panel")
-        middle.setMaximumWidth(860)
-        column(None, page, None, None, on=middle)
-        row(None, middle, None, on=content, margin=24).setStretchFactor(middle, 100)
+        content = frame("panel")
+        self._content = column(None, page, None, None, on=content)
         column(scrolling(content), on=self)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        # Centred by margins: between stretches, Qt would wrap the cards for a width that they never get.
+        side = max(24, (self.width() - WIDTH) // 2)
+        self._content.setContentsMargins(side, 20, side, 20)
 
     def list_recent(self, paths: list[Path]) -> None:
         clear(self._recent)

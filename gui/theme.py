@@ -60,7 +60,7 @@ QLabel[role=good], QLabel[role=warn], QLabel[role=bad], QLabel[role=quiet] { bor
 QFrame[role=card] { background: $panel; border: 1px solid $line; border-radius: 6px; }
 QFrame[role=info] { background: $tint; border-radius: 6px; }
 QLabel[role=good] { color: $good; background: $good_tint; }
-QLabel[role=warn] { color: $warn; background: $warn_tint; }
+QFrame[role=warn] { color: $warn; background: $warn_tint; border-radius: 4px; }
 QFrame[role=bad] { color: $bad; background: $bad_tint; border-radius: 4px; }
 QLabel[role=quiet] { color: $muted; background: $side; }
 QLabel[role=readout] { font-size: 11px; background: $paper; border: 1px solid $line; border-radius: 4px; padding: 4px; }
@@ -84,7 +84,9 @@ QPushButton[role=primary] { background: $accent; border-color: $accent; color: $
 QPushButton[role=primary]:hover, QPushButton[role=primary]:focus { border-color: $text; }
 QPushButton:disabled { background: $side; border-color: $line; color: $muted; }
 QPushButton[role=segment] { padding: 4px 6px; color: $muted; }
-QPushButton[role=segment]:checked { background: $tint; border-color: $accent; color: $accent; }
+QPushButton[role=segment]:checked, QPushButton[role=tool]:checked {
+    background: $tint; border-color: $accent; color: $accent;
+}
 QPushButton[role=link] { background: none; border: none; color: $accent; padding: 3px 2px 3px 0; text-align: left; }
 QPushButton[role=link]:hover, QPushButton[role=link]:focus { text-decoration: underline; }
 QPushButton[role=card] { background: $paper; border-radius: 8px; padding: 0; }

@@ -1,7 +1,8 @@
 """Small building blocks. Qt reads markup into any text that it is given, so these keep it plain."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
@@ -87,6 +88,20 @@ def scrolling(content: QWidget) -> QScrollArea:
     area.setWidgetResizable(True)
     area.setWidget(content)
     return area
+
+
+def follow_in_tab_order(parent: QWidget) -> None:
+    """Qt puts new widgets last, wherever they are on screen. This orders them as their layouts do."""
+
+    def stops(layout: QLayout | None) -> Iterator[QWidget]:
+        for item in filter(None, map(layout.itemAt, range(layout.count()))) if layout else ():
+            widget = item.widget()
+            if widget and widget.focusPolicy().value & Qt.FocusPolicy.TabFocus.value and not widget.focusProxy():
+                yield widget
+            yield from stops(widget.layout() if widget else item.layout())
+
+    for first, second in pairwise(stops(parent.layout())):
+        QWidget.setTabOrder(first, second)
 
 
 def discard(widget: QWidget) -> None:

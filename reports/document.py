@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass
 
+from ..scenarios.diagram import Diagram
 from ..scenarios.plots import Plot
 from ..scenarios.release import version
 from ..scenarios.result import Check, Result, Table
@@ -29,7 +30,7 @@ class Checks:
     items: list[Check]
 
 
-Block = Paragraph | Bullets | Equations | Checks | Table | Plot
+Block = Paragraph | Bullets | Equations | Checks | Table | Plot | Diagram
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def compose(result: Result) -> Document:
     facts = Table("What follows from the inputs", [], [[label, value] for label, value in about.facts.items()])
     sections = [
         _section("The result in detail", *result.plots[1:], *result.tables),
-        _section("Assumptions", *about.assumptions, facts, *about.pictures),
+        _section("Assumptions", *filter(None, [about.diagram]), *about.assumptions, facts, *about.pictures),
         _section("Equations", Paragraph(about.origin), Equations(about.equations)),
         _section("Checks", Checks(result.checks)),
         _section("Warnings", Bullets(result.warnings)),

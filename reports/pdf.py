@@ -8,7 +8,9 @@ from typing import Any
 import matplotlib
 import typst
 
+from ..scenarios.diagram import Diagram
 from ..scenarios.plots import Plot
+from .diagram import diagram_svg
 from .document import Block, Document
 from .figures import plot_svg
 
@@ -29,6 +31,11 @@ def render(document: Document) -> bytes:
 
 
 def _block(block: Block) -> dict[str, Any]:
+    if isinstance(block, Diagram):
+        caption = "Each arrow is a flow, with its rate." + " Infected compartments are orange." * any(
+            box.infected for box in block.boxes
+        )
+        return {"kind": "Plot", "title": "The model", "caption": caption, "svg": diagram_svg(block)}
     return _plot(block, 2.6) if isinstance(block, Plot) else {"kind": type(block).__name__, **asdict(block)}
 
 

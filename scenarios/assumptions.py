@@ -11,7 +11,8 @@ from .spec import Spec
 from .wording import Units, number
 
 _TITLES = {"setting": "Setting", "model": "Model", "policy": "Policy", "costs": "Costs", "limits": "Limits"}
-_MODES = {"over_time": ", over time", "per_degree": ", for each number of contacts"}
+_MODES = {"over_time": ", over time", "per_degree": ", for each number of contacts", "per_group": ", by group"}
+_DRAWN = ("compartments", "flows", "infected", "parameters", "definitions", "positions")
 
 
 def assumptions(spec: Spec, units: Units) -> list[Table]:
@@ -19,7 +20,22 @@ def assumptions(spec: Spec, units: Units) -> list[Table]:
         Table(title, ["Quantity", "Symbol", "Value", "Unit"], list(_rows(getattr(spec, key), units)))
         for key, title in _TITLES.items()
     ]
+    tables[1:1] = _drawn(spec.model, units)
     return [table for table in tables if table.rows]
+
+
+def _drawn(model: Any, units: Units) -> Iterator[Table]:
+    """A model whose names are the user's own has a table for each sort of name."""
+    for key, declared in declarations(type(model)).items():
+        value = getattr(model, key)
+        if declared.editor == "compartments":
+            rows = [[name, shown(start), shown(name in model.infected)] for name, start in value.items()]
+            yield Table(declared.label, ["Name", "Initial value", "Infected"], rows)
+        elif declared.editor == "flows":
+            rows = [[flow.label, flow.rate] for flow in value]
+            yield Table(declared.label, ["Flow", units.unit("Rate, in total per {time}")], rows)
+        elif declared.editor in ("parameters", "definitions"):
+            yield Table(declared.label, ["Name", "Value"], [[name, shown(one)] for name, one in value.items()])
 
 
 def _rows(section: Section, units: Units) -> Iterator[list[str]]:
@@ -28,14 +44,28 @@ def _rows(section: Section, units: Units) -> Iterator[list[str]]:
         unset = (declared.advanced and key not in section.model_fields_set) or key in section.replaced
         if value is None or value in ([], {}, "") or key in ("title", "time_unit", "currency") or unset:
             continue
-        if isinstance(value, Section):
+        if declared.editor in _DRAWN:
+            continue
+        if declared.whole_table:
+            yield from ([name, "", shown(one), ""] for name, one in value.items())
+        elif isinstance(value, Section):
             yield [declared.label, "", value.heading, ""]
             yield from _rows(value, units)
         else:
-            value = PurePath(value).name if declared.editor == "file" else value
+            value = PurePath(value).name if declared.editor == "file" and isinstance(value, str) else value
             if declared.editor == "spread" and isinstance(value, list):
                 value = f"spread evenly from {shown(value[0])} to {shown(value[1])}"
             yield [declared.label, declared.symbol, shown(value), units.unit(declared.unit)]
+
+
+def _terms(lever: Lever) -> str:
+    terms = {
+        ", in at most {} phases": lever.phases,
+        ", at the levels {}": lever.levels,
+        ", changing only at intervals of {}": lever.every,
+        "; {} when nothing is done": lever.idle,
+    }
+    return "".join(words.format(shown(value)) for words, value in terms.items() if value is not None)
 
 
 def shown(value: Any) -> str:
@@ -43,9 +73,10 @@ def shown(value: Any) -> str:
     match value:
         case Lever(value=None):
             low, high = value.bounds
-            return f"chosen from {shown(low)} to {shown(high)}" + "".join(_MODES[mode] for mode in value.modes)
+            modes = "".join(_MODES[mode] for mode in value.modes)
+            return f"chosen from {shown(low)} to {shown(high)}{modes}{_terms(value)}"
         case Lever():
-            return shown(value.value)
+            return shown(value.value) + _terms(value)
         case bool():
             return "yes" if value else "no"
         case int() | float():

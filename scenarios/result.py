@@ -8,6 +8,7 @@ import numpy as np
 
 from ..control.verdict import Check
 from ..models.arrays import Floats
+from .diagram import Diagram
 from .plots import Plot
 
 
@@ -42,6 +43,7 @@ class Description:
     assumptions: list[Table]
     omissions: list[str]  # what the model leaves out
     origin: str  # where the model was published
+    diagram: Diagram | None = None
 
 
 @dataclass(frozen=True)

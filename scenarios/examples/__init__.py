@@ -15,6 +15,24 @@ QUESTIONS = {
     "How long should people isolate?": "isolation",
     "Who should decide on vaccination?": "who-decides",
     "How hard should we campaign?": "campaign",
+    "Draw my own model": "seir",
+}
+
+# Models to draw on, and SIR outbreaks with a disease's illustrative rates.
+TEMPLATES = {
+    "Empty canvas": "blank",
+    "SIR": "sir",
+    "SIS": "sis",
+    "SEIR": "seir",
+    "SEIRS": "seirs",
+    "SEIRS with a leaky vaccine": "seirs-vaccine",
+    "SEIR with beds and deaths": "seir-hospital",
+}
+DISEASES = {
+    "1918 influenza": "sir-influenza-1918",
+    "1968 influenza": "sir-influenza-1968",
+    "Polio": "sir-polio",
+    "COVID-19 in 2019": "sir-covid-19",
 }
 
 

@@ -16,10 +16,11 @@ from ...models.expressions import Node
 from ...models.flow_analysis import Flows, overdrawable, reproduction_number
 from ...models.flow_equations import BY_GROUP
 from ...models.groups import Mixing
+from ..diagram import draw
 from ..equation_study import EquationStudy
 from ..groups import group_pictures, group_warnings, read_groups
 from ..plots import Axis, Heat, Plot
-from ..result import Figure
+from ..result import Description, Figure
 from ..wording import Units, number
 
 _FREE = "free schedule"  # stands for a trigger, in the problem that it is compared with
@@ -73,6 +74,10 @@ class OwnModel(EquationStudy):
         levels = np.array([steps.levels[0] for steps in idle.schedules])
         infected = tuple(dict.fromkeys(self.spec.model.infected))
         return reproduction_number(problem.equations.structure, self.flows, infected, idle.parameters, levels)
+
+    def describe(self) -> Description:
+        drawn = self.spec.model.model_dump(by_alias=True, exclude={"groups"})
+        return replace(super().describe(), diagram=draw(drawn))
 
     def facts(self) -> dict[str, str]:
         undefined = "not defined for these flows" if self.spec.model.infected else "mark the infected compartments"

@@ -1,0 +1,102 @@
+"""Levers that the user adds and names."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox
+
+from ..scenarios import model_edits as edits
+from .fields import Field, Known
+from .inputs import Entry
+from .lever_field import LeverField
+from .model_rows import rename, start_typing
+from .typed import as_text, read_number
+from .widgets import button, discard, follow_in_tab_order, label, row
+
+
+class OwnLever(LeverField):
+    explained = False
+
+    def build(self) -> None:
+        self.name = Entry("Name of the lever")
+        self.name.setFixedWidth(180)
+        self.name.entered.connect(lambda text: rename(self, self.declaration.label, text.strip()))
+        self.remove = button("Remove", self._remove, "link")
+        self.title.hide()
+        self.heading.insertWidget(0, self.name)
+        self.heading.addWidget(self.remove)
+        super().build()
+        self.per_group = QCheckBox("One for each group")
+        self.per_group.clicked.connect(lambda on: self._set_part("per_group", on or None))
+        self.idle = Entry("Value when nothing is done", "0")
+        self.idle.setFixedWidth(96)
+        self.idle.entered.connect(lambda text: self._set_part("idle", read_number(text)))
+        self.body.addLayout(row(self.per_group, None, label("When nothing is done", "muted", wrap=False), self.idle))
+        self.setContentsMargins(0, 6, 0, 12)
+
+    def become(self, name: str) -> None:
+        self.key, self.declaration = f"{edits.LEVERS}.{name}", replace(self.declaration, label=name)
+        self.remove.setAccessibleName(f"Remove {name}")
+
+    @property
+    def _parts(self) -> dict[str, Any]:
+        value = self.document.get(self.key)
+        return value if isinstance(value, dict) else {"value": value}
+
+    def owns(self, place: str) -> bool:
+        return Field.owns(self, place)
+
+    def display(self, value: Any, known: Known) -> None:
+        super().display(value, known)
+        parts = self._parts
+        self.name.display(self.declaration.label)
+        self.idle.display(as_text(parts.get("idle")))
+        self.per_group.setChecked(bool(parts.get("per_group")))
+        grouped = self.document.get("model.groups") is not None and "value" not in parts
+        self.per_group.setVisible(grouped or self.per_group.isChecked())
+
+    def set(self, value: Any, gesture: object = None) -> None:
+        """Another mode or value leaves the rest of the lever as it is."""
+        kept = ("idle", "per_group") if isinstance(value, dict) else ("idle",)
+        parts = value if isinstance(value, dict) else {"value": 0 if value is None else value}
+        self._write(parts | {key: self._parts[key] for key in kept if key in self._parts}, gesture)
+
+    def _set_part(self, key: str, value: Any) -> None:
+        self._write({part: held for part, held in (self._parts | {key: value}).items() if held is not None})
+
+    def _write(self, parts: dict[str, Any], gesture: object = None) -> None:
+        super().set(parts["value"] if list(parts) == ["value"] else parts, gesture)
+
+    def _remove(self) -> None:
+        name = self.declaration.label
+        self.document.apply(edits.remove(self.document.scenario, edits.LEVERS, name), f"Remove {name}")
+
+
+class OwnLeversField(Field):
+    def build(self) -> None:
+        self.levers: list[OwnLever] = []
+        self.add = button("+ Add a lever", self._add, "link")
+        self.heading.addWidget(self.add)
+        self.help.setText("A lever is a name that rates, costs and limits may use, as in beta * (1 - distancing).")
+
+    def owns(self, place: str) -> bool:
+        return place == self.key
+
+    def display(self, value: Any, known: Known) -> None:
+        names = list(edits.table(self.document.scenario, self.key))
+        while len(self.levers) > len(names):
+            discard(self.levers.pop())
+        for name in names[len(self.levers) :]:
+            declared = replace(self.declaration, label=name, help="", modes=("over_time",), usual=(0, 1), required=True)
+            self.levers.append(OwnLever(self.document, self.key, declared))
+            self.body.addWidget(self.levers[-1])
+            self.levers[-1].show()
+            follow_in_tab_order(self)
+        for lever, name in zip(self.levers, names, strict=True):
+            lever.become(name)
+            lever.refresh(known)
+
+    def _add(self) -> None:
+        name = edits.unused_name(self.document.scenario, "lever")
+        self.document.apply(edits.add(self.document.scenario, self.key, name), "Add a lever")
+        start_typing(self.levers[-1].name)
