@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor
 
-from ..scenarios.plots import PALETTE, Heat, Line, Plot
+from ..scenarios.plots import PALETTE, Axis, Heat, Line, Plot
 from ..scenarios.wording import number
 from . import theme
 
@@ -107,8 +107,10 @@ def _extent(arrays: list[Any]) -> tuple[float, float]:
 
 def extents(plot: Plot) -> tuple[tuple[float, float], tuple[float, float]]:
     """How far the data reach along x and along y."""
-    if plot.heat is not None:
-        return _extent([plot.heat.x]), _extent([plot.heat.y])
+    if (heat := plot.heat) is not None:  # a named row or column is shown whole
+        return (_edges(heat.x) if plot.x.names else _extent([heat.x])), (
+            _edges(heat.y) if plot.y.names else _extent([heat.y])
+        )
     xs: list[Any] = [_edges(line.x) if line.style == "bars" and len(line.x) else line.x for line in plot.lines]
     ys: list[Any] = [line.y for line in plot.lines] + [level.value for level in plot.levels]
     ys += [0] * any(line.style == "bars" for line in plot.lines) + ([plot.marker.y] if plot.marker else [])
@@ -141,12 +143,13 @@ def _colour_bar(heat: Heat | None) -> str:
 
 def readout(plot: Plot, x: float, y: float) -> str:
     """The values under the pointer, as plain text."""
-    rows = []
+    rows: list[tuple[str, float]] = []
     if (heat := plot.heat) is not None:
         across, down = np.abs(heat.x - x).argmin(), np.abs(heat.y - y).argmin()
         x = heat.x[across]
-        rows = [(plot.y.label, heat.y[down]), (heat.label, heat.z[down, across])]
+        rows, places = [(heat.label, heat.z[down, across])], [_place(plot.y, heat.y[down])]
     else:
+        places = []
         for line in (line for line in plot.lines if len(line.x)):
             if line.style in ("bars", "points"):
                 nearest = np.abs(line.x - x).argmin()
@@ -154,4 +157,9 @@ def readout(plot: Plot, x: float, y: float) -> str:
                 rows.append((line.label or plot.y.label, line.y[nearest]))
             else:
                 rows.append((line.label or plot.y.label, np.interp(x, line.x, line.y, left=np.nan, right=np.nan)))
-    return "\n".join(f"{name}: {number(value)}" for name, value in [(plot.x.label, x), *rows] if np.isfinite(value))
+    values = [f"{name}: {number(value)}" for name, value in rows if np.isfinite(value)]
+    return "\n".join([_place(plot.x, x), *places, *values])
+
+
+def _place(axis: Axis, value: float) -> str:
+    return f"{axis.label}: {axis.names[round(value)] if 0 <= round(value) < len(axis.names) else number(value)}"

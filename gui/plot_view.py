@@ -17,10 +17,26 @@ from .widgets import Veil, column, label, row, say
 
 
 class Ruler(pg.AxisItem):
+    names: tuple[str, ...] = ()  # shown in place of 0, 1, 2, …
+
+    def show_names(self, names: tuple[str, ...]) -> None:
+        self.names = tuple(name if len(name) <= 16 else name[:15] + "…" for name in names)
+        self.picture = None
+        self.update()
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        if not self.names:
+            return super().tickValues(low, high, size)
+        room = 14 if self.orientation == "left" else 8 + 7 * max(map(len, self.names))  # pixels for one name
+        every = max(1, math.ceil(room * (high - low) / max(size, 1)))
+        return [(every, [i for i in range(0, len(self.names), every) if low <= i <= high])]
+
     def boundingRect(self) -> QRectF:
         return super().boundingRect().adjusted(0, 0, 0, 8)  # else the label of a tick at the very bottom is dropped
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.names:
+            return [self.names[round(value)] for value in values]
         return [number(value if abs(value) > 1e-6 * spacing else 0, 6) for value in values]
 
 
@@ -142,6 +158,8 @@ class PlotView(QWidget):
 
     def _style(self, plot: Plot) -> None:
         look = theme.current()
+        self.canvas.getAxis("bottom").show_names(plot.x.names)
+        self.canvas.getAxis("left").show_names(plot.y.names)
         if self._styled == (plot.x.label, plot.y.label, look):
             return
         self._styled = (plot.x.label, plot.y.label, look)

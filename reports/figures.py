@@ -106,6 +106,12 @@ def _label(axes: Axes, plot: Plot) -> None:
     bars = [line for line in plot.lines if line.style == "bars"]
     if bars and all((line.x % 1 == 0).all() for line in bars):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    for axis, names, upright in ((axes.xaxis, plot.x.names, False), (axes.yaxis, plot.y.names, True)):
+        if names:
+            short = [name if len(name) <= 20 else name[:19] + "…" for name in names]
+            fit = 18 if upright else 90 // (max(map(len, short)) + 1)
+            every = -(-len(names) // fit)
+            axis.set_ticks(range(0, len(names), every), short[::every])
     if plot.heat is None:
         axes.grid(axis="y", color="#E8EAEE", lw=0.7)
         axes.margins(x=0.02 if bars else 0)

@@ -1,26 +1,121 @@
 """Groups, from the scenario and its files."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ..models.groups import Groups, Mixing
-from .plots import Plot
+from ..models.errors import InputError, quote
+from ..models.groups import FAR_FROM_RECIPROCAL, Groups, Mixing
+from .age_bands import Ages, ages_in, band_names, summed
+from .files import decode, read_bytes
+from .group_tables import Labelled, read_matrix, read_sizes, telling
+from .plots import Axis, Heat, Plot
+from .wording import percent
+
+MAX_BYTES = 1_000_000
+_OLD = 60  # single years that stop short of this age may well be row numbers
 
 
 def read_groups(groups: Groups, folder: Path) -> Mixing:
-    sizes, contacts = (
-        np.loadtxt(folder / one, delimiter=",", ndmin=2) if isinstance(one, str) else np.array(one, dtype=float)
-        for one in (groups.sizes, groups.contacts)
-    )
-    sizes = sizes.reshape(len(sizes), -1)[:, -1].copy()
-    return Mixing(tuple(groups.names or (str(i + 1) for i in range(len(sizes)))), sizes, contacts)
+    try:
+        sizes = _table(groups.sizes, folder, "sizes", read_sizes)
+        mixing = _joined(groups, sizes, _table(groups.contacts, folder, "contacts", read_matrix))
+    except InputError as error:
+        raise InputError(f"model.groups.{error.place}", error.cause) from None
+    return mixing.made_reciprocal() if groups.reciprocal else mixing
+
+
+def _table(given: str | list | dict, folder: Path, key: str, read: Callable[[str], Labelled]) -> Labelled:
+    if isinstance(given, dict):
+        return Labelled(np.array(list(given.values()), dtype=float), tuple(given))
+    if isinstance(given, list):
+        return Labelled(np.array(given, dtype=float))
+    path = folder / given
+    content = read_bytes(path, MAX_BYTES, key)
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(key, f'"{path.name}" is a workbook or a zip archive. Save the table as CSV.')
+    text = decode(content, path, key)
+    try:
+        return read(text)
+    except InputError as error:
+        where = f'"{path.name}"' + f", {error.source}" * bool(error.source)
+        raise InputError(key, f"{where}: {error.cause}") from None
+
+
+def _joined(groups: Groups, sizes: Labelled, matrix: Labelled) -> Mixing:
+    count = len(matrix.values)
+    for key, given in (("names", groups.names), ("bands", groups.bands)):
+        if given is not None and len(given) != count:
+            raise InputError(key, f"there are {len(given)} {key}, but the matrix has {count} groups.")
+    labels = matrix.labels or tuple(groups.names or ())
+    bands, ages = ages_in(labels), ages_in(sizes.labels)
+    if groups.bands:
+        if any(band.last is not None for band in bands) and [band.first for band in bands] != groups.bands:
+            raise InputError("bands", f"these are not the ages at which the groups start: {', '.join(labels)}.")
+        bands = [Ages(start, None) for start in groups.bands]
+        ages = ages if sizes.labels else [Ages(year, None) for year in range(len(sizes.values))]
+
+    notes, doubts = [], []
+    other_ages = bands and ages and telling(sizes.labels) and sorted(sizes.labels) != sorted(labels)
+    if len(sizes.values) == count and not other_ages:
+        people = sizes.values[_order(sizes.labels, labels)] if sizes.labels and labels else sizes.values
+    elif bands and ages:
+        people = summed(sizes.values, ages, bands)
+        span = f"{len(ages)} sizes, for ages {ages[0].first:g} to {ages[-1].first:g}"
+        notes = [f"The {span}, were summed into {count} bands."] * (len(ages) > count)
+        if not telling(sizes.labels) and ages[-1].first < _OLD:
+            doubts = [f"The {span}, were read as single years. If they are wider bands, label them like 0-4."]
+    else:
+        raise InputError(
+            "sizes",
+            f"there are {len(sizes.values)} sizes, but the matrix has {count} groups. To sum sizes by single year, "
+            "label them with their ages and give the age at which each group starts, like bands = [0, 18, 65].",
+        )
+
+    names = tuple(groups.names or matrix.labels) or (band_names(groups.bands) if groups.bands else ())
+    names = names or (sizes.labels if telling(sizes.labels) else tuple(str(i + 1) for i in range(count)))
+    for name, size in zip(names, people, strict=True):
+        if not name.strip() or names.count(name) > 1:
+            place = "names" if groups.names else "contacts"
+            raise InputError(place, f"each group needs a name of its own, and {quote(name)} is not one.")
+        if size <= 0:
+            raise InputError("sizes", f"the group {quote(name)} has nobody in it.")
+    return Mixing(names, people, matrix.values, tuple(notes), tuple(doubts))
+
+
+def _order(given: tuple[str, ...], wanted: tuple[str, ...]) -> list[int]:
+    """Where each group's size is: by its label if the two tables use the same ones, and else in order."""
+    ours, theirs = ([label.casefold() for label in labels] for labels in (given, wanted))
+    if sorted(ours) == sorted(theirs):
+        return [ours.index(label) for label in theirs]
+    for i, label in enumerate(ours):
+        if label in theirs and theirs[i] != label and telling(given):
+            cause = f"{quote(given[i])} is size {i + 1} but group {theirs.index(label) + 1} of the matrix"
+            raise InputError("sizes", f"{cause}: give both the same labels.")
+    return list(range(len(given)))
 
 
 def group_pictures(mixing: Mixing) -> list[Plot]:
-    return []
+    places = np.arange(len(mixing.names), dtype=float)
+    caption = " ".join(["How many contacts one person of each group has with each group.", *mixing.notes])
+    across, up = Axis("With group", names=mixing.names), Axis("One person of", names=mixing.names)
+    return [Plot("Contacts", across, up, caption=caption, heat=Heat("Contacts", places, places, mixing.contacts))]
+
+
+def imbalance_sentence(mixing: Mixing) -> str:
+    """Empty if the matrix is near enough to reciprocal."""
+    if mixing.imbalance <= FAR_FROM_RECIPROCAL:
+        return ""
+    turned = replace(mixing, contacts=mixing.contacts.T).imbalance < mixing.imbalance / 2
+    return (
+        f"The contact matrix is far from reciprocal: {percent(mixing.imbalance, 2)} of contacts are not matched by "
+        "the other group." + " Its rows and columns may be swapped: it fits these sizes better that way." * turned
+    )
 
 
 def group_warnings(mixing: Mixing) -> Iterator[str]:
-    yield from ()
+    yield from mixing.doubts
+    if sentence := imbalance_sentence(mixing):
+        yield f"{sentence} It is used as given; set model.groups.reciprocal = true to average each pair."

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ..models.common import FORMAT, Limits, Setting, Simulation
 from ..models.declarations import Declaration, Section, declarations, validate
 from ..models.errors import InputError, quote, suggest
+from ..models.groups import Groups
 from .kinds import KINDS, kind_named
 
 if TYPE_CHECKING:
@@ -75,5 +76,6 @@ def file_keys(data: dict[str, Any]) -> list[str]:
     model = data.get("model")
     if not isinstance(model, dict) or str(model.get("kind")) not in KINDS:
         return []
-    fields = walk(kind_named(model["kind"]).sections()["model"], model, "model")
+    fields = [*walk(kind_named(model["kind"]).sections()["model"], model, "model")]
+    fields += walk(Groups, model.get("groups"), "model.groups")
     return [key for key, declared, value in fields if declared.editor == "file" and value and isinstance(value, str)]

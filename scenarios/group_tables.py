@@ -1,0 +1,157 @@
+"""Group sizes and contact matrices from delimited text, with or without headings and row labels."""
+
+import re
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..models.arrays import Floats
+from ..models.declarations import LARGEST
+from ..models.errors import InputError, quote
+from ..models.groups import check_count
+from .age_bands import ages_in
+from .tables import Row, read_rows
+
+MAX_ROWS = 1000
+_DECIMAL_MARKS = {".": ",", ",": "."}  # each with its mark for thousands
+
+
+class Labelled(NamedTuple):
+    values: Floats
+    labels: tuple[str, ...] = ()
+
+
+def read_sizes(text: str) -> Labelled:
+    """The last column, labelled by the first that tells the rows apart."""
+    rows = _rows(text)
+    width = max(len(row.cells) for row in rows)
+    while rows and (not _is_number(rows[0].cells[-1]) and not (width > 1 and ages_in(rows[0].cells[:1]))):
+        rows.pop(0)
+    if len(rows) > 1 and rows[-1].cells[0].lower() in ("total", "all", "all ages", "sum"):
+        rows.pop()
+    if not rows:
+        raise InputError("", "its last column holds no numbers.")
+    if width > 1 and len(rows) > 2 and not ages_in(rows[0].cells[:1]) and ages_in([row.cells[0] for row in rows[1:]]):
+        rows.pop(0)  # a heading such as "age, 2024"
+    _check_whole(text, rows)
+    width = _width(rows)
+    columns = [tuple(row.cells[i] for row in rows) for i in range(width - 1)]
+    labels = next((one for one in columns if all(one) and len(set(one)) == len(one)), ())
+    if labels and all(map(_is_number, labels)) and not ages_in(labels):
+        labels = ()  # other counts, such as of men and of women
+    return Labelled(_numbers(rows, width - 1, large=True)[:, 0], labels)
+
+
+def read_matrix(text: str) -> Labelled:
+    rows = _rows(text)
+    while len(rows) > 1 and sum(map(bool, rows[0].cells)) == 1 and len(rows[1].cells) > 1 and _is_title(rows[0]):
+        rows.pop(0)
+    heading = rows.pop(0).cells if _has_heading(rows) else []
+    down = [row.cells[0] for row in rows]
+    width = _width(rows)
+    labelled = _mostly_words(down) or (
+        width == len(rows) + 1 and bool(heading) and (not heading[0] or heading[-len(rows) :] == down or _counts(down))
+    )
+    check_count(min(len(rows), width - labelled))
+    values = _numbers(rows, int(labelled), large=False)
+    if values.shape[1] != len(rows):
+        raise InputError("", f"the matrix must be square: it has {len(rows)} rows and {values.shape[1]} columns.")
+    if heading and len(heading) not in (len(rows), width):
+        raise InputError("", f"there are {len(heading)} headings over {len(rows)} columns.")
+    across, down = heading[-len(rows) :], down if labelled else []
+    if across != down and sorted(across) == sorted(down):
+        raise InputError("", "its rows and its columns list the groups in different orders: put them in the same one.")
+    return Labelled(values, next((tuple(one) for one in (down, across) if telling(one)), ()))
+
+
+def telling(labels: tuple[str, ...] | list[str]) -> bool:
+    """Whether labels say more than a row's number, as 1, 2, 3 and V1, V2, V3 do not."""
+    return bool(labels) and all(labels) and not _counts([re.sub(r"^[VX]", "", label) for label in labels])
+
+
+def _counts(cells: list[str]) -> bool:
+    plain = [re.sub(r"[.,]0+(e\+00)?$", "", cell) for cell in cells]
+    return any(plain == [str(first + i) for i in range(len(cells))] for first in (0, 1))
+
+
+def _rows(text: str) -> list[Row]:
+    """Without the empty columns that a spreadsheet leaves on either side."""
+    rows = list(islice(read_rows(text), MAX_ROWS + 1))
+    if not rows:
+        raise InputError("", "it is empty.")
+    if len(rows) > MAX_ROWS:
+        raise InputError("", f"it has too many rows: the limit is {MAX_ROWS:,}.")
+    used = [i for row in rows for i, cell in enumerate(row.cells) if cell]
+    first, stop = min(used), max(used) + 1
+    return [Row(row.number, row.cells[first:stop]) for row in rows]
+
+
+def _is_title(row: Row) -> bool:
+    return not any(map(_is_number, row.cells))
+
+
+def _has_heading(rows: list[Row]) -> bool:
+    first, down = rows[0].cells, [row.cells[0] for row in rows[1:]]
+    return bool(down) and (
+        _mostly_words(first[1:] or first)
+        or (not _is_number(first[0]) and first[1:] == down)
+        or (len(down) == len(first) > 1 and _counts(first))
+    )
+
+
+def _mostly_words(cells: list[str]) -> bool:
+    """One word among numbers is a bad cell, and not a sign of labels."""
+    return 2 * sum(bool(cell) and not _is_number(cell) for cell in cells) > len(cells)
+
+
+def _width(rows: list[Row]) -> int:
+    widths = [len(row.cells) for row in rows]
+    usual = max(sorted(set(widths), reverse=True), key=widths.count)
+    for row in rows:
+        if len(row.cells) != usual:
+            raise row.error(f"it has {len(row.cells)} cells, where the others have {usual}.")
+    return usual
+
+
+def _check_whole(text: str, rows: list[Row]) -> None:
+    """A lone column of numbers such as 104,500 would be read as a label and a size."""
+    lines = text.split("\n")
+    split = [bool(re.fullmatch(r"\d+,\d+|\d{1,3}([, ]\d{3})+", lines[row.number - 1].strip())) for row in rows]
+    if all(split) and all(len(row.cells) > 1 for row in rows):
+        firsts = [int(row.cells[0]) for row in rows]
+        if firsts[0] > 1 or any(late <= early for early, late in pairwise(firsts)):
+            raise rows[0].error(
+                f"{quote(lines[rows[0].number - 1].strip())} may be one number or two. Write sizes without marks "
+                "for thousands, and with a point for decimals."
+            )
+
+
+def _number(cell: str, decimal: str) -> float | None:
+    thousands = rf"[{_DECIMAL_MARKS[decimal]} '’\xa0\u202f]"
+    whole = rf"\d+|[1-9]\d{{0,2}}({thousands}\d{{3}})+"
+    cell = cell.replace("−", "-")
+    if not re.fullmatch(rf"[+-]?(({whole})([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+)?", cell):
+        return None
+    return float(re.sub(thousands, "", cell).replace(",", "."))
+
+
+def _is_number(cell: str) -> bool:
+    return any(_number(cell, decimal) is not None for decimal in _DECIMAL_MARKS)
+
+
+def _numbers(rows: list[Row], first: int, large: bool) -> Floats:
+    """The cells from column `first` on, all with one decimal mark. Only `large` numbers run into thousands."""
+    cells = [(row, i, row.cells[i]) for row in rows for i in range(first, len(row.cells))]
+    readings = [[_number(cell, decimal) for *_, cell in cells] for decimal in _DECIMAL_MARKS]
+    best, other = sorted(readings, key=lambda numbers: (numbers.count(None), sum(abs(one or 0) for one in numbers)))
+    for (row, i, cell), number, rival in zip(cells, best, other, strict=True):
+        if number is None or not 0 <= number <= LARGEST:
+            fault = "is not a number" if number is None else "is negative" if number < 0 else "is too large"
+            raise row.error(f"in column {i + 1}, " + (f"{quote(cell)} {fault}." if cell else "a number is missing."))
+        if large and rival != number and None not in other:
+            raise row.error(
+                f"{quote(cell)} may be {number:g} or {rival:.0f}. Write sizes without marks for thousands, or with "
+                "another number of decimals."
+            )
+    return np.array(best, dtype=float).reshape(len(rows), -1)
