@@ -140,7 +140,7 @@ def test_a_scenario_saved_elsewhere_still_finds_its_groups(tmp_path):
     (tmp_path / "away").mkdir()
     epilever.Scenario(SIR, tmp_path / "here.toml").save(tmp_path / "away/there.toml")
     result = epilever.run(epilever.load(tmp_path / "away/there.toml"), plots=False)
-    assert result.summary["r0"] == pytest.approx(0.999 * 0.25 * max(np.linalg.eigvals([[8, 6], [2, 5]])))
+    assert result.summary["r0"] == pytest.approx(0.25 * max(np.linalg.eigvals([[8, 6], [2, 5]])))
     assert result.series["S[old]"][0] == pytest.approx(299.7)
 
 
