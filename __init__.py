@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from epilever.scenarios.result import Result
     from epilever.scenarios.running import run
     from epilever.scenarios.scenario import Scenario, load
+    from epilever.scenarios.sweeping import sweep
 
-__all__ = ["InputError", "Result", "Scenario", "load", "run", "write_report"]
+__all__ = ["InputError", "Result", "Scenario", "load", "run", "sweep", "write_report"]
 
 # Imported on first use, so that the window and --help do not wait for CasADi and numba.
 _HOMES = {
@@ -24,6 +25,7 @@ _HOMES = {
     "Scenario": "scenarios.scenario",
     "load": "scenarios.scenario",
     "run": "scenarios.running",
+    "sweep": "scenarios.sweeping",
     "write_report": "reports",
 }
 

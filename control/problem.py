@@ -218,9 +218,9 @@ class Problem:
         self.monitor.tick()
         system, sets = self.system, np.tile(policy.parameters, (len(values), 1))
         sets[:, indices] = values
-        final, peaks = simulate_many(system, policy.inputs(self.horizon)[0], sets, tolerance, bool(system.peak_cost))
-        costs = final[:, list(system.cost_rows.values())].sum(axis=1)
-        return costs + peaks[:, system.peak_cost[1]] if system.peak_cost else costs
+        batch = simulate_many(system, policy.inputs(self.horizon)[0], sets, tolerance, bool(system.peak_cost))
+        costs = batch.final[:, list(system.cost_rows.values())].sum(axis=1)
+        return costs + batch.peaks[:, system.peak_cost[1]] if system.peak_cost else costs
 
     def slopes(self, outcome: Outcome, space: Space) -> Slopes:
         """`outcome` must have been evaluated with this space's free numbers."""

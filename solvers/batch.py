@@ -1,6 +1,7 @@
 """Many parameter sets of one model, with no Python between the runs."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,19 +9,32 @@ from ..models.arrays import Floats
 from ..models.system import System
 from .integrator import DONE, integrate
 from .kernels import kernel
-from .program import FINAL, ROWS, START, WATCHED, Program, call, compiled, load
+from .lockstep import run_lanes, stepper, suits
+from .program import FINAL, SERIES, START, Program, call, compiled, load
 from .record import Record, find_peaks, restore
 from .simulation import LEAST_STEPS, Inputs, empty_record, simulate
 from .tableaus import DORMAND_PRINCE, Tableau
 from .threads import cores, pool
 
+MANY = 4000  # fewer sets are done before the code for vector lanes would be compiled
+
+
+class Batch(NamedTuple):
+    """One row for each parameter set; NaN where a run fails."""
+
+    final: Floats
+    peaks: Floats  # of each watched row
+    series: Floats  # at the horizon
+    lowest: Floats  # the furthest that any of the model's own states falls below 0
+
 
 @kernel
 def _run_all(
     program: Program, method: Tableau, sets: Floats, knots: Floats, levels: Floats, horizon: float, tolerance: float,
-    record: Record, final: Floats, peaks: Floats, done: Floats,
+    record: Record, own: int, final: Floats, peaks: Floats, series: Floats, lowest: Floats, done: Floats,
 ) -> None:  # fmt: skip
     memory, edges, values = np.zeros(program.memory), np.zeros(2), np.zeros((6, peaks.shape[1]))
+    found = np.zeros((peaks.shape[1], 1, 3))
     edges[1] = horizon
     for i in range(len(sets)):
         longest = horizon / LEAST_STEPS
@@ -37,28 +51,42 @@ def _run_all(
             done[i] = 1.0
             restore(program, record, steps, steps - 1, 0.0, memory)
             call(program, FINAL, memory, final[i])
+            call(program, SERIES, memory, series[i])
+            for n in range(steps):
+                for s in range(own):
+                    lowest[i] = min(lowest[i], record.curves[n, 0, s])
             if peaks.shape[1]:
-                find_peaks(program, record, steps, memory, edges, peaks[i], values)
+                find_peaks(program, record, steps, memory, edges, found, values)
+                for row in range(len(found)):
+                    peaks[i, row] = found[row, 0, 0]
 
 
 def simulate_many(
-    system: System, inputs: Inputs, sets: Floats, tolerance: float, with_peaks: bool = True
-) -> tuple[Floats, Floats]:
-    """For each row of parameters, the final results and the peak of each watched row; NaN where a run fails."""
-    code, count = compiled(system), len(sets)
-    final, done = np.zeros((count, system.final.numel())), np.zeros(count)
-    peaks = np.zeros((count, code.program.routines[WATCHED, ROWS] * with_peaks, 1, 3))
+    system: System, inputs: Inputs, sets: Floats, tolerance: float, with_peaks: bool = True, lanes: bool | None = None
+) -> Batch:
+    """A run for each row of parameters. Vector lanes are used where they suit the model and, unless told, pay."""
+    code, count, horizon = compiled(system), len(sets), float(inputs.horizon)
+    widths = system.final.numel(), system.watched.numel() * with_peaks, system.series.numel()
+    batch, done = Batch._make([*(np.zeros((count, width)) for width in widths), np.zeros(count)]), np.zeros(count)
+    step = stepper(system, with_peaks) if (count >= MANY if lanes is None else lanes) and suits(system) else None
 
     def run(part: slice) -> None:
+        results = [one[part] for one in (*batch, done)]
+        if step:
+            run_lanes(code.program, step.addresses[0], sets[part], horizon, tolerance, horizon / LEAST_STEPS, *results)
+            return
         record = empty_record(code.program, min(8192, 1_000_000 // code.program.states))
         _run_all(
-            code.program, DORMAND_PRINCE, sets[part], inputs.knots, inputs.levels, float(inputs.horizon), tolerance,
-            record, final[part], peaks[part], done[part],
+            code.program, DORMAND_PRINCE, sets[part], inputs.knots, inputs.levels, horizon, tolerance, record,
+            system.state_count, *results,
         )  # fmt: skip
 
     size = max(8, -(-count // (4 * cores())))
     list(pool().map(run, [slice(first, first + size) for first in range(0, count, size)]))
     for i in np.flatnonzero(done == 0):  # stiff, very long, or failed
-        trajectory = simulate(system, replace(inputs, parameters=sets[i]), tolerance)
-        final[i], peaks[i] = trajectory.final, trajectory.peaks()[: peaks.shape[1]]
-    return final, peaks[:, :, 0, 0]
+        single = simulate(system, replace(inputs, parameters=sets[i]), tolerance)
+        ends = single.series(np.array([horizon])).values()
+        batch.final[i], batch.peaks[i] = single.final, single.peaks()[: widths[1], 0, 0]
+        batch.series[i] = np.concatenate([np.zeros(0), *(np.ravel(one) for one in ends)])
+        batch.lowest[i] = single.states[:, : system.state_count].min(initial=0.0)
+    return batch

@@ -1,0 +1,18 @@
+"""CasADi expressions as machine code that works on several sets of numbers at once."""
+
+import re
+
+from .native import Native
+
+WIDTH = 16  # a few registers' worth, so that the processor has other work while one division finishes
+
+
+class Vectors(Native):
+    """Each input and output is a row of WIDTH numbers, one for each lane."""
+
+    def _link(self, source: str, count: int, level: int) -> None:
+        source = re.sub(r"\b(double|i1)\b", rf"<{WIDTH} x \1>", source).replace(".f64", f".v{WIDTH}f64")
+        constant = r"(?<= )(0x[0-9a-f]{16}|-?\d\.0)\b"
+        source = re.sub(constant, lambda found: "<" + ", ".join([f"double {found[0]}"] * WIDTH) + ">", source)
+        source = re.sub(r"(?m)^(store .*|.* = load .*)$", r"\1, align 8", source)
+        super()._link(re.sub(r"\b(fadd|fsub|fmul)\b", r"\1 contract", source), count, 1)
