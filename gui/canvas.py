@@ -89,7 +89,9 @@ class Canvas(QWidget):
         return self.joining or (box is not None and abs(place - handle(box)) < 11)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if self._fitted:
+        # The form's scroll bar comes and goes, and the boxes must not jump with it.
+        slight = abs(event.size().width() - event.oldSize().width()) < 20
+        if self._fitted and not (slight and self._all_in_sight()):
             self.fit()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

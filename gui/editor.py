@@ -99,6 +99,9 @@ class Editor(QFrame):
         description = self.analysis.description
         for part in self._described:
             part.setVisible(description is not None)
+        if description is None and self.document.drawn:  # the canvas must not jump under the pointer later
+            self.facts.display([["R₀", "…"]])
+            self._described[0].show()
         if description is not None:
             self.facts.display([list(fact) for fact in description.facts.items()])
             while len(self.pictures) > len(description.pictures):

@@ -39,6 +39,7 @@ class Row(QWidget):
         super().__init__()
         self.field, self.document = field, field.document
         self.remove = button("Remove", self.delete, "link")
+        self.remove.setMinimumHeight(24)  # level with the entries
 
     def lay_out(self, *parts: QWidget, wide: QWidget) -> None:
         layout = row(*parts, self.remove, on=self, gap=8)

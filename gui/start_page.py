@@ -32,6 +32,9 @@ class Card(QPushButton):
     def sizeHint(self) -> QSize:
         return self._layout.sizeHint()
 
+    def minimumSizeHint(self) -> QSize:
+        return self._layout.minimumSize()
+
 
 class StartPage(QFrame):
     chosen = Signal(object)  # the Path of an example or a recent file
@@ -86,7 +89,6 @@ class StartPage(QFrame):
         column(scrolling(content), on=self)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        # Centred by margins: between stretches, Qt would wrap the cards for a width that they never get.
         side = max(24, (self.width() - WIDTH) // 2)
         self._content.setContentsMargins(side, 20, side, 20)
 
