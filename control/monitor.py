@@ -25,6 +25,11 @@ class Monitor:
         if self.progress is not None:
             self.progress(self.done, self.doing)
 
+    def restart(self, doing: str) -> None:
+        """A new piece of work, with a progress bar of its own."""
+        self.done = 0.0
+        self.stage(0.0, doing)
+
     @contextmanager
     def limited(self, seconds: float) -> Iterator[None]:
         earlier, self.deadline = self.deadline, min(self.deadline, time.monotonic() + seconds)

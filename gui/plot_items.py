@@ -8,6 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QGraphicsPathItem
 
 from ..scenarios.plots import PALETTE, Axis, Heat, Line, Plot
 from ..scenarios.wording import number
@@ -42,6 +43,11 @@ class Items:
             region = self._item("span", index, -10, lambda: pg.LinearRegionItem(movable=False, pen=pg.mkPen(None)))
             region.setRegion((span.start, span.stop))
             region.setBrush(colour(span.colour, 38))
+        for index, band in enumerate(plot.bands):
+            shape = self._item("band", index, -8, QGraphicsPathItem)
+            shape.setPath(pg.arrayToQPath(np.append(band.x, band.x[::-1]), np.append(band.low, band.high[::-1])))
+            shape.setPen(pg.mkPen(None))
+            shape.setBrush(colour(band.colour, round(255 * band.opacity)))
         for index, level in enumerate(plot.levels):
             rule = self._item("level", index, -5, lambda: pg.InfiniteLine(angle=0))
             rule.setPen(colour(level.colour), width=1.5 * self._pixel, style=Qt.PenStyle.DotLine)
@@ -113,6 +119,7 @@ def extents(plot: Plot) -> tuple[tuple[float, float], tuple[float, float]]:
         )
     xs: list[Any] = [_edges(line.x) if line.style == "bars" and len(line.x) else line.x for line in plot.lines]
     ys: list[Any] = [line.y for line in plot.lines] + [level.value for level in plot.levels]
+    ys += [band.high for band in plot.bands]
     ys += [0] * any(line.style == "bars" for line in plot.lines) + ([plot.marker.y] if plot.marker else [])
     return _extent(xs), _extent(ys)
 
@@ -120,6 +127,7 @@ def extents(plot: Plot) -> tuple[tuple[float, float], tuple[float, float]]:
 def legend(plot: Plot) -> str:
     """As rich text, with the labels escaped."""
     entries = {line.label: (_SIGNS[line.style], colour(line.colour)) for line in plot.lines}
+    entries |= {band.label: ("█", colour(band.colour, round(330 * band.opacity))) for band in plot.bands}
     entries |= {span.label: ("█", colour(span.colour, 70)) for span in plot.spans}
     entries |= {level.label: ("┅", colour(level.colour)) for level in plot.levels}
     if plot.marker is not None:

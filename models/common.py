@@ -49,6 +49,14 @@ class Simulation(Section):
     method: str | None = declare(
         "Method", "Decisions are made on the equations and replayed with this method.", default=None, editor="method"
     )
+    population: int | None = declare(
+        "People to simulate", "With individuals. If left out, the scenario's population, up to 100,000.", default=None,
+        unit="people", least=2, usual=(1000, 1_000_000),
+    )  # fmt: skip
+    runs: int = declare(
+        "Runs", "More runs give narrower errors.", default=100, least=1, most=10_000_000, usual=(10, 2000)
+    )
+    seed: int = declare("Seed", "The same seed gives the same runs.", default=1, least=0, usual=(1, 100))
     time_limit: float = declare(
         "Time limit", "The search stops after this long, and its answer is then doubtful.", default=120,
         unit="seconds", above=0, usual=(10, 600),

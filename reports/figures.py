@@ -69,6 +69,9 @@ def _draw(axes: Axes, plot: Plot) -> dict[str, Artist]:
     if plot.heat is not None:
         _heat(axes, plot.heat)
     drawn = [(line.label, _line(axes, line)) for line in plot.lines if np.isfinite(line.y).any()]
+    for band in plot.bands:
+        shade = axes.fill_between(band.x, band.low, band.high, color=PALETTE[band.colour], alpha=band.opacity, lw=0)
+        drawn.append((band.label, shade))
     for span in plot.spans:
         drawn.append((span.label, axes.axvspan(span.start, span.stop, color=PALETTE[span.colour], alpha=0.13, lw=0)))
     for level in plot.levels:

@@ -9,16 +9,19 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..control.checks import Evidence, verify
+from ..control.policy import Policy as ChosenPolicy
 from ..control.problem import Outcome, Problem
 from ..control.search import optimise
 from ..control.solution import Solution
 from ..models.arrays import Floats
 from ..models.declarations import declarations
 from ..models.equations import Equations
+from ..solvers.ensemble import Crowd
 from .assumptions import assumptions
 from .cautions import cautions
 from .limit_words import broken_limits, limit_prices, nearest_limits, price_sentences
 from .plots import Axis, Level, Line, Plot, Span
+from .replay import replay
 from .result import Description, Figure, Result, Table
 from .schedule_words import class_tables, order_sentence, schedule_data, schedule_sentence, schedule_table
 from .standard_plots import active_spans, colour, cost_curve, schedule_plots
@@ -32,6 +35,7 @@ class EquationStudy(Study):
     omissions: ClassVar[tuple[str, ...]] = ()
     series_labels: ClassVar[dict[str, tuple[str, str]] | None] = None  # of those that count people, with colours
     infected_label = "Infectious"
+    outcome_labels: ClassVar[dict[str, str]] = {}  # of a crowd's further outcomes, which count people
     horizon_matters = True  # whether costs stop at the horizon
 
     solution: Solution
@@ -143,6 +147,28 @@ class EquationStudy(Study):
 
     def warnings(self) -> Iterator[str]:
         return cautions(self)
+
+    # Person by person
+
+    @property
+    def decides(self) -> bool:
+        return bool(self.problem.choices or self.problem.channels)
+
+    @property
+    def head_count(self) -> int:
+        """Of the individuals that are simulated."""
+        return self.spec.simulation.population or round(min(self.spec.setting.population or 10_000, 100_000))
+
+    def crowd(self, policy: ChosenPolicy, times: Floats) -> Crowd:
+        """For a kind with the method "agents". Its outcomes must include peak_infected and cost."""
+        raise NotImplementedError
+
+    def why_equations_mislead(self) -> str:
+        return "They assume a population so large that chance evens out."
+
+    def replay(self, result: Result) -> Iterator[Result]:
+        if self.method == "agents" and self.best.cost < np.inf:
+            yield from replay(self, result)
 
     # In words
 

@@ -36,6 +36,18 @@ class Line:
 
 
 @dataclass(frozen=True)
+class Band:
+    """The shaded space between two curves."""
+
+    label: str
+    x: Floats
+    low: Floats
+    high: Floats
+    colour: str = "blue"
+    opacity: float = 0.2
+
+
+@dataclass(frozen=True)
 class Span:
     """A shaded stretch of the x axis, such as the time that a policy is in force. One legend entry per label."""
 
@@ -87,3 +99,4 @@ class Plot:
     levels: list[Level] = field(default_factory=list)
     marker: Marker | None = None
     heat: Heat | None = None
+    bands: list[Band] = field(default_factory=list)

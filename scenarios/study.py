@@ -25,6 +25,9 @@ class Study(ABC):
     # Limits that a form offers: a label, the list that it joins, and a first inequality.
     usual_limits: ClassVar[tuple[tuple[str, str, str], ...]] = ()
 
+    cluster: str | None = None  # the address of a Dask scheduler for random runs
+    watched = False  # whether anyone looks at results before the last
+
     def __init__(self, spec: Spec, monitor: Monitor) -> None:
         self.spec, self.monitor = spec, monitor
 
@@ -50,6 +53,14 @@ class Study(ABC):
     @abstractmethod
     def solve(self, description: Description) -> Result:
         """The checked answer, with the plots that come free with it."""
+
+    @property
+    def method(self) -> str:
+        return self.spec.simulation.method or self.methods[0]
+
+    def replay(self, result: Result) -> Iterator[Result]:
+        """After `solve`, the result by the scenario's own method, if that is another; and again as it improves."""
+        yield from ()
 
     def slow_plots(self) -> Iterator[Plot]:
         """After `solve`, the plots that need more solving. One that fills in is yielded again under its title."""
