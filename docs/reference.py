@@ -12,6 +12,7 @@ PAGE = Path(__file__).with_name("scenario-file.md")
 MARK = "<!-- The rest of this page is written by docs/reference.py. -->\n"
 _VALUES = {
     "flag": "`true` or `false`",
+    "first_cases": "a share above 0, up to 1; or a list of names",
     "date": "a date",
     "limits": "a list of inequalities",
     "expression": "an expression",

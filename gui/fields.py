@@ -108,6 +108,27 @@ class NumberField(Field):
             self.unit.setText(" · ".join(filter(None, ("calculated", self.unit.text()))))
 
 
+class FirstCasesField(NumberField):
+    """A share, or the names of people in the contact file."""
+
+    def build(self) -> None:
+        super().build()
+        self.names = Entry("Names of the first cases", "or their names, with commas between")
+        self.names.entered.connect(self._name)
+        self.body.addWidget(self.names)
+        self._share = 0.01
+
+    def _name(self, text: str) -> None:
+        self.set([name.strip() for name in text.split(",") if name.strip()] or self._share)
+
+    def display(self, value: Any, known: Known) -> None:
+        named = isinstance(value, list)
+        self._share = value if typed.is_number(value) else self._share
+        super().display(None if named else value, known)
+        self.names.display(", ".join(map(str, value)) if named else "")
+        self.names.setVisible(named or self.document.get("model.network.path") is not None)
+
+
 class TextField(Field):
     hint = ""
 

@@ -119,6 +119,7 @@ class VariantField(Field):
 EDITORS: dict[str, type[Field]] = {
     "number": fields.NumberField,
     "integer": fields.NumberField,
+    "first_cases": fields.FirstCasesField,
     "flag": fields.FlagField,
     "choice": fields.ChoiceField,
     "text": fields.TextField,

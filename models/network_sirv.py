@@ -1,14 +1,16 @@
 """An SIR outbreak with vaccination on a large contact network (Ferreyra, Jonckheere and Pinasco, 2021)."""
 
-from typing import Literal, Self
+import math
+from typing import Literal, Self, cast
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from .arrays import Floats
-from .declarations import Lever, Section, declare
+from .contacts import Contacts
+from .declarations import Declaration, Lever, Section, declare
 from .equations import Equations
-from .errors import InputError
+from .errors import InputError, quote
 from .expressions import evaluate, parse
 from .networks import Degrees, Network
 
@@ -32,18 +34,56 @@ class Model(Section):
         "Recovery rate", "One over the infectious period.", symbol="γ", unit="per {time}", default=None, above=0,
         usual=(0.02, 1),
     )  # fmt: skip
-    initial_infected: float = declare(
-        "Infectious at the start", "The share of people who are infectious at time 0.", symbol="ε", unit="share",
-        above=0, most=1, usual=(0.0001, 0.05),
+    initial_infected: float | list[str | int] = declare(
+        "Infectious at the start", "The share of people who are infectious at time 0. With a contact file, it may "
+        "be a list of their names.", symbol="ε", unit="share", usual=(0.0001, 0.05), editor="first_cases",
     )  # fmt: skip
     network: Network = declare("Contact network", "How many contacts people have.")
+    extra_contacts: float = declare(
+        "Extra contacts of super-spreaders", "The mean gain over all cases; they go to people chosen at random.",
+        symbol="K", unit="contacts", default=0, least=0, most=1000, usual=(0, 5), advanced=True,
+    )  # fmt: skip
+    superspreader_share: float = declare(
+        "Super-spreaders", "The share of cases who gain all of those contacts.", unit="share", default=0.2,
+        least=0.001, most=1, advanced=True,
+    )  # fmt: skip
+
+    @field_validator("initial_infected")
+    @classmethod
+    def _share_or_names(cls, given: float | list[str | int]) -> float | list[str | int]:
+        if not isinstance(given, list):
+            Declaration("", "", unit="share", above=0, most=1).check(given)
+        elif not given:
+            raise InputError("", "the list names nobody.")
+        return given
+
+    def first_cases(self, contacts: Contacts | None) -> list[int] | None:
+        """Their positions in the contact file, if they are named."""
+        if not isinstance(self.initial_infected, list):
+            return None
+        if contacts is None:
+            raise InputError("model.initial_infected", "first cases can be named only with a contact file.")
+        positions = {name: i for i, name in enumerate(contacts.names)}
+        for name in map(str, self.initial_infected):
+            if name not in positions:
+                raise InputError("model.initial_infected", f"{quote(name)} is not in the contact file.")
+        return sorted({positions[str(name)] for name in self.initial_infected})
+
+    def seed_share(self, contacts: Contacts | None) -> float:
+        named = self.first_cases(contacts)
+        return len(named) / len(contacts.names) if named and contacts else cast(float, self.initial_infected)
+
+    def _reach(self, degrees: Degrees) -> float:
+        """R0 if every contact were infected: the spectral radius of [[excess, mean], [K, K]]."""
+        excess, extra = degrees.mean_excess, self.extra_contacts
+        return (excess + extra + math.sqrt((excess - extra) ** 2 + 4 * degrees.mean * extra)) / 2
 
     def rates(self, degrees: Degrees) -> tuple[float, float]:
         """The transmission and recovery rates, whichever way they were given."""
         recovery = self.recovery_rate or 1 / (self.infectious_period or 1)
         if self.r0 is None:
             return self.transmission_rate or 0.0, recovery
-        ceiling = degrees.mean_excess
+        ceiling = self._reach(degrees)
         if self.r0 >= ceiling:
             raise InputError(
                 "model.r0",
@@ -54,7 +94,7 @@ class Model(Section):
 
     def reproduction_number(self, degrees: Degrees) -> float:
         transmission, recovery = self.rates(degrees)
-        return transmission / (transmission + recovery) * degrees.mean_excess
+        return transmission / (transmission + recovery) * self._reach(degrees)
 
 
 class Policy(Section):
@@ -73,6 +113,14 @@ class Policy(Section):
         "Stop time", "When vaccination ends; the horizon if left out.", symbol="t₁", unit="{times}", default=None,
         least=0, modes=("per_degree",),
     )  # fmt: skip
+    quarantine_threshold: Lever | None = declare(
+        "Quarantine threshold", "Quarantine is in force while more than this share is infectious.", symbol="I_q",
+        unit="share", default=None, least=0, most=1, usual=(0, 0.1), advanced=True,
+    )  # fmt: skip
+    quarantine_acceptance: Lever | None = declare(
+        "Quarantine acceptance", "The share of transmissions that quarantine stops.", symbol="q", unit="share",
+        default=None, least=0, most=1, usual=(0, 1), advanced=True,
+    )  # fmt: skip
     decided_by: Literal["planner", "individuals"] = declare(
         "Who decides", "A planner minds everyone's cost. Individuals mind their own, and each stops when a dose is no "
         "longer worth its price.", default="planner",
@@ -86,11 +134,13 @@ class Policy(Section):
                 "stop_time",
                 f"{self.stop_time.bounds[1]:g} is before the start time, {self.start_time.bounds[0]:g}.",
             )
+        if self.quarantine_threshold is not None and self.quarantine_acceptance is None:
+            raise InputError("quarantine_acceptance", "missing: a threshold needs the share that quarantine stops.")
         if self.decided_by == "individuals":
             if self.stop_time is not None and not self.stop_time.decided:
                 raise InputError("stop_time", "individuals choose when to stop: give a range, or leave it out.")
-            for key in ("rate", "start_time"):
-                if getattr(self, key).decided:
+            for key in ("rate", "start_time", "quarantine_threshold", "quarantine_acceptance"):
+                if (lever := getattr(self, key)) and lever.decided:
                     raise InputError(key, "individuals choose only when to stop: give a fixed value.")
         return self
 
@@ -129,12 +179,12 @@ class Costs(Section):
     )  # fmt: skip
 
 
-def equations(model: Model, policy: Policy, costs: Costs, degrees: Degrees, horizon: float) -> Equations:
+def equations(model: Model, policy: Policy, costs: Costs, degrees: Degrees, seed: float, horizon: float) -> Equations:
     transmission, recovery = model.rates(degrees)
     eq = Equations(horizon, index="k")
     eq.constant("k", degrees.k, symbol="k")
     eq.constant("xi", policy.weights(degrees.k))
-    eq.parameters(p=degrees.share, m=degrees.mean, r=transmission, gamma=recovery, epsilon=model.initial_infected)
+    eq.parameters(p=degrees.share, m=degrees.mean, r=transmission, gamma=recovery, epsilon=seed)
     eq.parameters(c_I=costs.infection, c_V=costs.dose, c_E=costs.effort)
     eq.lever("rate", policy.rate, idle=0, symbol="nu")
     eq.lever("start_time", policy.start_time, symbol="t_0")
@@ -147,22 +197,34 @@ def equations(model: Model, policy: Policy, costs: Costs, degrees: Degrees, hori
     eq.lever("stop_time", stop, symbol="t_1", classes=classes, shares=degrees.share if classes else None)
 
     eq.define("u", "rate * during(start_time, stop_time)", "the vaccination rate in force")
-    eq.define("s", "(1 - epsilon) * p * a^k * exp(-xi * U)", "susceptible, with k contacts")
+    # The terms for quarantine and super-spreaders appear only where they are used.
+    r, extra = "r", model.extra_contacts > 0
+    if policy.quarantine_acceptance:
+        eq.lever("quarantine_threshold", policy.quarantine_threshold or Lever(value=0), symbol="I_q")
+        eq.lever("quarantine_acceptance", policy.quarantine_acceptance, idle=0, symbol="q")
+        eq.define(r := "r_q", "r * (1 - quarantine_acceptance * (I > quarantine_threshold))", "under quarantine")
+    eq.define("s", f"(1 - epsilon) * p * a^k * exp(-xi * U{' - h' * extra})", "susceptible, with k contacts")
     eq.define("S", "sum(s)", "susceptible")
     eq.define("S_1", "sum(k * s) / a", "their contacts")
     eq.define("S_2", "sum(k * (k - 1) * s) / a^2", "their pairs of contacts")
+    eq.define("cases", f"{r} * (phi * S_1{' + x * S' * extra})", "infections per unit of time")
     eq.define("doses", "sum(xi * u * s)", "doses per unit of time")
-    eq.state("a", "1", "-r * phi", "a contact has not transmitted")
-    eq.state("phi", "epsilon", "-(r + gamma) * phi + r * phi * S_2 / m", "and its other end is infectious")
+    eq.state("a", "1", f"-{r} * phi", "a contact has not transmitted")
+    onward = f"{r} * (phi * S_2{' + x * S_1' * extra}) / m"
+    eq.state("phi", "epsilon", f"-({r} + gamma) * phi + {onward}", "and its other end is infectious")
+    if extra:
+        eq.parameters(K=model.extra_contacts)
+        eq.state("x", "K * epsilon", f"K * cases - ({r} + gamma) * x", "super-spreaders' live extra contacts")
+        eq.state("h", "0", f"{r} * x", "the hazard from those so far")
     eq.state("U", "0", "u", "vaccination so far", size=len(classes) or 1)
-    eq.state("I", "epsilon", "r * phi * S_1 - gamma * I", "infectious")
+    eq.state("I", "epsilon", "cases - gamma * I", "infectious")
     eq.state("V", "0", "doses", "vaccinated")
     eq.define("R", "1 - S - I - V", "recovered")
 
     eq.series("S", "I", "R", "V")
     eq.watch(infected="I")
     if policy.decided_by == "individuals":
-        eq.define("Lambda", "-k * log(a)", "the hazard that a person has met so far")
+        eq.define("Lambda", "-k * log(a)" + " + h" * extra, "the hazard that a person has met so far")
         eq.watch(hazard="Lambda")
     eq.running_cost("Illness", "c_I * I")
     eq.running_cost("Doses", "c_V * doses")

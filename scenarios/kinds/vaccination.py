@@ -76,8 +76,8 @@ class Vaccination(EquationStudy):
         return self.equations_for(self.spec.policy)
 
     def equations_for(self, policy: network_sirv.Policy) -> Equations:
-        spec = self.spec
-        return network_sirv.equations(spec.model, policy, spec.costs, self.degrees, spec.setting.horizon)
+        spec, seed = self.spec, self.spec.model.seed_share(self.contacts)
+        return network_sirv.equations(spec.model, policy, spec.costs, self.degrees, seed, spec.setting.horizon)
 
     def facts(self) -> dict[str, str]:
         facts = {
@@ -119,6 +119,11 @@ class Vaccination(EquationStudy):
             {"nodes": len(self.contacts.names), "edges": len(self.contacts.pairs)} if self.contacts else {}
         )
 
+    def quarantine(self) -> dict[str, Lever]:
+        """Its levers, fixed as in the answer."""
+        levers = [name for name in self.problem.equations.levers if name.startswith("quarantine")]
+        return {name: Lever(value=self.value(name)) for name in levers}
+
     def stop_time(self) -> float:
         return self.value("stop_time")
 
@@ -142,6 +147,12 @@ class Vaccination(EquationStudy):
         return [Span("Vaccinating", *active.edges[i : i + 2]) for i in np.flatnonzero(active.levels)]
 
     def answer(self) -> str:
+        if not (levers := self.quarantine()) or not (accepted := levers["quarantine_acceptance"].bounds[0]):
+            return self.campaign_sentence()
+        above = self.units.people(levers["quarantine_threshold"].bounds[0])
+        return f"{self.campaign_sentence()} Quarantine stops {percent(accepted)} of transmission while over {above} are infectious."
+
+    def campaign_sentence(self) -> str:
         spans, moment, rate = self.spans(), self.units.moment, self.spec.policy.rate
         decided = bool(self.problem.choices or self.problem.channels)
         cases = self.units.people(self.totals(self.best)[0])
@@ -179,7 +190,7 @@ class Vaccination(EquationStudy):
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
-        if self.contacts and self.spec.model.initial_infected * len(self.contacts.names) < 1:
+        if self.contacts and self.spec.model.seed_share(self.contacts) * len(self.contacts.names) < 0.999:
             yield (
                 f"{percent(self.spec.model.initial_infected)} of these {len(self.contacts.names):,} people is less "
                 "than one first case, so the equations start the outbreak more slowly than a real one could."
@@ -223,7 +234,8 @@ class Vaccination(EquationStudy):
     def _switching_function(self) -> Plot:
         """Of the same campaign, seen as a schedule that could have been anything."""
         rate = Lever(min=0, max=self.value("rate"), over_time=True)
-        equations = self.equations_for(network_sirv.Policy(rate=rate, weight=self.spec.policy.weight))
+        free = {"rate": rate, "start_time": Lever(value=0), "stop_time": None}
+        equations = self.equations_for(self.spec.policy.model_copy(update=self.quarantine() | free))
         equations.limit(self.spec.limits)
         problem = Problem(equations, self.monitor)
         found = pontryagin(problem, Policy(problem.parameters, (self.campaign,)))

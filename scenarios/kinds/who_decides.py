@@ -13,7 +13,6 @@ from ...control.nash import Equilibrium, StoppingGame, subsidies
 from ...control.problem import Outcome, Problem
 from ...control.search import optimise
 from ...control.solution import Solution
-from ...models import network_sirv
 from ...models.arrays import Floats
 from ..plots import Axis, Level, Line, Plot, Span
 from ..result import Figure, Table
@@ -71,12 +70,10 @@ class Planner(Vaccination):
 
     @cached_property
     def game(self) -> StoppingGame:
-        """At the answer's rate and start time."""
-        spec, horizon = self.spec, self.spec.setting.horizon
+        """For a scenario in which only the stop times are decided."""
+        spec = self.spec
         fixed = {key: getattr(spec.policy, key).bounds[0] for key in ("rate", "start_time")}
-        policy = network_sirv.Policy(
-            **fixed, weight=spec.policy.weight, stop_time=spec.policy.stop(horizon), decided_by="individuals"
-        )
+        policy = spec.policy.model_copy(update={"decided_by": "individuals"})
         problem = Problem(self.equations_for(policy), self.monitor)
         return StoppingGame(
             problem, problem.system.watched_rows["hazard"], spec.costs.infection, spec.model.rates(self.degrees)[1],
@@ -110,7 +107,7 @@ class Planner(Vaccination):
 
     def evidence_plots(self) -> Iterator[Plot]:
         yield self.stops_plot(self.stop_times())
-        if not (self.spec.policy.rate.decided or self.spec.policy.start_time.decided):
+        if not self.problem.channels and all(choice.of for choice in self.problem.choices):
             left_alone = self.game.equilibrium()
             if left_alone.converged:
                 yield self.stops_plot(self.stop_times() | {"People themselves": left_alone.stops})
