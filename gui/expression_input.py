@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QPointF, QStringListModel, Qt
+from PySide6.QtCore import QEvent, QPointF, QRect, QStringListModel, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QCompleter, QWidget
 
@@ -30,9 +30,7 @@ class ExpressionEntry(Entry):
         words = completions(word_before(self.text(), self.cursorPosition()), self.names) if self.names else []
         self._words.setStringList(words)
         if words:
-            below = self.cursorRect()
-            below.setWidth(170)
-            self.suggestions.complete(below)
+            self.suggestions.complete(QRect(self.cursorRect().left(), 0, 170, self.height() + 1))
         elif popup := self.suggestions.popup():
             popup.hide()
 
@@ -79,7 +77,7 @@ class ExpressionInput(QWidget):
             for key, text in ((edits.PARAMETERS, "Make it a parameter"), (edits.LEVERS, "Make it a lever"))
         }
         self._advice = QWidget()
-        row(self.note, *self.offers.values(), on=self._advice, gap=8).setStretch(0, 1)
+        column(self.note, row(*self.offers.values(), None, gap=12), on=self._advice, gap=0)
         column(self.entry, self._advice, on=self, gap=1)
         self.setFocusProxy(self.entry)
         self._advice.hide()

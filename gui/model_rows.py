@@ -165,7 +165,7 @@ class CompartmentRow(NamedRow):
 
 
 class FlowRow(Row):
-    END_WIDTH = 76
+    END_WIDTH = 100
 
     def __init__(self, field: Field) -> None:
         super().__init__(field)

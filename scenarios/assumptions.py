@@ -24,12 +24,13 @@ def assumptions(spec: Spec, units: Units) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def _drawn(model: Any, units: Units) -> Iterator[Table]:
+def _drawn(model: Section, units: Units) -> Iterator[Table]:
     """A model whose names are the user's own has a table for each sort of name."""
     for key, declared in declarations(type(model)).items():
         value = getattr(model, key)
         if declared.editor == "compartments":
-            rows = [[name, shown(start), shown(name in model.infected)] for name, start in value.items()]
+            infected = getattr(model, "infected", [])
+            rows = [[name, shown(start), shown(name in infected)] for name, start in value.items()]
             yield Table(declared.label, ["Name", "Initial value", "Infected"], rows)
         elif declared.editor == "flows":
             rows = [[flow.label, flow.rate] for flow in value]

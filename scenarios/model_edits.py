@@ -133,9 +133,10 @@ def rename(scenario: Scenario, old: str, new: str) -> Scenario:
     for place in (*FIRST_VALUES, POSITIONS):
         if old in (holder := _at(document, place)):
             if isinstance(holder, AbstractTable) and not getattr(holder[old], "is_super_table", bool)():
-                holder.value._replace(old, new, holder.item(old))  # no public call keeps a key's place and comment
-                if isinstance(headed := holder.item(new), Table):
-                    headed.display_name = None  # its heading still spells the old name
+                item: Any = holder.item(old)
+                holder.value._replace(old, new, item)  # no public call keeps a key's place and comment
+                if isinstance(item, Table):
+                    item.display_name = None  # its heading still spells the old name
             else:
                 holder[new] = holder.pop(old)
     return _written(scenario, document)

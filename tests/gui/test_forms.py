@@ -5,6 +5,7 @@ import datetime
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QLabel
 
+from epilever.gui.diagram_field import DiagramField
 from epilever.gui.form import EDITORS
 from epilever.models.declarations import declarations
 from epilever.scenarios.kinds import KINDS, kind_named
@@ -14,7 +15,7 @@ def test_every_declared_editor_has_a_field():
     sections = [section for kind in KINDS for section in kind_named(kind).sections().values()]
     for section in sections:
         for declaration in declarations(section).values():
-            assert declaration.editor in EDITORS
+            assert declaration.editor in (*EDITORS, *DiagramField.covers)
             sections.extend(declaration.variants.values())
 
 
