@@ -11,6 +11,7 @@ from ..scenarios.plots import PALETTE
 from . import theme
 
 GRID = 10
+LEAST_HEIGHT, MOST_HEIGHT = 300, 460  # the line under the canvas stays in sight on a small screen
 Selection = str | int | None  # a compartment's name, or a flow's index
 _NUDGES = {Qt.Key.Key_Left: -GRID, Qt.Key.Key_Right: GRID, Qt.Key.Key_Up: -GRID * 1j, Qt.Key.Key_Down: GRID * 1j}
 
@@ -28,7 +29,7 @@ class Canvas(QWidget):
         self.setAccessibleName("Flow diagram")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
-        self.setFixedHeight(300)
+        self.setFixedHeight(LEAST_HEIGHT)
         self.diagram = Diagram([], [])
         self.selection: Selection = None
         self.faulty: set[int] = set()
@@ -55,6 +56,7 @@ class Canvas(QWidget):
 
     def fit(self) -> None:
         low, high = self.diagram.bounds
+        self.setFixedHeight(min(max(LEAST_HEIGHT, round((high - low).imag) + 36), MOST_HEIGHT))
         self.scale = min(1.0, self.width() / ((high - low).real + 44), self.height() / ((high - low).imag + 36))
         self._centre, self._fitted = (low + high) / 2, True
         self.update()

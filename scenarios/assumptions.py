@@ -50,7 +50,8 @@ def _rows(section: Section, units: Units) -> Iterator[list[str]]:
         if declared.whole_table:
             yield from ([name, "", shown(one), ""] for name, one in value.items())
         elif isinstance(value, Section):
-            yield [declared.label, "", value.heading, ""]
+            if value.heading:
+                yield [declared.label, "", value.heading, ""]
             yield from _rows(value, units)
         else:
             value = PurePath(value).name if declared.editor == "file" and isinstance(value, str) else value
@@ -81,7 +82,7 @@ def shown(value: Any) -> str:
         case bool():
             return "yes" if value else "no"
         case int() | float():
-            return number(value, 8)
+            return f"{value:.8g}" if 0 < abs(value) < 1e-5 else number(value, 8)
         case datetime.date():
             return f"{value.day} {value:%B %Y}"
         case dict():

@@ -4,7 +4,9 @@ import cmath
 import math
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 # A point is a complex number, x + iy, with y downwards.
@@ -95,7 +97,9 @@ def draw(model: dict[str, Any]) -> Diagram:
     for index, (source, target) in ends.items():
         if index not in paths:
             paths[index] = _outside(boxes[source or target or ""], list(paths.values()), birth=source is None)
-    return Diagram(list(boxes.values()), [_arrow(i, paths[i], str(flows[i].get("rate", ""))) for i in flows])
+    inked = {cell for box in boxes.values() for cell in _cells(box.centre, box.half)}
+    inked |= {cell for path in paths.values() for point in path for cell in _cells(point)}
+    return Diagram(list(boxes.values()), [_arrow(i, paths[i], str(flows[i].get("rate", "")), inked) for i in flows])
 
 
 def free_place(wanted: complex, taken: list[complex]) -> complex:
@@ -133,7 +137,8 @@ def _layout(names: list[str], ends: list[tuple[Any, Any]]) -> dict[str, complex]
     places: dict[str, complex] = {}
     for name in sorted(names, key=lambda name: -reach[name]):
         places[name] = free_place(complex(columns[name] * STEP.real), list(places.values()))
-    return places
+    tangled = sum(None not in pair for pair in ends) > 1.5 * len(names)
+    return {name: place * (1.6 if tangled else 1) for name, place in places.items()}
 
 
 def _between(source: Box, target: Box, boxes: list[Box], shared: int) -> list[complex]:
@@ -142,8 +147,9 @@ def _between(source: Box, target: Box, boxes: list[Box], shared: int) -> list[co
     left = -1j * _unit(stop - start)
     near = [box for box in boxes if box not in (source, target) and abs(box.centre - start) < abs(stop - start) + 150]
     curves = []
+    upwards = 1 if shared or left.imag <= 0 else -1  # the layout grows downwards, so the room is above
     for bend in (0, 130, -130, 220, -220):
-        control = (start + stop) / 2 + left * (bend + 44 * shared**2)
+        control = (start + stop) / 2 + left * (upwards * bend + 44 * shared**2)
         curves.append([(1 - s) ** 2 * start + 2 * s * (1 - s) * control + s**2 * stop for s in _ALONG])
         if not any(box.holds(point, 14) for box in near for point in curves[-1][::3]):
             break
@@ -167,28 +173,42 @@ def _outside(box: Box, paths: list[list[complex]], birth: bool) -> list[complex]
     return path[::-1] if birth else path
 
 
-def _arrow(index: int, path: list[complex], rate: str) -> Arrow:
-    lines, middle = _lines(rate), len(path) // 2
-    chord, centre = path[-1] - path[0], (path[middle] + path[(len(path) - 1) // 2]) / 2
+def _arrow(index: int, path: list[complex], rate: str, inked: set[tuple[int, int]]) -> Arrow:
+    """Its rate takes the first spot that covers least ink, and adds its own."""
+    half = _half(lines := _lines(rate))
+    label = min(_spots(path, lines), key=lambda spot: len(_cells(spot, half) & inked))
+    inked |= _cells(label, half)
+    return Arrow(index, path, lines, label)
+
+
+def _spots(path: list[complex], lines: list[str]) -> Iterator[complex]:
+    """Beside the arrow, from its middle outwards: outside a curve, and above a line, before the other side."""
+    chord, half, gap = path[-1] - path[0], _half(lines), 7
     side = -1j * _unit(chord)
-    bulge = ((centre - (path[0] + path[-1]) / 2) / side).real
-    # Outside a curve; above a straight line, or below one that slopes down, where a level neighbour cannot be.
-    if bulge < -1 or (abs(bulge) <= 1 and side.imag * (-1 if chord.imag > 30 else 1) > 0.01):
+    bulge = ((path[len(path) // 2] - (path[0] + path[-1]) / 2) / side).real
+    if bulge < -1 or (abs(bulge) <= 1 and side.imag > 0.01):
         side = -side
-    half, gap = _half(lines), 4
     if abs(chord.imag) < 30:  # a line that is longer than a level arrow must clear the boxes at its ends
         wide = [row for row, line in enumerate(reversed(lines)) if LETTER * len(line) > abs(chord) + 8]
-        gap = max([gap, *(BOX_HEIGHT // 2 + 1 - LINE * row for row in wide)])
-    return Arrow(index, path, lines, centre + side * (gap + abs(side.real) * half.real + abs(side.imag) * half.imag))
+        gap = max([gap, *(BOX_HEIGHT // 2 + 6 - LINE * row for row in wide)])
+    away = side * (gap + abs(side.real) * half.real + abs(side.imag) * half.imag)
+    for part in (0.5, 0.35, 0.65, 0.2, 0.8):
+        yield from (path[round(part * (len(path) - 1))] + sign * away for sign in (1, -1))
+
+
+def _cells(centre: complex, half: complex = 0j) -> set[tuple[int, int]]:
+    """The squares of a fine grid that a rectangle touches."""
+    low, high = (centre - half) / 5, (centre + half) / 5
+    return set(product(range(round(low.real), round(high.real) + 1), range(round(low.imag), round(high.imag) + 1)))
 
 
 def _lines(rate: str) -> list[str]:
     """A rate as it would be printed, in at most three short lines."""
-    text = re.sub(r"\w+", lambda word: _GREEK.get(word[0], word[0]), rate[:200])
+    text = re.sub(r"[^\W\d]+", lambda word: _GREEK.get(word[0], word[0]), rate[:200])
     text = "".join(filter(str.isprintable, text)).replace(" ", "").replace("**", "^")
     lines = [""]
     for piece in re.split(r"(?<=[·/+,])", text.replace("*", "·").replace("-", "−")):
-        if len(lines[-1]) > 3 and len(lines[-1] + piece) > 14:
+        if len(lines[-1]) > 3 and len(piece) > 1 and len(lines[-1] + piece) > 14:
             lines.append("")
         lines[-1] += piece
     lines = lines if len(lines) <= 3 else [*lines[:2], lines[2] + "…"]
