@@ -26,6 +26,7 @@ _VALUES = {
     "definitions": "a table of expressions",
     "positions": "a table of pairs",
     "levers": "a number, or a range; may be `over_time` and `per_group`",
+    "groups": "a table: see [Groups](groups.md)",
     "variant": "a table with a `kind`, below",
 }
 

@@ -13,7 +13,7 @@ from .declarations import Section, declare
 from .errors import InputError, quote
 
 MAX_GROUPS = 100
-FAR_FROM_RECIPROCAL = 0.1  # of all contacts; a survey's own noise stays below this
+FAR_FROM_RECIPROCAL = 0.1  # of all contacts
 
 
 class Groups(Section):

@@ -32,8 +32,11 @@ def read_sizes(text: str) -> Labelled:
         rows.pop()
     if not rows:
         raise InputError("", "its last column holds no numbers.")
-    if width > 1 and len(rows) > 2 and not ages_in(rows[0].cells[:1]) and ages_in([row.cells[0] for row in rows[1:]]):
+    dated = width > 1 and re.fullmatch(r"(19|20)\d\d", rows[0].cells[-1]) and not ages_in(rows[0].cells[:1])
+    if dated and ages_in([row.cells[0] for row in rows[1:]]):
         rows.pop(0)  # a heading such as "age, 2024"
+    if len(rows) > 5 and _counts([row.cells[-1] for row in rows]):
+        raise InputError("", "its last column only counts the rows: put the sizes there.")
     _check_whole(text, rows)
     width = _width(rows)
     columns = [tuple(row.cells[i] for row in rows) for i in range(width - 1)]

@@ -106,6 +106,8 @@ def test_sizes_follow_their_labels(groups):
         ({"contacts": ",a,b\nb,1,2\na,3,4\n"}, "contacts", "different orders"),
         ({"contacts": [[1] * 101] * 101}, "contacts", "the limit is 100"),
         ({"contacts": ("1," * 100 + "1\n") * 101}, "contacts", "the limit is 100"),
+        ({"sizes": "0,\n1,\n2,\n3,\n4,\n5,\n"}, "sizes", "only counts the rows"),
+        ({"sizes": "n/a,5\n1,6\n2,7\n"}, "sizes", "3 sizes"),
         ({"sizes": [1, 0]}, "sizes", "nobody"),
         ({"sizes": "104,500\n98,200\n"}, "sizes", "one number or two"),
         ({"sizes": "a;104.500\nb;98.200\n"}, "sizes", "may be 104.5 or 104500"),
