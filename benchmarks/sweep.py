@@ -37,7 +37,7 @@ def their_model():
     runner = roadrunner.RoadRunner()
     runner.addCompartment("everyone", 1, False)
     for name, share in START.items():
-        runner.addSpecies(name, "everyone", share, True, False, "", False)
+        runner.addSpecies(name, "everyone", initAmount=share, hasOnlySubstanceUnits=True, forceRegenerate=False)
     for name in RANGES:
         runner.addParameter(name, 1, False)
     for source, target, rate in FLOWS:
@@ -81,12 +81,13 @@ def main():
     seconds = median_seconds(lambda: ours(scenario), 15)
     print(f"sweep: {1e3 * seconds:.1f} ms ({first:.2f} s the first time), largest error in a final share {error:.1e}")
     for name, stiff in (("Adams", False), ("BDF", True)):
-        for tolerance in 10 ** -np.arange(5, 13, 0.25):  # the loosest that is as accurate
+        for tolerance in 10 ** -np.arange(8, 13, 0.25):  # the loosest that is as accurate
             if np.abs(theirs(runner, SETS[SAMPLE], stiff, tolerance) - exact).max() <= error:
                 break
+        started = time.perf_counter()  # the search above has warmed it
         gap = np.abs(theirs(runner, SETS, stiff, tolerance) - ends).max()
+        peer = time.perf_counter() - started
         assert gap < 1e-7, f"the outcomes differ by {gap}"
-        peer = median_seconds(lambda stiff=stiff, tolerance=tolerance: theirs(runner, SETS, stiff, tolerance), 3)
         print(f"  CVODE {name}, rtol {tolerance:.0e}: {peer:.2f} s, {peer / seconds:.0f} times ours; gap {gap:.0e}")
 
 

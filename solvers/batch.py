@@ -16,7 +16,7 @@ from .simulation import LEAST_STEPS, Inputs, empty_record, simulate
 from .tableaus import DORMAND_PRINCE, Tableau
 from .threads import cores, pool
 
-MANY = 4000  # fewer sets are done before the code for vector lanes would be compiled
+MANY = 4000  # below this, compiling the code for vector lanes may take longer than it saves
 
 
 class Batch(NamedTuple):
