@@ -33,6 +33,7 @@ class Answer(QFrame):
         self.main_plot = PlotView(height=150)
         self.details = Details()
         self.details.plot_added.connect(self._connect)
+        self.details.enlarge.toggled.connect(self.refresh, Qt.ConnectionType.QueuedConnection)
         self._connect(self.main_plot)
 
         self.body = frame("paper")
@@ -67,15 +68,17 @@ class Answer(QFrame):
     def _show(self, result: Result, fade: bool) -> None:
         analysis = self.analysis
         self.sentence.setText(result.answer)
-        say(self.findings, " ".join(result.findings))
-        say(self.warnings, "\n".join(result.warnings))
+        overview = not self.details.enlarge.isChecked()
+        say(self.findings, " ".join(result.findings) * overview)
+        say(self.warnings, "\n".join(result.warnings) * overview)
         self.figures.display(result.figures)
+        self.figures.setVisible(overview and bool(result.figures))
         plots = {plot.title: plot for plot in result.plots}
         if analysis.tried and analysis.result:  # the optimum's curve stays, to show what the trial loses
             plots |= {plot.title: plot for plot in analysis.result.plots if plot.marker}
         trial = (analysis.trial.x, analysis.trial.y) if analysis.trial else None
         ordered = list(plots.values())
-        self.main_plot.setVisible(bool(ordered))
+        self.main_plot.setVisible(overview and bool(ordered))
         if ordered:
             self.main_plot.display(ordered[0], trial)
         self.details.display(result, ordered[1:], trial, final=analysis.complete and not trial, fade=fade)

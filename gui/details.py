@@ -1,20 +1,29 @@
-"""The tabs under the main plot: the other plots, the checks and the tables."""
+"""The tabs under the main plot: the other plots, the drawings, the checks and the tables."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLabel, QTabWidget
+from PySide6.QtWidgets import QLabel
 
+from ..scenarios.drawing import Drawing
 from ..scenarios.plots import Plot
 from ..scenarios.result import Result
+from .drawing_view import DrawingView
 from .plot_view import PlotView
+from .tabs import Tabs
 from .text_views import Checks, Grid
-from .widgets import column, discard, frame, label, literal, scrolling
+from .widgets import button, column, discard, frame, label, literal, scrolling
 
 
-class Details(QTabWidget):
+class Details(Tabs):
     plot_added = Signal(object)  # its PlotView
 
     def __init__(self) -> None:
-        super().__init__()
+        enlarge = button("Enlarge", role="link")
+        super().__init__(2, enlarge)
+        self.enlarge = enlarge  # while it is checked, the tabs take the room of the main plot and the findings
+        enlarge.setCheckable(True)
+        enlarge.setFixedWidth(enlarge.sizeHint().width() + 4)
+        enlarge.toggled.connect(lambda large: enlarge.setText("Shrink" if large else "Enlarge"))
+        self.drawings: dict[str, DrawingView] = {}
         self.plots: dict[str, PlotView] = {}
         self.checks = Checks()
         self.tables: list[tuple[QLabel, Grid]] = []
@@ -29,6 +38,7 @@ class Details(QTabWidget):
         self.addTab(self._tables_page, "Tables")
         self.tabBarClicked.connect(self._pick)
         self.currentChanged.connect(self._fill)
+        self.currentChanged.connect(self._make_room)
 
     def display(
         self, result: Result, plots: list[Plot], trial: tuple[float, float] | None, final: bool, fade: bool
@@ -39,7 +49,7 @@ class Details(QTabWidget):
             if plot.title not in self.plots:
                 view = self.plots[plot.title] = PlotView(titled=False, height=135)
                 view.setContentsMargins(0, 6, 0, 0)
-                self.insertTab(min(index, self.count() - 2), view, literal(plot.title))
+                self.insertTab(min(index + len(self.drawings), self.count() - 2), view, literal(plot.title))
                 self.plot_added.emit(view)
             self.plots[plot.title].display(plot, trial)
         if arrived and not self._picked:
@@ -50,11 +60,30 @@ class Details(QTabWidget):
             if final and title not in titles:
                 self.removeTab(self.indexOf(view))
                 discard(self.plots.pop(title))
+        self._show_drawings(result.drawings, final, fade)
         self._result = result
         self._fill()
+        self.fit()
+
+    def _show_drawings(self, drawings: list[Drawing], final: bool, fade: bool) -> None:
+        for index, drawing in enumerate(drawings):
+            if drawing.title not in self.drawings:
+                self.drawings[drawing.title] = DrawingView()
+                self.insertTab(index, self.drawings[drawing.title], literal(drawing.title))
+            self.drawings[drawing.title].display(drawing)
+        titles = {drawing.title for drawing in drawings}
+        for title, view in list(self.drawings.items()):
+            view.veil.cover(title not in titles and fade)
+            if final and title not in titles:
+                self.removeTab(self.indexOf(view))
+                discard(self.drawings.pop(title))
 
     def _pick(self) -> None:
         self._picked = True
+
+    def _make_room(self) -> None:
+        if isinstance(self.currentWidget(), DrawingView):
+            self.enlarge.setChecked(True)
 
     def _fill(self) -> None:
         if self._result is not None and self.currentWidget() is self._checks_page:

@@ -4,6 +4,7 @@ import datetime
 from dataclasses import dataclass
 
 from ..scenarios.diagram import Diagram
+from ..scenarios.drawing import Drawing
 from ..scenarios.plots import Plot
 from ..scenarios.release import version
 from ..scenarios.result import Check, Result, Table
@@ -30,7 +31,7 @@ class Checks:
     items: list[Check]
 
 
-Block = Paragraph | Bullets | Equations | Checks | Table | Plot | Diagram
+Block = Paragraph | Bullets | Equations | Checks | Table | Plot | Diagram | Drawing
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def compose(result: Result) -> Document:
     about, today = result.description, datetime.date.today()
     facts = Table("What follows from the inputs", [], [[label, value] for label, value in about.facts.items()])
     sections = [
-        _section("The result in detail", *result.plots[1:], *result.tables),
+        _section("The result in detail", *result.drawings, *result.plots[1:], *result.tables),
         _section("Assumptions", *filter(None, [about.diagram]), *about.assumptions, facts, *about.pictures),
         _section("Equations", Paragraph(about.origin), Equations(about.equations)),
         _section("Checks", Checks(result.checks)),

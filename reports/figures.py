@@ -4,6 +4,8 @@ import io
 import textwrap
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
@@ -39,12 +41,24 @@ _STYLE: Any = {
 _STYLING = threading.Lock()  # matplotlib's settings are global
 
 
-def plot_svg(plot: Plot, height: float = 2.7) -> bytes:
-    """The plot without its title and caption, which the document sets as text."""
+@contextmanager
+def styled() -> Iterator[None]:
     with _STYLING, matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()  # not the user's own matplotlibrc
         matplotlib.rcParams.update(_STYLE)
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def svg_of(figure: Figure, dpi: int = 200) -> bytes:
+    svg = io.BytesIO()
+    figure.savefig(svg, format="svg", metadata={"Date": None}, dpi=dpi)
+    return svg.getvalue()
+
+
+def plot_svg(plot: Plot, height: float = 2.7) -> bytes:
+    """The plot without its title and caption, which the document sets as text."""
+    with styled():
         figure = Figure(figsize=(WIDTH, height), layout="constrained")
         axes = figure.add_subplot()
         entries = _draw(axes, plot)
@@ -59,9 +73,7 @@ def plot_svg(plot: Plot, height: float = 2.7) -> bytes:
                 list(entries.values()), labels, loc="outside upper center", ncols=columns, frameon=False,
                 columnspacing=1.4, borderaxespad=0.1,
             )  # fmt: skip
-        svg = io.BytesIO()
-        figure.savefig(svg, format="svg", metadata={"Date": None}, dpi=200)
-        return svg.getvalue()
+        return svg_of(figure)
 
 
 def _draw(axes: Axes, plot: Plot) -> dict[str, Artist]:

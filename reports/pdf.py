@@ -9,9 +9,11 @@ import matplotlib
 import typst
 
 from ..scenarios.diagram import Diagram
+from ..scenarios.drawing import Drawing
 from ..scenarios.plots import Plot
 from .diagram import diagram_svg
 from .document import Block, Document
+from .drawing import drawing_svg
 from .figures import plot_svg
 
 _TEMPLATE = Path(__file__).with_name("report.typ")
@@ -36,6 +38,8 @@ def _block(block: Block) -> dict[str, Any]:
             box.infected for box in block.boxes
         )
         return {"kind": "Plot", "title": "The model", "caption": caption, "svg": diagram_svg(block)}
+    if isinstance(block, Drawing):
+        return {"kind": "Plot", "title": block.title, "caption": block.caption, "svg": drawing_svg(block).decode()}
     return _plot(block, 2.6) if isinstance(block, Plot) else {"kind": type(block).__name__, **asdict(block)}
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..control.verdict import Check
 from ..models.arrays import Floats
 from .diagram import Diagram
+from .drawing import Drawing
 from .plots import Plot
 
 
@@ -67,6 +68,7 @@ class Result:
     tables: list[Table]
     description: Description
     fit: dict[str, float] = field(default_factory=dict)
+    drawings: list[Drawing] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         """What `epilever run --json` prints. A number that is not finite becomes None."""
