@@ -24,7 +24,7 @@ from .plots import Axis, Level, Line, Plot, Span
 from .replay import replay
 from .result import Description, Figure, Result, Table
 from .schedule_words import class_tables, order_sentence, schedule_data, schedule_sentence, schedule_table
-from .standard_plots import active_spans, colour, cost_curve, schedule_plots
+from .standard_plots import active_spans, colour, cost_curve, limit_plots, schedule_plots
 from .study import Study
 from .wording import change, listed, number, percent
 
@@ -283,7 +283,7 @@ class EquationStudy(Study):
         if len(self.problem.channels) != 1:
             return []
         channel = self.problem.channels[0]
-        return active_spans(channel, self.best.policy.schedules[0], f"{self.lever_label(channel.lever)} in use")
+        return active_spans(channel, self.best.policy.schedules[0], self.lever_label(channel.lever))
 
     def people_plot(self, title: str, lines: list[Line], caption: str, levels: list[Level] | None = None) -> Plot:
         """`lines` and `levels` are in the model's own units."""
@@ -298,6 +298,19 @@ class EquationStudy(Study):
         yield from self.trajectory_plots()
         if self.best.cost < np.inf:
             yield from schedule_plots(self)
+            yield from limit_plots(self, self._caps)
+
+    @cached_property
+    def _caps(self) -> list[int]:
+        """The limits on the infected themselves."""
+        system, run = self.problem.system, self.best.trajectory
+        watched, row = run.watched(self.plot_times), system.watched_rows["infected"].start
+        return [
+            i
+            for i, (limit, bound) in enumerate(zip(system.constraints, run.bounds, strict=True))
+            if limit.timing == "always"
+            and np.allclose(watched[:, limit.row] + bound, watched[:, row], atol=1e-9 * abs(bound))
+        ]
 
     def trajectory_plots(self) -> Iterator[Plot]:
         times, system = self.plot_times, self.problem.system
@@ -306,12 +319,7 @@ class EquationStudy(Study):
         lines = [Line("With this policy", times, with_policy[:, row], "red")]
         if not np.allclose(with_policy[:, row], without[:, row], atol=0):
             lines.append(Line("Doing nothing", times, without[:, row], "grey", "dashed"))
-        caps = [
-            Level("Limit", bound, "pink")
-            for limit, bound in zip(system.constraints, self.best.trajectory.bounds, strict=True)
-            if limit.timing == "always"
-            and np.allclose(with_policy[:, limit.row] + bound, with_policy[:, row], atol=1e-9 * abs(bound))
-        ]
+        caps = [Level("Limit", self.best.trajectory.bounds[i], "pink") for i in self._caps]
         caption = f"How many are {self.infected_label.lower()} at each time."
         yield self.people_plot(f"{self.infected_label} people", lines, caption, caps)
 

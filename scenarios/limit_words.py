@@ -36,7 +36,7 @@ def price_sentences(study: EquationStudy) -> Iterator[str]:
         limit, bound = study.problem.system.constraints[i], study.best.trajectory.bounds[i]
         # A bound this large counts beds, doses or days, and one more of those means more to a reader than 1%.
         step = 1.0 if abs(bound) >= 20 else study.problem.limit_sizes[i] / 100
-        eased = f"Each one {'more' if limit.sign > 0 else 'fewer'}" if abs(bound) >= 20 else "Easing it by 1%"
+        eased = f"Easing it by one, to {number(bound + limit.sign, 12)}," if abs(bound) >= 20 else "Easing it by 1%"
         yield f'The limit "{limit.text}" binds. {eased} would save about {study.units.money(price * step)}.'
 
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..control.arcs import BETWEEN, arcs
 from ..control.policy import Steps
 from ..control.problem import ROUGH, Decision, Outcome
 from ..models.arrays import Floats
@@ -29,16 +28,30 @@ def stairs(label: str, steps: Steps, colour: str) -> Line:
 
 
 def active_spans(channel: Decision, steps: Steps, label: str) -> list[Span]:
-    """The stretches where a schedule is away from the bound that is nearest to doing nothing."""
-    idle = channel.idle or 0.0
-    rest = -1 if abs(channel.lower - idle) <= abs(channel.upper - idle) else 1
-    spans: list[Span] = []
-    for arc in arcs(channel, steps):
-        start, stop = steps.edges[arc.first], steps.edges[arc.stop]
-        if arc.side == BETWEEN or arc.side != rest:
-            joined = spans and spans[-1].stop == start
-            spans.append(Span(label, spans.pop().start if joined else start, stop))
-    return spans
+    """Where a schedule is away from doing nothing or, if that is most of the time, well away."""
+    use = np.abs(steps.levels - np.clip(channel.idle or 0.0, channel.lower, channel.upper))
+    active, words = use > 3e-3 * (channel.upper - channel.lower), "in use"
+    if active @ np.diff(steps.edges) > 0.7 * steps.edges[-1] and use.min() < use.max() / 2:
+        active, words = use > use.max() / 2, "at half its height or more"
+    stretches = Steps(steps.edges, 1.0 * active).merged()
+    return [Span(f"{label} {words}", *stretches.edges[i : i + 2]) for i in np.flatnonzero(stretches.levels)]
+
+
+def limit_plots(study: EquationStudy, shown: list[int]) -> Iterator[Plot]:
+    """Each quantity that a fixed bound limits at all times, but for those already `shown`."""
+    times, bounds = study.plot_times, study.best.trajectory.bounds
+    runs = [one.trajectory.watched(times) for one in (study.best, study.problem.idle)]
+    for i, limit in list(enumerate(study.problem.system.constraints))[:6]:
+        if limit.timing == "always" and bounds[i] and i not in shown:
+            with_policy, without = (bounds[i] + limit.sign * run[:, limit.row] for run in runs)
+            lines = [
+                Line("With this policy", times, with_policy),
+                Line("Doing nothing", times, without, "grey", "dashed"),
+            ]
+            yield Plot(
+                f"Limit: {limit.text}", study.time_axis, Axis("In the model's own units"), lines,
+                "The limited quantity over time.", study.spans(), [Level("Limit", bounds[i], "pink")],
+            )  # fmt: skip
 
 
 def schedule_plots(study: EquationStudy) -> Iterator[Plot]:

@@ -86,7 +86,7 @@ def test_one_more_bed_saves_its_price():
 
     result, saved = with_beds(100), (with_beds(99).summary["cost"] - with_beds(101).summary["cost"]) / 2
     assert result.summary["limit_prices"]["I <= 100"] == pytest.approx(saved, rel=0.01)
-    assert any("Each one more would save" in finding for finding in result.findings)
+    assert any("by one, to 101, would save" in finding for finding in result.findings)
 
 
 @pytest.mark.parametrize("problem", [BUDGET, SMOOTH])
