@@ -41,9 +41,12 @@ class Degrees:
 def _poisson(mean: float) -> Floats:
     k = np.arange(MAX_DEGREE + 1)
     log_factorial = np.concatenate([[0.0], np.cumsum(np.log(k[1:]))])
-    shares = np.exp(k * math.log(mean) - mean - log_factorial)
+    return _without_tails(np.exp(k * math.log(mean) - mean - log_factorial))
+
+
+def _without_tails(shares: Floats) -> Floats:
     tail = np.minimum(np.cumsum(shares), np.cumsum(shares[::-1])[::-1])
-    return np.where((tail >= TAIL / 2) | (k == 1) & (mean < 1), shares, 0.0)
+    return np.where(tail >= TAIL / 2, shares, 0.0)
 
 
 def _mean_field() -> float:
@@ -130,6 +133,47 @@ class Histogram(Section):
         return Degrees.of(weights)
 
 
+class ErdosRenyi(Section):
+    heading = "Each pair by chance (Erdős-Rényi)"
+    kind: Literal["erdos-renyi"]
+    probability: float = declare(
+        "Chance of a link", "For each pair of people, so contacts grow with the number of people simulated.",
+        least=1e-12, most=1, usual=(0.0001, 0.01), example=0.0008,
+    )  # fmt: skip
+
+    def degrees_among(self, people: int) -> Degrees:
+        p, others = self.probability, people - 1
+        if not 1e-3 <= p * others <= 2000:
+            cause = f"among a population of {people:,} it gives {p * others:.3g} contacts each: keep to 0.001 to 2,000."
+            raise InputError("model.network.probability", cause)
+        if p == 1:
+            return Degrees(np.array([float(others)]), np.ones(1))
+        k = np.arange(1.0, min(others, MAX_DEGREE) + 1)
+        logs = np.concatenate([[0.0], np.cumsum(np.log((others + 1 - k) / k * p / (1 - p)))])
+        return Degrees.of(_without_tails(np.exp(logs + others * math.log1p(-p))))
+
+
+class BarabasiAlbert(Section):
+    heading = "The popular attract more (Barabási-Albert)"
+    kind: Literal["barabasi-albert"]
+    links: int = declare(
+        "Links of a newcomer", "Each goes to someone chosen in proportion to their contacts.", unit="contacts",
+        least=1, most=500, usual=(1, 20), example=4,
+    )  # fmt: skip
+
+    def degrees_among(self, people: int) -> Degrees:
+        """The limiting law, up to the usual size of the largest hub."""
+        m = self.links
+        if people <= m:
+            raise InputError("model.network.links", f"{m} links need a population above {m}, and it is {people}.")
+        k = np.arange(m, min(m * math.sqrt(people), people - 1) + 1).round()
+        share = 1 / (k * (k + 1) * (k + 2))
+        # Degrees within 5% of each other form one class, which keeps the equations few.
+        _, group = np.unique(np.floor(np.log(k) / math.log(1.05)), return_inverse=True)
+        total = np.bincount(group, share)
+        return Degrees(np.round(np.bincount(group, k * share) / total), total / total.sum())
+
+
 class NetworkFile(Section):
     heading = "My own contact file"
     kind: Literal["file"]
@@ -144,6 +188,14 @@ class NetworkFile(Section):
     header: bool | None = declare(
         "First row is a heading", "Worked out from the file when left unset.", default=None, advanced=True
     )
+    weight: int | str | None = declare(
+        "Weights from", "The column or attribute that holds a link's weight or duration. Left unset, it is the one "
+        "called weight or duration; without one, each record counts 1.", default=None, advanced=True, editor="text",
+    )  # fmt: skip
+    least_weight: float = declare(
+        "Least weight", "Pairs whose records add up to less are dropped. Their people stay.", default=0, least=0,
+        advanced=True,
+    )  # fmt: skip
 
     @model_validator(mode="after")
     def _two_columns(self) -> Self:
@@ -155,4 +207,9 @@ class NetworkFile(Section):
         return self
 
 
-Network = Annotated[Poisson | Regular | Bimodal | PowerLaw | Histogram | NetworkFile, Field(discriminator="kind")]
+RandomNetwork = Poisson | Regular | Bimodal | PowerLaw | Histogram | ErdosRenyi | BarabasiAlbert
+Network = Annotated[RandomNetwork | NetworkFile, Field(discriminator="kind")]
+
+
+def degrees_of(network: RandomNetwork, people: int) -> Degrees:
+    return network.degrees_among(people) if isinstance(network, ErdosRenyi | BarabasiAlbert) else network.degrees()

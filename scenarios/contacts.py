@@ -25,20 +25,24 @@ def read_contacts(network: NetworkFile, folder: Path, place: str) -> Contacts:
         status = path.stat()
         stamp = (path.resolve(), status.st_mtime_ns, status.st_size)
     try:
-        return _read(path, stamp, tuple(network.columns) if network.columns else None, network.header)
+        columns = tuple(network.columns) if network.columns else None
+        contacts = _read(path, stamp, columns, network.header, network.weight)
     except InputError as error:
         raise InputError(f"{place}.{error.place or 'path'}", error.cause) from None
+    return contacts.at_least(network.least_weight) if network.least_weight else contacts
 
 
 @lru_cache(maxsize=4)
-def _read(path: Path, stamp: object, columns: Columns | None, header: bool | None) -> Contacts:
+def _read(
+    path: Path, stamp: object, columns: Columns | None, header: bool | None, weight: int | str | None
+) -> Contacts:
     """The window runs again on each edit; `stamp` changes only when the file does."""
     text = _text(read_bytes(path, MAX_BYTES), path)
     try:
         if re.match(r"\s*<(\?xml|!|(\w+:)?(gexf|graphml)\b|html\b)", text):
-            contacts = read_graph_xml(text)
+            contacts = read_graph_xml(text, None if weight is None else str(weight))
         else:
-            contacts = read_edge_list(text, columns, header)
+            contacts = read_edge_list(text, columns, header, weight)
         contacts.degrees()
     except InputError as error:
         where = f'"{path.name}"' + f", {error.source}" * bool(error.source)

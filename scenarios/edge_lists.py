@@ -1,5 +1,6 @@
 """A list of pairs as contacts. What the file leaves in doubt is asked, since a wrong guess still gives an answer."""
 
+import math
 import re
 import unicodedata
 from array import array
@@ -26,7 +27,9 @@ _MISSING = {"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "-", "?", *SPREADS
 _ROUNDED = re.compile(r"\d[.,]\d+[eE]\+?\d+")  # what a spreadsheet makes of a long number
 
 
-def read_edge_list(text: str, columns: Columns | None, header: bool | None) -> Contacts:
+def read_edge_list(
+    text: str, columns: Columns | None, header: bool | None, weight: int | str | None = None
+) -> Contacts:
     # networkx ends each line with the link's attributes, as in "1 2 {'weight': 3}".
     rows = read_rows(re.sub(r"(?m)[ \t,;]\{('[^{\n]*)?\}$", "", text))
     sample = list(islice(rows, SAMPLE))
@@ -46,7 +49,9 @@ def read_edge_list(text: str, columns: Columns | None, header: bool | None) -> C
     pair = _chosen(columns, first) if columns else _guessed(first, even, header)
     _refuse_times(pair, first, even, header)
 
-    people = _People(pair, width)
+    by_line = _attribute_weights(text, weight)
+    column = None if by_line else _weight_column(weight, first, even, pair, guessed=not columns)
+    people = _People(pair, width, column, by_line)
     repeats = []  # of the first row: files that were joined repeat their heading
     for row in chain(body, rows):
         if row.cells == first.cells:
@@ -57,14 +62,39 @@ def read_edge_list(text: str, columns: Columns | None, header: bool | None) -> C
         for row in (*titles, first, *repeats):
             people.add(row)
     _refuse_lost_rows(text, people.positions)
-    return Contacts.of(list(people.positions), people.ends)
+    return Contacts.of(list(people.positions), people.ends, people.weights)
+
+
+def _amount(cell: str) -> float:
+    return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else math.nan
+
+
+def _attribute_weights(text: str, weight: int | str | None) -> dict[int, float]:
+    """By line, where networkx wrote them."""
+    key = f"'{weight or 'weight'}': "
+    lines = enumerate(text.split("\n"), 1) if key in text else ()
+    found = ((at, re.search(re.escape(key) + r"(?:np\.\w+\()?([^,})]*)", line)) for at, line in lines)
+    return {at: _amount(match[1]) for at, match in found if match}
+
+
+def _weight_column(weight: int | str | None, first: Row, body: list[Row], pair: Pair, guessed: bool) -> int | None:
+    others = [at for at in range(len(first.cells)) if at not in pair]
+    if weight is None:
+        headed = [at for name in ("weight", "duration") for at in others if _plain(first.cells[at]) == name]
+        bare = guessed and others == [2] and _all(_NUMBER, [first, *body], 2)
+        return headed[0] if headed else 2 if bare else None
+    for at in others:
+        if str(weight) == str(at + 1) or (isinstance(weight, str) and _plain(weight) == _plain(first.cells[at])):
+            return at
+    raise first.error(f"{quote(weight)} is not a column of weights. The columns are {_preview(first)}.", "weight")
 
 
 class _People:
     """Gives each person a position."""
 
-    def __init__(self, pair: Pair, width: int) -> None:
-        self.pair, self.width = pair, width
+    def __init__(self, pair: Pair, width: int, weight_column: int | None, by_line: dict[int, float]) -> None:
+        self.pair, self.width, self.weight_column, self.by_line = pair, width, weight_column, by_line
+        self.weights = array("d")
         self.positions: dict[str, int] = {}
         self.words: dict[str, str] = {}  # names by their letters alone
         self.ends = array("i")
@@ -79,6 +109,10 @@ class _People:
             name = row.cells[column] if column < len(row.cells) else ""
             position = self.positions.get(name)
             self.ends.append(self._new(name, row, column) if position is None else position)
+        if self.weight_column is None:
+            self.weights.append(self.by_line.get(row.number, 1.0))
+        else:
+            self.weights.append(_amount(row.cells[self.weight_column] if self.weight_column < len(row.cells) else ""))
 
     def _new(self, name: str, row: Row, column: int) -> int:
         if not name or name in _MISSING:

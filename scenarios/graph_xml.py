@@ -1,5 +1,6 @@
 """GEXF and GraphML. Both list nodes by `id` and edges by `source` and `target`, so one pass reads either."""
 
+import math
 from array import array
 from xml.parsers.expat import ErrorString
 
@@ -10,8 +11,8 @@ from ..models.contacts import Contacts
 from ..models.errors import InputError, quote
 
 
-def read_graph_xml(text: str) -> Contacts:
-    graph = _Graph()
+def read_graph_xml(text: str, weight: str | None = None) -> Contacts:
+    graph = _Graph(weight)
     parser = DefusedXMLParser(target=graph)
     expat, content = parser.parser, text.lstrip()
     skipped = text.count("\n", 0, len(text) - len(content))  # XML allows nothing before its declaration
@@ -32,7 +33,16 @@ def read_graph_xml(text: str) -> Contacts:
 class _Graph:
     """Takes the parser's elements as they pass: a tree of a large file would not fit in memory."""
 
-    def __init__(self) -> None:
+    def __init__(self, weight: str | None) -> None:
+        self.weight = weight
+        self.keys: dict[str, str] = {}  # the names of the edges' attributes, by id
+        self.values: dict[str, dict[int, str]] = {}  # by name, then by edge
+        self.defaults: dict[str, str] = {}
+        self.edge: int | None = None
+        self.declaring = ""  # the name of an edge attribute, within its declaration
+        self.of_edges = False
+        self.text: list[str] = []
+        self.key = ""
         self.people: dict[str, int] = {}
         self.declared: set[str] = set()
         self.ends = array("i")
@@ -56,10 +66,58 @@ class _Graph:
             self.declared.add(self._person(name, attributes, "id"))
         elif name == "edge":
             self.ends.extend(self.people[self._person(name, attributes, end)] for end in ("source", "target"))
+            self.edge = len(self.ends) // 2 - 1
+            self._note("weight", attributes.get("weight"))
+        else:
+            self._attribute(name, attributes)
+
+    def _attribute(self, element: str, attributes: dict[str, str]) -> None:
+        self.text = []
+        if element == "attributes":
+            self.of_edges = attributes.get("class") == "edge"
+        elif element in ("key", "attribute"):
+            ours = self.of_edges if element == "attribute" else attributes.get("for", "all") in ("edge", "all")
+            key = attributes.get("id", "")
+            self.declaring = attributes.get("attr.name", attributes.get("title", key)).casefold() * ours
+            if ours:
+                self.keys[key] = self.declaring
+        elif element == "attvalue":
+            self._note(self.keys.get(attributes.get("for", ""), ""), attributes.get("value"))
+        elif element == "data":
+            self.key = attributes.get("key", "")
+
+    def _note(self, name: str, value: str | None) -> None:
+        if self.edge is not None and value is not None and name in self._wanted:
+            self.values.setdefault(name, {})[self.edge] = value
+
+    @property
+    def _wanted(self) -> tuple[str, ...]:
+        return (self.weight.casefold(),) if self.weight else ("weight", "duration")
+
+    def data(self, text: str) -> None:
+        self.text.append(text)
 
     def end(self, tag: str) -> None:
-        if tag.rpartition("}")[::2] == (self.namespace, "node"):
-            self.in_node = False
+        namespace, _, name = tag.rpartition("}")
+        if namespace == self.namespace:
+            if name == "node":
+                self.in_node = False
+            elif name == "edge":
+                self.edge = None
+            elif name == "data":
+                self._note(self.keys.get(self.key, self.key), "".join(self.text))
+            elif name == "default":
+                self.defaults[self.declaring] = "".join(self.text)
+        self.text = []
+
+    def _weights(self) -> list[float] | None:
+        for name in self._wanted:
+            if name in self.values or name in self.defaults:
+                values, usual = self.values.get(name, {}), self.defaults.get(name, "1" if name == "weight" else "")
+                return [_number(values.get(edge, usual)) for edge in range(len(self.ends) // 2)]
+        if self.weight:
+            raise InputError("weight", f"no edge has an attribute called {quote(self.weight)}.")
+        return None
 
     def _person(self, element: str, attributes: dict[str, str], key: str) -> str:
         if not (name := attributes.get(key, "").strip()):
@@ -71,4 +129,11 @@ class _Graph:
         # Checked last, because GraphML may give an edge before its nodes.
         if self.declared and (stranger := next((name for name in self.people if name not in self.declared), None)):
             raise InputError("", f"an edge leads to {quote(stranger)}, who is not among the nodes.")
-        return Contacts.of(list(self.people), self.ends)
+        return Contacts.of(list(self.people), self.ends, self._weights())
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan

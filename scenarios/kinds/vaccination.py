@@ -15,7 +15,7 @@ from ...models import network_sirv
 from ...models.contacts import Contacts
 from ...models.declarations import Lever
 from ...models.equations import Equations
-from ...models.networks import Degrees, NetworkFile
+from ...models.networks import Degrees, NetworkFile, degrees_of
 from ..contacts import read_contacts
 from ..equation_study import EquationStudy
 from ..plots import Axis, Line, Plot, Span
@@ -62,7 +62,7 @@ class Vaccination(EquationStudy):
 
     @cached_property
     def degrees(self) -> Degrees:
-        return (self.contacts or self.spec.model.network).degrees()
+        return self.contacts.degrees() if self.contacts else degrees_of(self.spec.model.network, self.head_count)
 
     @cached_property
     def units(self) -> Units:
