@@ -1,5 +1,7 @@
 """Tabs that never overflow: those without room wait in a menu."""
 
+from functools import partial
+
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
@@ -50,7 +52,7 @@ class Tabs(QTabWidget):
         self.menu.clear()
         for index in range(self.count()):
             if not self.isTabVisible(index):
-                self.menu.addAction(self.tabText(index), lambda page=self.widget(index): self._choose(page))
+                self.menu.addAction(self.tabText(index), partial(self._choose, self.widget(index)))
 
     def _choose(self, page: QWidget) -> None:
         if (index := self.indexOf(page)) >= 0:  # it may have gone while the menu was open

@@ -1,0 +1,141 @@
+"""The same doses given at random, by degree and by betweenness, on one graph and with the same luck."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...control.monitor import Monitor
+from ...models.arrays import Floats, Ints
+from ...solvers.centrality import Measures
+from ...solvers.ensemble import Threads, batches
+from ..plots import Axis, Band, Line, Plot
+from ..result import Table
+from ..wording import Units, number
+
+Attack = Callable[[int, Ints], float]  # the share ever infected, from the run and the people vaccinated at the start
+
+RANKED_SOURCES = 100  # fewer do not tell people apart by betweenness
+_WORK = 100_000_000  # people and link ends, over all outbreaks
+_MOST_RUNS, _RUNS_FOR_CURVES, _FEWEST_RUNS = 200, 20, 4
+_CURVE = (0.05, 0.1, 0.2, 0.3, 0.5)  # shares of people vaccinated
+_WAYS = {"random": ("At random", "grey"), "degree": ("By degree", "blue"), "betweenness": ("By betweenness", "orange")}
+
+
+@dataclass(frozen=True)
+class Targeting:
+    people: int
+    doses: int
+    ways: list[str]  # "random" comes first
+    levels: list[int]  # all the numbers of doses that were tried, from 0
+    attack: Floats  # [run, way, level]
+
+    def infected(self, way: str) -> Floats:
+        """In each run."""
+        return self.attack[:, self.ways.index(way), self.levels.index(self.doses)]
+
+    def averted(self, way: str, against: str = "random") -> tuple[float, float]:
+        """The mean of the paired differences, and its error."""
+        return _estimate(self.infected(against) - self.infected(way))
+
+
+def _estimate(runs: Floats) -> tuple[float, float]:
+    return float(runs.mean()), float(runs.std(ddof=1) / np.sqrt(len(runs)))
+
+
+def compare(attack: Attack, measures: Measures, doses: int, runs: int, seed: int, monitor: Monitor) -> Targeting | None:
+    """As much of the comparison as a fixed amount of work allows: None if that is too little to give an error."""
+    people = len(measures.degree)
+    scores: dict[str, Any] = {"random": None, "degree": measures.degree}
+    if measures.sources >= min(RANKED_SOURCES, people):
+        scores["betweenness"] = measures.betweenness.astype(np.float32)  # so that rounding errors break no ties
+    size = people + int(measures.degree.sum())
+    levels = sorted({0, doses, *(round(share * people) for share in _CURVE)})
+    if size * len(scores) * len(levels) * _RUNS_FOR_CURVES > _WORK:
+        levels = [0, doses]
+    each = size * (1 + len(scores) * (len(levels) - 1))
+    runs = min(max(runs, _RUNS_FOR_CURVES), _MOST_RUNS, _WORK // each)
+    if runs < _FEWEST_RUNS:
+        return None
+
+    def one(run: int) -> list[list[float]]:
+        shuffled = np.random.default_rng([seed, run]).permutation(people)  # it also breaks ties, anew in each run
+        orders = [
+            shuffled if by is None else shuffled[np.argsort(-by[shuffled], kind="stable")] for by in scores.values()
+        ]
+        nobody = attack(run, shuffled[:0])
+        return [[nobody, *(attack(run, order[:level]) for level in levels[1:])] for order in orders]
+
+    def several(first: int, count: int) -> list[list[list[float]]]:
+        return [one(run) for run in range(first, first + count)]
+
+    threads, found = Threads(), []
+    for batch in batches(threads, several, runs, max(1_000_000 // each, 1), threads.slots(100 * people), monitor.tick):
+        found += batch
+        monitor.stage(len(found) / runs, "Comparing whom to vaccinate")
+    return Targeting(people, doses, list(scores), levels, np.array(found))
+
+
+def summary(found: Targeting) -> dict[str, Any]:
+    made: dict[str, Any] = {"doses": found.doses, "runs": len(found.attack)}
+    made["nobody"] = dict(zip(("attack_rate", "error"), _estimate(found.attack[:, 0, 0]), strict=True))
+    for way in found.ways:
+        values = (*_estimate(found.infected(way)), *found.averted(way))
+        made[way] = dict(zip(("attack_rate", "error", "averted", "averted_error"), values, strict=True))
+    return made
+
+
+def _give_or_take(estimate: tuple[float, float], units: Units) -> str:
+    factor, unit = units.people_scale
+    mean, error = (factor * value for value in estimate)
+    # The mean is worth only as many decimals as its error.
+    decimals = int(np.clip(1 - np.floor(np.log10(error)), 0, 3)) if error > 0 else 0
+    return f"{mean:,.{decimals}f} ± {error:,.{decimals}f}".replace("-", "−") + "%" * (unit != "people")
+
+
+def _doses(found: Targeting, units: Units) -> str:
+    amount = units.people(found.doses / found.people)
+    return f"{amount} dose{'s' * (amount != '1')}" if units.setting.population else f"doses for {amount} of people"
+
+
+def sentence(found: Targeting, units: Units) -> str:
+    start = f"With {_doses(found, units)} given before the outbreak, "
+    clear = [way for way in found.ways[1:] if found.averted(way)[0] > 2 * found.averted(way)[1]]
+    if not clear:
+        return f"{start}choosing by {' or '.join(found.ways[1:])} is not clearly better than choosing at random."
+    best = max(clear, key=lambda way: found.averted(way)[0])
+    gain = _give_or_take(found.averted(best), units)
+    gain = f"{gain} more cases" if units.setting.population else f"cases in {gain} more of people"
+    text = f"{start}choosing by {best} averts {gain} than choosing at random"
+    for other in set(found.ways[1:]) - {best}:
+        lead, error = found.averted(best, against=other)
+        text += f"; by {other} does {'less well' if lead > 2 * error else 'about as well'}"
+    return text + "."
+
+
+def table(found: Targeting, units: Units) -> Table:
+    rows = [["Nobody", _give_or_take(_estimate(found.attack[:, 0, 0]), units), "–"]]
+    for way in found.ways:
+        averted = "–" if way == "random" else _give_or_take(found.averted(way), units)
+        rows.append([_WAYS[way][0], _give_or_take(_estimate(found.infected(way)), units), averted])
+    if "betweenness" not in found.ways:
+        rows.append([_WAYS["betweenness"][0], "Left out: the network is too large", "–"])
+    title = f"Whom to vaccinate: {_doses(found, units)} before the outbreak, {number(len(found.attack))} paired runs"
+    return Table(title, ["Vaccinated", "Ever infected ± standard error", "Fewer than at random"], rows)
+
+
+def plot(found: Targeting, units: Units) -> Plot:
+    factor, unit = units.people_scale
+    doses, runs = factor * np.array(found.levels) / found.people, len(found.attack)
+    means, errors = factor * found.attack.mean(axis=0), 2 * factor * found.attack.std(axis=0, ddof=1) / np.sqrt(runs)
+    lines, bands = [], []
+    for way, mean, error in zip(found.ways, means, errors, strict=True):
+        label, colour = _WAYS[way]
+        lines.append(Line(label, doses, mean, colour, "dashed" if way == "random" else "solid"))
+        bands.append(Band("", doses, np.maximum(mean - error, 0), mean + error, colour, 0.15))
+    caption = (
+        f"The mean of {runs} runs with shared luck, shaded to two standard errors. These doses replace the campaign."
+    )
+    across = Axis(f"Vaccinated before the outbreak ({unit})")
+    return Plot("Whom first", across, Axis(f"Infected ({unit})"), lines, caption, bands=bands)
