@@ -69,7 +69,7 @@ def _run(options: argparse.Namespace) -> int:
         scenario = scenario.with_values({key: value})
     try:
         with console.progress_bar(shown=not options.json) as progress:
-            result = run(scenario, progress=progress, plots=bool(options.report))
+            result = run(scenario, progress=progress, plots=bool(options.report), cluster=options.cluster)
     except InputError as error:
         # The file's line would point at a value that is not the one at fault.
         place = f"{error.place}."

@@ -119,6 +119,5 @@ if __name__ == "__main__":
     for name in PROBLEMS:
         compare(name)
     taken = seconds(epilever.run, epilever.load("vaccine-by-age"))
-    print(
-        f"weekly doses for 18 age groups: {taken:.1f} s, {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB"
-    )
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(f"weekly doses for 18 age groups: {taken:.1f} s, {megabytes:.0f} MB")

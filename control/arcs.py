@@ -42,7 +42,7 @@ def switch_times(channel: Decision, steps: Steps) -> Floats:
     turns = np.diff(sides(channel, steps)) != 0
     # A jump often passes through a few cells on its way, and is still one switch.
     found = np.flatnonzero(turns).tolist()
-    for jump in np.flatnonzero(jumps):
+    for jump in np.flatnonzero(jumps).tolist():
         if all(abs(jump - other) > 3 for other in found):
             found.append(jump)
     return steps.edges[1:-1][sorted(found)]

@@ -1,7 +1,7 @@
 """The last answer to each model, from which the search after a small edit may start.
 
-An answer is kept only if no start ended on a close rival, and it serves only while the numbers stay near those that it was found
-for. Otherwise a string of edits could follow one local optimum long after another had become better.
+An answer is kept only if no start ended on a close rival, and it serves only while the numbers stay near those that it
+was found for. Otherwise a string of edits could follow one local optimum long after another had become better.
 """
 
 from dataclasses import replace

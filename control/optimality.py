@@ -79,7 +79,21 @@ def pontryagin(problem: Problem, policy: Policy, cells: int = 120) -> Pontryagin
         Steps(steps.edges, slopes[places] / np.diff(steps.edges))
         for steps, places in zip(schedules, policy.places[1], strict=True)
     ]
-    return Pontryagin(found.saving, switching, found.prices)
+    return Pontryagin(_attainable(problem, space, found), switching, found.prices)
+
+
+def _attainable(problem: Problem, space: Space, found: Conditions) -> float:
+    """A slope promises more than a curved cost gives. The step is simulated, and a parabola gives its best share."""
+    before = found.outcome
+    if found.saving <= 1e-6 * abs(before.cost):
+        return found.saving
+    after = problem.evaluate(space.at(space.point + found.step), free=space.free)
+    priced = found.multipliers[len(before.peaks) :] @ (after.excess - np.maximum(before.excess, 0))
+    shortfall = float(found.saving - (before.cost - after.cost - priced))
+    if not 0 < shortfall < np.inf:
+        return found.saving
+    share = min(found.saving / (2 * shortfall), 1.0)
+    return float(found.saving * share - shortfall * share**2)
 
 
 def cheaper_step(problem: Problem, space: Space) -> tuple[float, Floats]:

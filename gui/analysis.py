@@ -48,6 +48,7 @@ class Analysis(QObject):
         self.complete = False  # `result` answers the document, and has all its plots
         self.error: InputError | None = None
         self.failure: Ending | None = None
+        self.cluster = ""  # from the user's settings, never from a scenario
         self._job: Job | None = None
         self._asked = document.scenario
         document.changed.connect(self._follow)
@@ -80,6 +81,14 @@ class Analysis(QObject):
         elif (trial := Trial(marker, x, y)) != self.trial:
             self.trial = trial
             self._request(self.document.scenario.with_values(trial.values))
+
+    @property
+    def on_individuals(self) -> bool:
+        return (self.document.get("simulation.method") or self.document.kind.methods[0]) == "agents"
+
+    def toggle_individuals(self) -> None:
+        method, name = (None, "Back to the equations") if self.on_individuals else ("agents", "Test on individuals")
+        self.document.edit({"simulation.method": method}, name)
 
     def keep_trial(self) -> None:
         if self.trial is not None:
@@ -114,7 +123,7 @@ class Analysis(QObject):
             self.state, self.error = "refused", error
         else:
             trying = self.trial is not None
-            job = self._job = Job(tasks.solve, (scenario, not trying))
+            job = self._job = Job(tasks.solve, (scenario, not trying, self.cluster))
             job.on_part = lambda part: self._receive(job, trying, part)
             job.on_end = lambda ending: self._end(job, ending)
             self.worker.submit(job)

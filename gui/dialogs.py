@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Literal
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 
 def ask_open(parent: QWidget, title: str, folder: Path, filters: str = "") -> Path | None:
@@ -33,6 +33,15 @@ def ask_unsaved(parent: QWidget, title: str) -> Literal["save", "discard", "canc
     box.setDefaultButton(buttons.Save)
     answer = box.exec()
     return "save" if answer == buttons.Save else "discard" if answer == buttons.Discard else "cancel"
+
+
+def ask_cluster(parent: QWidget, address: str) -> str | None:
+    text = (
+        "The address of a Dask scheduler for random runs, such as tcp://127.0.0.1:8786.\n"
+        "Leave it empty to use this computer. Use only a cluster that you trust, on a trusted network."
+    )
+    typed, accepted = QInputDialog.getText(parent, "Cluster", text, text=address)
+    return typed.strip() if accepted else None
 
 
 def tell(parent: QWidget, text: str, details: str = "", trouble: bool = True) -> None:

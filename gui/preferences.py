@@ -30,6 +30,14 @@ class Preferences:
         return self.recent[0].parent if self.recent else Path.home()
 
     @property
+    def cluster(self) -> str:
+        return str(self.settings.value("cluster", ""))
+
+    @cluster.setter
+    def cluster(self, address: str) -> None:
+        self.settings.setValue("cluster", address)
+
+    @property
     def appearance(self) -> str:
         return str(self.settings.value("appearance", "system"))
 

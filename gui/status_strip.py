@@ -26,13 +26,14 @@ class StatusStrip(QWidget):
         self.cancel = button("Cancel", analysis.cancel)
         self.again = button("Solve again", analysis.solve)
         self.export = button("Export report…", role="primary")
+        self.individuals = button("Test on individuals", analysis.toggle_individuals)
         # These take the export button's place: a bar of their own would push the plot from under the pointer.
         self.keep = button("Keep this", analysis.keep_trial)
         self.back = button("Back to the best", analysis.resume, "primary")
         self.trying = label(role="heading", wrap=False)
         self.trying.setToolTip("Your scenario is unchanged until you keep this policy.")
         progress = (self.badge, self.bar, self.cancel, self.again, self.doing)
-        row(*progress, None, self.trying, self.keep, self.back, self.export, on=self, gap=8)
+        row(*progress, None, self.trying, self.keep, self.back, self.individuals, self.export, on=self, gap=8)
         self._quiet = QTimer(self, interval=QUIET_MS, singleShot=True)
         self._quiet.timeout.connect(self._slowed)
         self._seen: Result | None = None
@@ -61,6 +62,8 @@ class StatusStrip(QWidget):
             self.trying.setText(f"Trying {as_text(trial.x)}" + f" and {as_text(trial.y)}" * bool(trial.marker.y_key))
         for control in (self.trying, self.keep, self.back):
             control.setVisible(trial is not None)
+        self.individuals.setVisible(trial is None and not self.slow and "agents" in analysis.document.kind.methods[1:])
+        self.individuals.setText("Back to the equations" if analysis.on_individuals else "Test on individuals")
         self.export.setVisible(trial is None)
         self.export.setEnabled(analysis.error is None)
 
@@ -71,6 +74,8 @@ class StatusStrip(QWidget):
                 return "Solving…", "quiet"
             reason = "Cancelled" if analysis.state == "stopped" else "Not solved"
             return reason + (": this answer is out of date" if result else ""), "warn"
+        if analysis.state == "stopped" and analysis.on_individuals:
+            return "Cancelled: these are the runs so far", "warn"
         if result.status == "infeasible":
             return "✗ The limits are not kept", "bad"
         if result.status == "doubtful":

@@ -73,7 +73,7 @@ def warm_up(channel: Channel) -> None:
     run(load(find_example(next(iter(QUESTIONS.values())))))
 
 
-def solve(channel: Channel, scenario: Scenario, plots: bool) -> None:
+def solve(channel: Channel, scenario: Scenario, plots: bool, cluster: str = "") -> None:
     from ..scenarios.result import Result
     from ..scenarios.running import run_in_stages
 
@@ -95,7 +95,7 @@ def solve(channel: Channel, scenario: Scenario, plots: bool) -> None:
         if isinstance(part, Result):
             safe_until = 0
 
-    run_in_stages(scenario, progress, plots, show)
+    run_in_stages(scenario, progress, plots, show, cluster)
 
 
 def typeset(channel: Channel, equations: list[tuple[str, str]], colour: str) -> bytes:

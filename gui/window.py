@@ -88,6 +88,8 @@ class MainWindow(QMainWindow):
         undo.setShortcuts(Keys.Undo)
         redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         edit.addActions([undo, redo])
+        edit.addSeparator()
+        self.set_cluster = add(edit, "&Cluster…", self._choose_cluster)
 
         self.looks: dict[str, QAction] = {}
         group = QActionGroup(self)
@@ -137,6 +139,7 @@ class MainWindow(QMainWindow):
         from .scenario_page import ScenarioPage
 
         page = ScenarioPage(document, self.workers)
+        page.analysis.cluster = self.preferences.cluster
         self.pages.append(page)
         self._stack.addWidget(page)
         self._histories.addStack(document.history)
@@ -289,6 +292,14 @@ class MainWindow(QMainWindow):
 
     def _open_report(self) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(self._report))
+
+    def _choose_cluster(self) -> None:
+        if (address := dialogs.ask_cluster(self, self.preferences.cluster)) is not None:
+            self.preferences.cluster = address
+            for page in self.pages:
+                page.analysis.cluster = address
+            if self.page is not None and self.page.analysis.on_individuals:
+                self.page.analysis.solve()
 
     def _set_appearance(self, name: str) -> None:
         self.preferences.appearance = name

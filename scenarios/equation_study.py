@@ -89,7 +89,7 @@ class EquationStudy(Study):
         if not ran or any(check.name == "sanity" for check in failed):
             answer = f"This run cannot be trusted. {failed[-1].detail}"
         elif broken:
-            answer, findings = broken_limits(self, impossible)
+            answer, findings = self.broken_limits(impossible)
         else:
             answer, findings = (
                 self.answer(),
@@ -105,7 +105,7 @@ class EquationStudy(Study):
             checks=self.evidence.checks,
             warnings=list(self.warnings()) if ran and not broken else [],
             findings=findings,
-            figures=self.figures() if ran else [],
+            figures=[one if self.acts else Figure(one.label, one.value) for one in self.figures()] if ran else [],
             plots=list(self.plots()),
             tables=self.tables() if ran else [],
             description=description,
@@ -153,6 +153,11 @@ class EquationStudy(Study):
     @property
     def decides(self) -> bool:
         return bool(self.problem.choices or self.problem.channels)
+
+    @property
+    def acts(self) -> bool:
+        """Whether the policy differs from doing nothing, or could have."""
+        return self.decides or not np.array_equal(self.best.policy.numbers, self.problem.idle_policy.numbers)
 
     @property
     def head_count(self) -> int:
@@ -210,6 +215,10 @@ class EquationStudy(Study):
             yield "A scan of the whole allowed range found nothing cheaper."
         elif passed and self.solution.starts:
             yield "This is a local optimum: no nearby policy is cheaper, and nor is any other that was tried."
+
+    def broken_limits(self, impossible: bool) -> tuple[str, list[str]]:
+        """The answer and the findings when the limits are not kept."""
+        return broken_limits(self, impossible)
 
     def free_problem(self) -> Problem | None:
         """A problem with more freedom, if the policy's form is a simplification that the search does not see."""
@@ -316,7 +325,7 @@ class EquationStudy(Study):
         times, system = self.plot_times, self.problem.system
         row = system.watched_rows["infected"].start
         with_policy, without = (one.trajectory.watched(times) for one in (self.best, self.problem.idle))
-        lines = [Line("With this policy", times, with_policy[:, row], "red")]
+        lines = [Line("With this policy" if self.acts else self.infected_label, times, with_policy[:, row], "red")]
         if not np.allclose(with_policy[:, row], without[:, row], atol=0):
             lines.append(Line("Doing nothing", times, without[:, row], "grey", "dashed"))
         caps = [Level("Limit", self.best.trajectory.bounds[i], "pink") for i in self._caps]
@@ -337,7 +346,7 @@ class EquationStudy(Study):
         plain = {name: (name, colour(i)) for i, name in enumerate(self.people_series())}
         labels = plain if self.series_labels is None else self.series_labels
         if lines := [Line(label, self.plot_times, series[name], shade) for name, (label, shade) in labels.items()]:
-            yield self.people_plot("Everyone", lines, "The whole population under this policy.")
+            yield self.people_plot("Everyone", lines, "The whole population.")
 
     def evidence_plots(self) -> Iterator[Plot]:
         """Those that show why the answer is what it is."""

@@ -53,7 +53,10 @@ def findings(study: EquationStudy, totals: Totals) -> Iterator[str]:
     tried = f"Tried on {study.head_count:,} people in {totals.runs:,} run{'s' * (totals.runs > 1)}"
     if trial.idle and (difference := totals.mean("cost" + CHANGE)):
         error = f", give or take {money(2 * totals.error('cost' + CHANGE))}," * (totals.runs > 1)
-        yield f"{tried}, it {'saves' if difference < 0 else 'costs an extra'} {money(abs(difference))}{error} against doing nothing."
+        yield (
+            f"{tried}, it {'saves' if difference < 0 else 'costs an extra'} {money(abs(difference))}{error} against "
+            "doing nothing."
+        )
     else:
         yield f"{tried}."
     if totals.mean(DIED_OUT):
@@ -79,14 +82,19 @@ def warnings(study: EquationStudy, totals: Totals, equations: dict[str, Any]) ->
         yield f"The equations mislead here: {'; '.join(gaps)}. {cause}"
     for limit in study.problem.equations.limits:
         if not limit.implied and limit not in totals.trial.limits:
-            yield f'The limit "{limit.formula.text}" was tested on the equations only: the runs do not follow all its terms.'
+            yield (
+                f'The limit "{limit.formula.text}" was tested on the equations only: the runs do not follow all its '
+                "terms."
+            )
 
 
 def figures(study: EquationStudy, totals: Totals) -> list[Figure]:
-    return [
-        Figure(label, word(totals.mean(name)), word(totals.mean(name + IDLE)), change(totals.mean(name), totals.mean(name + IDLE)))
-        for name, (label, word) in _outcomes(study, totals).items()
-    ]  # fmt: skip
+    found = []
+    for name, (label, word) in _outcomes(study, totals).items():
+        mean, without = totals.mean(name), totals.mean(name + IDLE)
+        compared = (word(without), change(mean, without)) if totals.trial.idle else ()
+        found.append(Figure(label, word(mean), *compared))
+    return found
 
 
 def table(study: EquationStudy, totals: Totals, equations: dict[str, Any]) -> Table:

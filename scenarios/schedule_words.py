@@ -69,7 +69,9 @@ def _course(channel: Decision, levels: Floats) -> str:
         return f"at {number(levels.mean(), 2)}"
     inner = levels[2:-2] if len(levels) > 8 else levels  # a jump passes through a step or two
     if np.abs(np.diff(inner)).sum() > 1.1 * abs(inner[-1] - inner[0]):
-        return f"between {low} and {high}"
+        rise, fall = np.split(inner, [inner.argmax() + 1])
+        hump = len(fall) and np.abs(np.diff(inner)).sum() <= 1.2 * (np.ptp(rise) + inner.max() - fall[-1])
+        return f"rising to {high} and easing off again" if hump else f"between {low} and {high}"
     return f"rising from {low} to {high}" if inner[-1] > inner[0] else f"falling from {high} to {low}"
 
 

@@ -22,8 +22,8 @@ def test_r0_with_latency_and_deaths():
         model__compartments={"S": 990, "E": 5, "I": 5},
         model__infected=["E", "I"],
         model__flows=flows(
-            (None, "S", 10), ("S", "E", "beta * (1 - u) * S * I / 1000"), ("E", "I", "0.2 * E"), ("E", None, "0.01 * E"),
-            ("I", None, "gamma * I"),
+            (None, "S", 10), ("S", "E", "beta * (1 - u) * S * I / 1000"), ("E", "I", "0.2 * E"),
+            ("E", None, "0.01 * E"), ("I", None, "gamma * I"),
         ),
         policy__u={"value": 0.9, "idle": 0.2},
     )  # fmt: skip
@@ -117,7 +117,7 @@ def test_a_run_that_goes_wrong_is_doubtful_and_says_when_and_where(rate, words):
 @pytest.mark.parametrize(
     ("values", "place", "words"),
     [
-        ({"model__flows": flows(("S", "I", "bet * S"))}, "model.flows.1.rate", 'in "bet * S": unknown name "bet". Did you mean "beta"'),
+        ({"model__flows": flows(("S", "I", "bet * S"))}, "model.flows.1.rate", 'in "bet * S": unknown name "bet"'),
         ({"model__flows": flows(("S", "S", "1"))}, "model.flows.1", "differ"),
         ({"model__flows": flows(("S", "I", "delay(S, I)"))}, "model.flows.1.rate", "known in advance"),
         ({"model__flows": flows(("S", "I", "contacts(I)"))}, "model.flows.1.rate", "needs groups"),

@@ -117,8 +117,8 @@ class Isolation(EquationStudy):
         yield from isolation_words.findings(self)
         yield from super().findings()
 
-    def _broken_limits(self, impossible: bool) -> tuple[str, list[str]]:
-        answer, findings = super()._broken_limits(impossible)
+    def broken_limits(self, impossible: bool) -> tuple[str, list[str]]:
+        answer, findings = super().broken_limits(impossible)
         return answer, [*findings, *isolation_words.findings(self)]
 
     def warnings(self) -> Iterator[str]:

@@ -145,9 +145,14 @@ class OwnModel(EquationStudy):
             yield f'The lever "{name}" appears in no expression, so it does nothing.'
         if self.mixing:
             yield from group_warnings(self.mixing)
+            if not any(node.form in ("contacts", "sum", "mean") for one in formulas for node in one.tree.walk()):
+                yield "No rate uses contacts(), so the groups never mix and the contact matrix has no effect."
             total = sum(np.array(start) for start in self.spec.model.compartments.values())
             if np.max(total) > 1.02:
-                yield f"With groups, initial values are shares of each group, but these add up to {number(np.max(total))}."
+                yield (
+                    "With groups, initial values are shares of each group, but these add up to "
+                    f"{number(np.max(total))}."
+                )
 
     def trajectory_plots(self) -> Iterator[Plot]:
         yield from super().trajectory_plots() if self.spec.model.infected else self.everyone_plot()
