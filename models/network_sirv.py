@@ -153,8 +153,11 @@ class Policy(Section):
         # Before the start the cost is flat, and a search that strayed there would stay.
         return Lever(min=min(max(low, self.start_time.bounds[0]), high), max=high, per_degree=True)
 
+    def raw_weights(self, k: Floats) -> Floats:
+        return evaluate(parse(self.weight, "policy.weight", names=["k"]), {"k": k}) * np.ones_like(k)
+
     def weights(self, k: Floats) -> Floats:
-        weights = evaluate(parse(self.weight, "policy.weight", names=["k"]), {"k": k}) * np.ones_like(k)
+        weights = self.raw_weights(k)
         for degree, weight in zip(k, weights, strict=True):
             if not 0 <= weight < 1e12:
                 raise InputError(

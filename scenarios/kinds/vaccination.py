@@ -12,22 +12,29 @@ from ...control.optimality import pontryagin
 from ...control.policy import Policy, Steps
 from ...control.problem import ROUGH, Outcome, Problem
 from ...models import network_sirv
+from ...models.arrays import Floats
 from ...models.contacts import Contacts
 from ...models.declarations import Lever
 from ...models.equations import Equations
 from ...models.networks import Degrees, NetworkFile, degrees_of
+from ...solvers.graph_sources import GraphSource
+from ...solvers.network_crowd import NetworkCrowd
 from ..contacts import read_contacts
 from ..equation_study import EquationStudy
+from ..graphs import graph_source
 from ..plots import Axis, Line, Plot, Span
-from ..result import Figure
+from ..result import Figure, Result
 from ..schedule_words import schedule_data
 from ..spec import Spec
 from ..standard_plots import cost_plot, switching_plot
 from ..wording import Units, listed, number, percent
+from . import network_view, vaccination_people
 
 
 class Vaccination(EquationStudy):
     Model, Policy, Costs = network_sirv.Model, network_sirv.Policy, network_sirv.Costs
+    methods = ("mean-field", "agents")
+    outcome_labels = {"attack_rate": "Ever infected", "vaccinated": "Vaccinated"}
     question = "When should vaccination stop?"
     origin = "Ferreyra, Jonckheere and Pinasco, “SIR dynamics with vaccination in a large configuration model” (2021)."
     omissions: ClassVar[tuple[str, ...]] = (
@@ -72,6 +79,30 @@ class Vaccination(EquationStudy):
             setting = setting.model_copy(update={"population": len(self.contacts.names)})
         return Units(setting)
 
+    @property
+    def head_count(self) -> int:
+        return len(self.contacts.names) if self.contacts else super().head_count
+
+    @cached_property
+    def graphs(self) -> GraphSource:
+        return graph_source(self.spec.model.network, self.head_count, self.spec.folder)
+
+    @cached_property
+    def dropped(self) -> tuple[int, int]:
+        """Self-links and repeated pairs: of the file, or of the first run's graph."""
+        return self.graphs.dropped(self.spec.simulation.seed, 0)
+
+    def crowd(self, policy: Policy, times: Floats) -> NetworkCrowd:
+        return vaccination_people.crowd(self, policy, times)
+
+    def replay(self, result: Result) -> Iterator[Result]:
+        return network_view.follow(self, super().replay(result))
+
+    def why_equations_mislead(self) -> str:
+        if self.contacts:
+            return "They see only how many contacts people have, and miss this network's clusters and its small size."
+        return "They assume a population so large that chance evens out and contacts form no short loops."
+
     def equations(self) -> Equations:
         return self.equations_for(self.spec.policy)
 
@@ -86,6 +117,10 @@ class Vaccination(EquationStudy):
         }
         if self.contacts:
             facts |= {"People": f"{len(self.contacts.names):,}", "Contacts": f"{len(self.contacts.pairs):,}"}
+        if (self.contacts or self.method == "agents") and any(self.dropped):
+            where = "" if self.contacts else " in the first run"
+            facts[f"Self-links dropped{where}"] = f"{self.dropped[0]:,}"
+            facts[f"Repeated pairs merged{where}"] = f"{self.dropped[1]:,}"
         return facts
 
     def derived(self) -> dict[str, float]:
@@ -115,6 +150,8 @@ class Vaccination(EquationStudy):
         attack_rate, vaccinated = self.totals(self.best)
         summary = {"r0": self.spec.model.reproduction_number(self.degrees), "attack_rate": attack_rate}
         summary |= {"vaccinated": vaccinated} | super().summary()
+        if self.contacts or self.method == "agents":
+            summary |= dict(zip(("self_links", "repeated_pairs"), self.dropped, strict=True))
         return summary | (
             {"nodes": len(self.contacts.names), "edges": len(self.contacts.pairs)} if self.contacts else {}
         )
@@ -150,7 +187,10 @@ class Vaccination(EquationStudy):
         if not (levers := self.quarantine()) or not (accepted := levers["quarantine_acceptance"].bounds[0]):
             return self.campaign_sentence()
         above = self.units.people(levers["quarantine_threshold"].bounds[0])
-        return f"{self.campaign_sentence()} Quarantine stops {percent(accepted)} of transmission while over {above} are infectious."
+        return (
+            f"{self.campaign_sentence()} Quarantine stops {percent(accepted)} of transmission while over {above} are "
+            "infectious."
+        )
 
     def campaign_sentence(self) -> str:
         spans, moment, rate = self.spans(), self.units.moment, self.spec.policy.rate
@@ -190,7 +230,9 @@ class Vaccination(EquationStudy):
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
-        if self.contacts and self.spec.model.seed_share(self.contacts) * len(self.contacts.names) < 0.999:
+        if self.method == "agents":
+            yield from vaccination_people.notes(self)
+        elif self.contacts and self.spec.model.seed_share(self.contacts) * len(self.contacts.names) < 0.999:
             yield (
                 f"{percent(self.spec.model.initial_infected)} of these {len(self.contacts.names):,} people is less "
                 "than one first case, so the equations start the outbreak more slowly than a real one could."
