@@ -54,8 +54,8 @@ class Tabs(QTabWidget):
             if not self.isTabVisible(index):
                 self.menu.addAction(self.tabText(index), partial(self._choose, self.widget(index)))
 
-    def _choose(self, page: QWidget) -> None:
-        if (index := self.indexOf(page)) >= 0:  # it may have gone while the menu was open
+    def _choose(self, page: QWidget | None) -> None:
+        if page and (index := self.indexOf(page)) >= 0:  # it may have gone while the menu was open
             self.setTabVisible(index, True)
             self.tabBarClicked.emit(index)
             self.setCurrentIndex(index)

@@ -15,15 +15,15 @@ from .figures import WIDTH, styled, svg_of
 
 def drawing_svg(drawing: Drawing) -> bytes:
     with styled():
-        height = min(WIDTH / len(drawing.stills), 2.4) + 0.6
+        across = len(drawing.stills)
+        down = 2 if len(drawing.panels) == 1 and across == 4 else 1  # a lone panel has room to be larger
+        height = down * (min(WIDTH * down / across, 2.5) + 0.2) + 0.35
         figure = Figure(figsize=(WIDTH, min(height * len(drawing.panels), 8)), layout="constrained")
-        for strip, panel in zip(
-            figure.subfigures(len(drawing.panels), squeeze=False).flat, drawing.panels, strict=True
-        ):
-            for axes, frame in zip(
-                strip.subplots(1, len(drawing.stills), squeeze=False).flat, drawing.stills, strict=True
-            ):
-                _draw(axes, panel, frame)
+        strips = figure.subfigures(len(drawing.panels), squeeze=False)
+        for strip, panel in zip(strips.flat, drawing.panels, strict=True):
+            cells = strip.subplots(down, across // down, squeeze=False)
+            for axes, frame in zip(cells.flat, drawing.stills, strict=True):
+                _draw(axes, panel, frame, down)
                 axes.set_title(textwrap.fill(drawing.moments[frame], 32), fontsize=8)
             dots = [Line2D([], [], ls="", marker="o", ms=5, color=PALETTE[colour]) for _, colour in panel.legend]
             labels = [label for label, _ in panel.legend]
@@ -33,13 +33,18 @@ def drawing_svg(drawing: Drawing) -> bytes:
         return svg_of(figure, dpi=300)
 
 
-def _draw(axes: Axes, panel: Panel, frame: int) -> None:
+def _draw(axes: Axes, panel: Panel, frame: int, scale: int) -> None:
     # Thousands of links would make a heavy page as vectors.
     segments = list(panel.positions[panel.links])
     axes.add_collection(
-        LineCollection(segments, colors=PALETTE["grey"], lw=0.3, alpha=panel.link_opacity, rasterized=True, zorder=1)
+        LineCollection(
+            segments, colors=PALETTE["grey"], lw=0.3, alpha=0.8 * panel.link_opacity, rasterized=True, zorder=1
+        )
     )
+    x, y = panel.positions.T
     colours = np.array([PALETTE[colour] for _, colour in panel.legend])[panel.states[frame]]
-    axes.scatter(*panel.positions.T, s=min(3500 / len(colours), 50), c=colours, ec="white", lw=0.25, zorder=2)
-    axes.set(xlim=(-0.04, 1.04), ylim=(1.04, -0.04), aspect="equal")
+    axes.scatter(
+        *panel.positions.T, s=min(2200 * scale**1.5 / len(colours), 50), c=colours, ec="white", lw=0.25, zorder=2
+    )
+    axes.set(xlim=(-0.04, 1.04), ylim=(1.04, -0.04))
     axes.set_axis_off()

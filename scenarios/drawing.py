@@ -28,7 +28,7 @@ class Panel:
     @property
     def link_opacity(self) -> float:
         """Many links must not drown the people."""
-        return float(np.clip(12 / np.sqrt(len(self.links) + 1), 0.08, 0.7))
+        return float(np.clip(35 / (len(self.links) + 1) ** 0.65, 0.05, 0.7))
 
 
 @dataclass(frozen=True)

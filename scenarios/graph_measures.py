@@ -19,11 +19,10 @@ def _columns(measures: Measures) -> dict[str, Any]:
 
 
 def summary(measures: Measures) -> dict[str, Any]:
-    """A measure that was left out is None."""
     people = len(measures.degree)
     sizes = {"people": people, "links": int(measures.degree.sum()) // 2}
     samples = {"clustering_sample": len(measures.clustering), "path_sources": measures.sources}
-    means = {f"mean_{name}": float(one.mean()) if len(one) else None for name, one in _columns(measures).items()}
+    means = {f"mean_{name}": float(one.mean()) for name, one in _columns(measures).items()}
     return sizes | means | {"max_degree": int(measures.degree.max())} | samples
 
 
@@ -51,8 +50,6 @@ def tables(measures: Measures, subject: str, names: list[str] | None) -> list[Ta
 
 
 def _row(label: str, values: Floats, how: str, spread: bool = True) -> list[str]:
-    if not len(values):
-        return [label, "–", "–", "–", "Left out: the network is too large"]
     others = [number(float(np.median(values))), number(values.max())] if spread else ["–", "–"]
     return [label, number(values.mean()), *others, how]
 
@@ -60,17 +57,17 @@ def _row(label: str, values: Floats, how: str, spread: bool = True) -> list[str]
 def centrality_plot(measures: Measures) -> Plot:
     people = len(measures.degree)
     shown = np.random.default_rng(0).choice(people, min(people, _MOST_POINTS), replace=False)
-    caption = "One dot a person" + f", for {len(shown):,} picked at random" * (len(shown) < people)
+    caption = "Each dot is a person" + f", for {len(shown):,} picked at random" * (len(shown) < people)
     caption += ". Betweenness is the share of shortest paths between others that pass through them"
     caption += f", here estimated from {measures.sources:,} sampled sources" * (measures.sources < people)
-    dots = Line("", measures.degree[shown].astype(float), 100 * measures.betweenness[shown], style="points")
-    return Plot("Centrality", Axis("Number of contacts"), Axis("Betweenness (%)"), [dots], caption + ".")
+    contacts = Axis("Number of contacts", span=(measures.degree[shown].min() - 1, measures.degree[shown].max() + 1))
+    dots = Line("", measures.degree[shown].astype(float), measures.betweenness[shown], style="points")
+    return Plot("Centrality", contacts, Axis("Betweenness"), [dots], caption + ".")
 
 
 def notes(measures: Measures) -> list[str]:
-    """A line about each person."""
+    """A few words about each person."""
     return [
-        f"{degree:,} contact{'s' * (degree != 1)}"
-        + (f", betweenness {number(measures.betweenness[i], 2)}" if measures.sources else "")
-        for i, degree in enumerate(measures.degree.tolist())
+        f"Contacts: {degree:,}\nBetweenness: {number(betweenness, 2)}"
+        for degree, betweenness in zip(measures.degree, measures.betweenness, strict=True)
     ]

@@ -11,7 +11,7 @@ from .ensemble import Threads, batches
 from .graph import Graph
 from .kernels import kernel
 
-WORK = 60_000_000  # people and link ends that one measure may visit, which bounds its time on any graph
+WORK = 60_000_000  # people and link ends that one measure may visit, unless the fewest sources need more
 _TASK = 2_000_000  # of that work between two chances to cancel
 _FEWEST_SOURCES = 8
 
@@ -20,9 +20,14 @@ _FEWEST_SOURCES = 8
 class Measures:
     degree: Ints
     clustering: Floats  # of everyone, or of a random sample if it is shorter than `degree`
-    betweenness: Floats  # empty if the graph is too large even to sample
+    betweenness: Floats
     closeness: Floats
     sources: int  # the people from whom shortest paths were followed: everyone, if the last two are exact
+
+    @property
+    def ranks_people(self) -> bool:
+        """A few sources give a sound mean, but cannot tell one person's betweenness from another's."""
+        return self.sources >= min(100, len(self.degree))
 
 
 def measure(graph: Graph, seed: int = 0, tick: Callable[[], None] = lambda: None, work: int = WORK) -> Measures:
@@ -39,9 +44,7 @@ def measure(graph: Graph, seed: int = 0, tick: Callable[[], None] = lambda: None
         clustering.append(_clustering(*graph, part))
 
     size = people + len(graph.neighbours)
-    count = min(work // size, people)
-    if count < min(_FEWEST_SOURCES, people):
-        return Measures(degree, np.concatenate(clustering), np.empty(0), np.empty(0), 0)
+    count = min(max(work // size, _FEWEST_SOURCES), people)
     sources = luck.choice(people, count, replace=False)
 
     def follow(first: int, many: int) -> Floats:

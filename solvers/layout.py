@@ -33,7 +33,7 @@ def layout(graph: Graph, tick: Callable[[], None] = lambda: None) -> Floats:
         pull = weights * wanted / np.maximum(np.abs(points[:, None] - points), 1e-9)
         target = (_times(weights - pull, points) + points * pull.sum(axis=1)) / weights.sum(axis=1)
         points += 0.9 * (target - points)  # a full step can swing for ever
-    room = 0.55 / np.sqrt(people)
+    room = 0.6 / np.sqrt(people)
     for _ in range(30):  # nobody should hide behind another
         points = _fitted(points)
         gaps = np.maximum(np.abs(points[:, None] - points), 1e-9)
@@ -49,12 +49,13 @@ def _distances(graph: Graph) -> Floats:
     linked[links[:, 0], links[:, 1]] = linked[links[:, 1], links[:, 0]] = 1
     shared, degree = linked @ linked, linked.sum(axis=1)
     overlap = shared / np.maximum(degree + degree[:, None] - shared, 1)
-    distances = np.where(linked > 0, 0.1 + (1 - overlap) ** 2, np.inf)
+    usual = max((overlap * linked).sum() / max(linked.sum(), 1), 0.1)  # a few chance triangles are no class
+    distances = np.where(linked > 0, 1 / (1 + 2 * (overlap / usual) ** 2), np.inf)
     np.fill_diagonal(distances, 0)
     for via in range(graph.people):
         np.minimum(distances, distances[:, via, None] + distances[via], out=distances)
     apart = np.isinf(distances)
-    distances[apart] = max(0.7 * distances[~apart].max(), 1.5)  # separate pieces settle round the edge
+    distances[apart] = max(0.7 * distances[~apart].max(), 1)  # separate pieces settle round the edge
     return distances
 
 

@@ -50,9 +50,9 @@ def test_a_sample_comes_close_and_is_the_same_each_time():
     assert np.array_equal(sampled.betweenness, measure(graph, work=3_000_000).betweenness)
 
 
-def test_paths_are_left_out_where_even_a_sample_is_too_much():
+def test_a_graph_beyond_the_work_allowed_gets_the_fewest_sources():
     found = measure(compact(nx.watts_strogatz_graph(1000, 4, 0)), work=20_000)
-    assert (found.sources, len(found.betweenness), len(found.closeness)) == (0, 0, 0)
+    assert (found.sources, found.ranks_people) == (8, False)
     assert len(found.clustering) < 1000
     assert found.clustering == pytest.approx(0.5)
 

@@ -22,7 +22,7 @@ from . import targeting
 if TYPE_CHECKING:
     from .vaccination import Vaccination
 
-_MOST_MEASURED = 30_000_000  # people and link ends; beyond this, even drawing the graph again is too slow
+_MOST_MEASURED = 30_000_000  # people and link ends; beyond this, even the fewest sources and runs take long
 _CANDIDATES = 21  # runs from which a typical one is picked
 _FRAMES = 200
 _USUAL_DOSES = 0.1  # a share of people, for a policy that gives none
@@ -41,7 +41,7 @@ def follow(study: Vaccination, results: Iterator[Result]) -> Iterator[Result]:
 def _with_view(study: Vaccination, result: Result) -> Result:
     source, seed, monitor = study.graphs, study.spec.simulation.seed, study.monitor
     if source.people * (1 + source.degrees.mean) > _MOST_MEASURED:
-        note = _left_out("The network's measures", "Whom to vaccinate")
+        note = Table("The network", ["Left out", "Why"], [["Its measures, and whom to vaccinate", "It is too large"]])
         return replace(
             result, tables=[*result.tables, note], summary=result.summary | {"network": None, "targeting": None}
         )
@@ -54,9 +54,9 @@ def _with_view(study: Vaccination, result: Result) -> Result:
     subject = "The network" if names else f"The network of run {run + 1}"
     result = replace(
         result,
-        summary=result.summary | {"network": graph_measures.summary(measures), "targeting": None},
+        summary=result.summary | {"network": graph_measures.summary(measures)},
         tables=[*result.tables, *graph_measures.tables(measures, subject, names)],
-        plots=[*result.plots, *([graph_measures.centrality_plot(measures)] if measures.sources else [])],
+        plots=[*result.plots, *([graph_measures.centrality_plot(measures)] if measures.ranks_people else [])],
         drawings=[_drawing(study, crowd, graph, measures, run)] if small else [],
     )
     return _with_targeting(study, result, crowd, graph, measures)
@@ -73,8 +73,6 @@ def _with_targeting(
 
     doses = round(result.summary["vaccinated"] * graph.people) or max(round(_USUAL_DOSES * graph.people), 1)
     found = targeting.compare(attack, measures, doses, simulation.runs, simulation.seed, study.monitor)
-    if found is None:
-        return replace(result, tables=[*result.tables, _left_out("Whom to vaccinate")])
     return replace(
         result,
         summary=result.summary | {"targeting": targeting.summary(found)},
@@ -82,10 +80,6 @@ def _with_targeting(
         tables=[*result.tables, targeting.table(found, units)],
         plots=[*result.plots, *([targeting.plot(found, units)] if len(found.levels) > 2 else [])],
     )
-
-
-def _left_out(*parts: str) -> Table:
-    return Table("Left out", ["Part", "Why"], [[part, "The network is too large"] for part in parts])
 
 
 def _typical_run(study: Vaccination, crowd: NetworkCrowd) -> int:
@@ -112,7 +106,7 @@ def _drawing(study: Vaccination, crowd: NetworkCrowd, graph: Graph, measures: Me
     moments = [f"{unit} {time:,.7g}" for time in times[:, 0]]
     caption = f"Run {run + 1} under this policy"
     if simulation.runs > 1:
-        caption += f", which has the median number of cases among the first {min(simulation.runs, _CANDIDATES)}"
+        caption += f": the one with the median number of cases among the first {min(simulation.runs, _CANDIDATES)}"
     caption += ". One dot is one person, and people who share contacts are drawn close together."
     names = list(study.graphs.names or (f"Person {i + 1}" for i in range(graph.people)))
     panel = Panel("", layout(graph, study.monitor.tick), links_of(graph), states, _LEGEND)

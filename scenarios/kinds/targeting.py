@@ -16,9 +16,8 @@ from ..wording import Units, number
 
 Attack = Callable[[int, Ints], float]  # the share ever infected, from the run and the people vaccinated at the start
 
-RANKED_SOURCES = 100  # fewer do not tell people apart by betweenness
 _WORK = 100_000_000  # people and link ends, over all outbreaks
-_MOST_RUNS, _RUNS_FOR_CURVES, _FEWEST_RUNS = 200, 20, 4
+_MOST_RUNS, _RUNS_FOR_CURVES, _FEWEST_RUNS = 200, 20, 8
 _CURVE = (0.05, 0.1, 0.2, 0.3, 0.5)  # shares of people vaccinated
 _WAYS = {"random": ("At random", "grey"), "degree": ("By degree", "blue"), "betweenness": ("By betweenness", "orange")}
 
@@ -44,20 +43,18 @@ def _estimate(runs: Floats) -> tuple[float, float]:
     return float(runs.mean()), float(runs.std(ddof=1) / np.sqrt(len(runs)))
 
 
-def compare(attack: Attack, measures: Measures, doses: int, runs: int, seed: int, monitor: Monitor) -> Targeting | None:
-    """As much of the comparison as a fixed amount of work allows: None if that is too little to give an error."""
+def compare(attack: Attack, measures: Measures, doses: int, runs: int, seed: int, monitor: Monitor) -> Targeting:
+    """As much of the comparison as a fixed amount of work allows, and at least enough runs to give an error."""
     people = len(measures.degree)
     scores: dict[str, Any] = {"random": None, "degree": measures.degree}
-    if measures.sources >= min(RANKED_SOURCES, people):
+    if measures.ranks_people:
         scores["betweenness"] = measures.betweenness.astype(np.float32)  # so that rounding errors break no ties
     size = people + int(measures.degree.sum())
     levels = sorted({0, doses, *(round(share * people) for share in _CURVE)})
     if size * len(scores) * len(levels) * _RUNS_FOR_CURVES > _WORK:
         levels = [0, doses]
     each = size * (1 + len(scores) * (len(levels) - 1))
-    runs = min(max(runs, _RUNS_FOR_CURVES), _MOST_RUNS, _WORK // each)
-    if runs < _FEWEST_RUNS:
-        return None
+    runs = min(max(runs, _RUNS_FOR_CURVES), _MOST_RUNS, max(_WORK // each, _FEWEST_RUNS))
 
     def one(run: int) -> list[list[float]]:
         shuffled = np.random.default_rng([seed, run]).permutation(people)  # it also breaks ties, anew in each run
@@ -89,9 +86,10 @@ def summary(found: Targeting) -> dict[str, Any]:
 def _give_or_take(estimate: tuple[float, float], units: Units) -> str:
     factor, unit = units.people_scale
     mean, error = (factor * value for value in estimate)
-    # The mean is worth only as many decimals as its error.
-    decimals = int(np.clip(1 - np.floor(np.log10(error)), 0, 3)) if error > 0 else 0
-    return f"{mean:,.{decimals}f} ± {error:,.{decimals}f}".replace("-", "−") + "%" * (unit != "people")
+    # The mean is worth only as many digits as its error.
+    decimals = int(np.clip(1 - np.floor(np.log10(error)), -9, 3)) if error > 0 else 0
+    text = " ± ".join(f"{round(value, decimals):z,.{max(decimals, 0)}f}" for value in (mean, error))
+    return text.replace("-", "−") + "%" * (unit != "people")
 
 
 def _doses(found: Targeting, units: Units) -> str:
@@ -138,4 +136,4 @@ def plot(found: Targeting, units: Units) -> Plot:
         f"The mean of {runs} runs with shared luck, shaded to two standard errors. These doses replace the campaign."
     )
     across = Axis(f"Vaccinated before the outbreak ({unit})")
-    return Plot("Whom first", across, Axis(f"Infected ({unit})"), lines, caption, bands=bands)
+    return Plot("Whom to vaccinate", across, Axis(f"Infected ({unit})"), lines, caption, bands=bands)

@@ -8,6 +8,7 @@ from epilever.gui.plot_items import colour
 from epilever.gui.tabs import Tabs
 from epilever.reports.drawing import drawing_svg
 from epilever.scenarios.drawing import Drawing, Panel
+from epilever.scenarios.examples import find_example
 
 PLACES = np.array([[0, 0], [1, 0.5], [0.2, 1]])
 STATES = np.array([[1, 0, 0], [1, 1, 0], [1, 1, 1]], np.uint8)
@@ -83,3 +84,21 @@ def test_tabs_without_room_wait_in_a_menu(qtbot):
     assert tabs.tabBar().tabRect(11).right() <= 500 - tabs.more.width()
     tabs.resize(2500, 200)
     assert all(map(tabs.isTabVisible, range(12))) and not tabs.more.isVisible()
+
+
+def test_the_outbreak_gets_room_in_the_window_and_goes_with_the_individuals(user):
+    user.window.resize(1366, 768)
+    user.window.open(str(find_example("vaccination-school")))
+    user.wait()
+    answer, details = user.page.answer, user.page.answer.details
+    user.click(answer.status.individuals)
+    user.wait()
+    view, bar = details.drawings["Network"], details.tabBar()
+    user.qtbot.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(details.indexOf(view)).center())
+    user.until(lambda: view.panels[0].sheet.height() > 450)
+    assert answer.main_plot.isHidden()
+    user.click(details.enlarge)
+    user.until(answer.main_plot.isVisible)
+    user.click(answer.status.individuals)
+    user.wait()
+    assert details.drawings == {}
