@@ -1,6 +1,6 @@
 """One batch of runs of a policy and of doing nothing, with the same luck, and what is measured on each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,7 +47,7 @@ class Trial:
 
     def _broken(self, limit: Limit, series: Floats, peaks: Floats) -> Floats:
         values = self.known | dict(zip(self.crowd.series, series.transpose(1, 0, 2), strict=True)) | {"t": self.times}
-        tree = limit.formula.tree
+        tree = _of_series(limit.formula.tree, set(values))
         left, right = (np.broadcast_to(evaluate(side, values), series[:, 0].shape) for side in tree.args)
         if limit.timing == "total":
             left = np.sum((left[:, :-1] + left[:, 1:]) / 2 * np.diff(self.times), axis=1, keepdims=True)
@@ -57,8 +57,17 @@ class Trial:
         return (excess if limit.timing == "always" else excess[:, -1:]).max(axis=1) > 0
 
 
+def _of_series(tree: Node, names: set[str]) -> Node:
+    """A series is already the sum over the groups."""
+    inner = tree.args[0] if tree.form == "sum" else tree
+    if inner.form == "name" and (name := inner.text.removesuffix(" overall")) in names:
+        return replace(inner, text=name)
+    return replace(tree, args=tuple(_of_series(arg, names) for arg in tree.args))
+
+
 def judges(tree: Node, names: set[str]) -> bool:
     """Whether a limit can be worked out from these series and numbers alone."""
+    tree = _of_series(tree, names)
     return names | {"t", "pi"} >= set(tree.names) and not any(node.form in DYNAMIC for node in tree.walk())
 
 
