@@ -43,8 +43,6 @@ def _draw(axes: Axes, panel: Panel, frame: int, scale: int) -> None:
     )
     x, y = panel.positions.T
     colours = np.array([PALETTE[colour] for _, colour in panel.legend])[panel.states[frame]]
-    axes.scatter(
-        *panel.positions.T, s=min(2200 * scale**1.5 / len(colours), 50), c=colours, ec="white", lw=0.25, zorder=2
-    )
+    axes.scatter(x, y, s=min(2200 * scale**1.5 / len(colours), 50), c=colours, ec="white", lw=0.25, zorder=2)
     axes.set(xlim=(-0.04, 1.04), ylim=(1.04, -0.04))
     axes.set_axis_off()
