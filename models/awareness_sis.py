@@ -161,7 +161,7 @@ class Classes:
     share: Floats
 
 
-def _nodes(spread: Spread, count: int) -> tuple[Floats, Floats]:
+def gauss_nodes(spread: Spread, count: int) -> tuple[Floats, Floats]:
     low, high = ends(spread)
     points, weights = np.polynomial.legendre.leggauss(count if high > low else 1)
     return low + (high - low) * (points + 1) / 2, weights / 2
@@ -175,7 +175,8 @@ def classes(model: Model, horizon: float, extra_nodes: int = 0) -> Classes:
     wanted = (4 + most - least, 2 + 2 * math.sqrt(relaxation * (fastest - slowest)))
     # Few sizes, so that an edit seldom needs new code.
     counts = [next((n for n in (5, 8, 12, 16) if n >= one), 24) + extra_nodes for one in wanted]
-    (a, a_weights), (q, q_weights) = _nodes(model.initial_awareness, counts[0]), _nodes(model.willingness, counts[1])
+    a, a_weights = gauss_nodes(model.initial_awareness, counts[0])
+    q, q_weights = gauss_nodes(model.willingness, counts[1])
     share = np.append((1 - model.stubborn_share) * np.outer(a_weights, q_weights), model.stubborn_share)
     awareness, willingness = np.append(np.repeat(a, len(q)), 0), np.append(np.tile(q, len(a)), 0)
     return Classes(awareness[share > 0], willingness[share > 0], share[share > 0])

@@ -9,18 +9,21 @@ from typing import Any
 import numpy as np
 
 from ...control.checks import ALLOWED, Evidence, verify
-from ...control.policy import Policy
+from ...control.policy import Policy as ChosenPolicy
 from ...control.problem import ROUGH, Outcome, Problem
 from ...control.search import optimise
 from ...control.solution import Solution
 from ...models import awareness_sis
+from ...models.arrays import Floats
 from ...models.declarations import Lever
 from ...models.equations import Equations
+from ...solvers.ensemble import Crowd
 from ...solvers.simulation import simulate
 from ..equation_study import EquationStudy
 from ..plots import Plot, Span
 from ..result import Description, Figure, Result, Table
 from ..wording import number, percent
+from . import awareness_crowd
 from . import awareness_plots as plots
 from . import awareness_words as words
 from .awareness_rest import Landscape, Rest, Unsettled
@@ -29,6 +32,7 @@ from .awareness_rival import Rival, best_rule
 
 class Awareness(EquationStudy):
     Model, Policy, Costs = awareness_sis.Model, awareness_sis.Policy, awareness_sis.Costs
+    methods = ("mean-field", "agents")
     question = "How hard should we campaign?"
     origin = (
         "Kontorovski, Giambiagi Ferrari, Pinasco and Saintier, “Kinetic modeling and the social impact of public "
@@ -97,7 +101,8 @@ class Awareness(EquationStudy):
         parameters = problem.parameters.copy()
         for ours, theirs in zip(self.problem.choices, problem.choices, strict=True):
             parameters[theirs.index] = best.policy.parameters[ours.index]
-        other, times = problem.evaluate(Policy(parameters, best.policy.schedules)), best.trajectory.record.times
+        other = problem.evaluate(ChosenPolicy(parameters, best.policy.schedules))
+        times = best.trajectory.record.times
         infected, again = (one.trajectory.series(times)["I"] for one in (best, other))
         cost, course = abs(other.cost - best.cost) / (best.cost or 1), np.abs(again - infected).max() / infected.max()
         evidence.add(
@@ -162,6 +167,14 @@ class Awareness(EquationStudy):
             return summary | dict.fromkeys(("best_rule", "rule_cost", "rule_loss"))
         cost = self.rival.best.cost
         return summary | {"best_rule": self.rival.values, "rule_cost": cost, "rule_loss": cost - self.best.cost}
+
+    def crowd(self, policy: ChosenPolicy, times: Floats) -> Crowd:
+        return awareness_crowd.crowd(self, policy, times)
+
+    def why_equations_mislead(self) -> str:
+        if self.spec.model.closure == "averaged":
+            return 'The "averaged" closure forgets that careless people are infected more often.'
+        return super().why_equations_mislead()
 
     def answer(self) -> str:
         return words.answer(self)

@@ -8,21 +8,26 @@ from typing import Any
 from ...control import isolation_checks
 from ...control.checks import Evidence, verify
 from ...control.isolation import IsolationProblem, LongRun, creep, has_waves
+from ...control.policy import Policy as ChosenPolicy
 from ...control.search import optimise
 from ...control.solution import Solution
 from ...models import isolation
+from ...models.arrays import Floats
 from ...models.equations import Equations
 from ...models.isolation_regime import Regime
+from ...solvers.ensemble import Crowd
 from ...solvers.waves import crossings, onset
 from ..equation_study import EquationStudy
 from ..plots import Line, Plot
 from ..result import Description, Figure, Table
 from ..wording import Units, change, number, percent
-from . import isolation_plots, isolation_words
+from . import isolation_crowd, isolation_plots, isolation_words
 
 
 class Isolation(EquationStudy):
     Model, Policy, Costs, Limits = isolation.Model, isolation.Policy, isolation.Costs, isolation.Limits
+    methods = ("mean-field", "agents")
+    outcome_labels = {"peak_isolated": "Most isolated at once"}
     question = "How long should people isolate?"
     origin = (
         "Ruschel, Pereira, Yanchuk and Young, “An SIQ delay differential equations model for disease control via "
@@ -108,7 +113,11 @@ class Isolation(EquationStudy):
             "endemic_infected": float(regime.rest[1]),
             "wave_onset_duration": first and first.duration,
             "wave_period": first and first.period,
+            "peak_isolated": self.best.trajectory.peak(self.problem.system.watched_rows["isolated"].start)[0],
         } | super().summary()
+
+    def crowd(self, policy: ChosenPolicy, times: Floats) -> Crowd:
+        return isolation_crowd.crowd(self, policy, times)
 
     def answer(self) -> str:
         return isolation_words.answer(self)
@@ -124,6 +133,8 @@ class Isolation(EquationStudy):
     def warnings(self) -> Iterator[str]:
         yield from isolation_words.warnings(self)
         yield from super().warnings()
+        if self.long_run and self.method == "agents":
+            yield isolation_crowd.LONG_RUN
 
     def figures(self) -> list[Figure]:
         now, before = self.regime.r_effective, self.problem.regime(self.problem.idle.policy).r_effective

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...control.policy import Policy as ChosenPolicy
 from ...control.problem import Problem
 from ...models import compartments, flow_equations
 from ...models.arrays import Floats
@@ -16,18 +17,21 @@ from ...models.expressions import Node
 from ...models.flow_analysis import Flows, overdrawable, reproduction_number
 from ...models.flow_equations import BY_GROUP
 from ...models.groups import Mixing
+from ...solvers.ensemble import Crowd
 from ..diagram import draw
 from ..equation_study import EquationStudy
 from ..groups import group_pictures, group_warnings, read_groups
 from ..plots import Axis, Heat, Plot
-from ..result import Description, Figure
+from ..result import Description, Figure, Result
 from ..wording import Units, number
+from . import own_model_crowd
 
 _FREE = "free schedule"  # stands for a trigger, in the problem that it is compared with
 
 
 class OwnModel(EquationStudy):
     Model, Policy, Costs = compartments.Model, compartments.Policy, compartments.Costs
+    methods = ("mean-field", "agents")
     question = "What is the best policy in this model?"
     infected_label = "Infected"
     omissions = (
@@ -121,6 +125,17 @@ class OwnModel(EquationStudy):
     def people_series(self) -> list[str]:
         return list(self.spec.model.compartments)
 
+    @property
+    def head_count(self) -> int:
+        return own_model_crowd.head_count(self)
+
+    def crowd(self, policy: ChosenPolicy, times: Floats) -> Crowd:
+        return own_model_crowd.crowd(self, policy, times)
+
+    def replay(self, result: Result) -> Iterator[Result]:
+        for runs in super().replay(result):
+            yield runs if self.spec.model.infected else own_model_crowd.without_infected(self, result, runs)
+
     def answer(self) -> str:
         if self.spec.model.infected or self.problem.choices or self.problem.channels:
             return super().answer()
@@ -143,6 +158,8 @@ class OwnModel(EquationStudy):
         }
         for name in self.spec.policy.levers.keys() - used:
             yield f'The lever "{name}" appears in no expression, so it does nothing.'
+        if self.method == "agents" and self.spec.simulation.population not in (None, self.head_count):
+            yield f"The model counts its own {self.head_count:,} people, so simulation.population is not used."
         if self.mixing:
             yield from group_warnings(self.mixing)
             if not any(node.form in ("contacts", "sum", "mean") for one in formulas for node in one.tree.walk()):

@@ -1,0 +1,87 @@
+"""1,000 random runs of a 16-group SIR, against Epydemix, on one core. Needs the `bench` extra."""
+
+import os
+import time
+
+from timing import median_seconds
+
+if hasattr(os, "sched_setaffinity"):
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+import numpy as np
+from epydemix import EpiModel
+from epydemix.population import Population
+
+import epilever
+
+RUNS, DAYS, GROUPS, BETA, GAMMA, SEEDED = 1000, 200, 16, 0.025, 0.1, 1e-3
+SIZES = np.linspace(85_000, 40_000, GROUPS).round(-3)
+_APART = np.abs(np.subtract.outer(np.arange(GROUPS), np.arange(GROUPS)))
+CONTACTS = (0.3 + 3 * np.exp(-_APART)) * SIZES / SIZES.mean()
+SCENARIO = epilever.Scenario(f"""
+format = 1
+horizon = {DAYS}
+[model]
+kind = "compartments"
+compartments = {{ S = {1 - SEEDED}, I = {SEEDED}, R = 0 }}
+infected = ["I"]
+groups = {{ sizes = {SIZES.tolist()}, contacts = {CONTACTS.tolist()} }}
+flows = [
+  {{ from = "S", to = "I", rate = "{BETA} * S * contacts(I / (S + I + R))" }},
+  {{ from = "I", to = "R", rate = "{GAMMA} * I" }},
+]
+[simulation]
+method = "agents"
+runs = {RUNS}
+""")
+
+
+def ours():
+    return epilever.run(SCENARIO, plots=False)
+
+
+def theirs(runs, step):
+    population = Population()
+    population.add_population(SIZES)
+    population.add_contact_matrix(CONTACTS)
+    model = EpiModel(compartments=["S", "I", "R"])
+    model.add_transition("S", "I", "mediated", (BETA, "I"))
+    model.add_transition("I", "R", "spontaneous", GAMMA)
+    model.set_population(population)
+    cases = (SEEDED * SIZES).round()
+    start = {"S": SIZES - cases, "I": cases, "R": 0 * cases}
+    end = str(np.datetime64("2020-01-01") + DAYS)
+    return model.run_simulations("2020-01-01", end, start, Nsim=runs, dt=step, rng=1)
+
+
+def outcomes(results):
+    stacked = results.get_stacked_compartments()
+    return stacked["I_total"].max(axis=1).mean(), stacked["R_total"][:, -1].mean()
+
+
+def main():
+    result = ours()
+    own = np.array([result.summary["peak_infected"], result.series["R"][-1]])
+    exact = epilever.run(SCENARIO.with_values({"simulation.method": "mean-field"}), plots=False)
+    limit = np.array([exact.summary["peak_infected"], exact.series["R"][-1]])
+    print(f"ours against the equations, in peak and final size: {100 * (own / limit - 1)} %")
+    fine = np.array(outcomes(theirs(20, 0.125)))
+    print(f"Epydemix with steps of 3 hours: {100 * (fine / limit - 1)} %")
+    assert np.allclose(own, fine, rtol=0.015), "the outcomes differ"
+
+    seconds, used = median_seconds(ours, 5), time.process_time()
+    ours()
+    used = time.process_time() - used
+    print(f"ours, checked and with every series' bands: {seconds:.3f} s ({used:.3f} s of processor time)")
+    started, processor = time.perf_counter(), time.process_time()
+    results = theirs(RUNS, 1.0)
+    for work in ("the runs alone", "with every series' bands"):
+        took, spent = time.perf_counter() - started, time.process_time() - processor
+        print(f"Epydemix, {work}: {took:.1f} s, {took / seconds:.0f} times ours ({spent / used:.0f} in processor time)")
+        if work == "the runs alone":
+            results.get_quantiles_compartments([0.05, 0.25, 0.5, 0.75, 0.95])
+    print(f"Epydemix with those steps of a day: {100 * (np.array(outcomes(results)) / limit - 1)} %")
+
+
+if __name__ == "__main__":
+    main()

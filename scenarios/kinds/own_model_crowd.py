@@ -1,0 +1,69 @@
+"""A policy in the user's own model, set up for random counts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...control.policy import Policy
+from ...models.arrays import Floats
+from ...models.errors import InputError
+from ...models.flow_equations import BY_GROUP
+from ...solvers.count_crowd import CountCrowd, plan_of
+from ...solvers.flow_code import flow_code
+from ..result import Result
+
+if TYPE_CHECKING:
+    from .own_model import OwnModel
+
+_MOST = 1e15  # people; beyond it, a float no longer counts one by one
+
+
+def _at_first(study: OwnModel, names: list[str]) -> float:
+    return float(sum(np.sum(study.problem.equations.values[f"{name} at first"]) for name in set(names)))
+
+
+def head_count(study: OwnModel) -> int:
+    """Counts cost the same however large, so the whole population is taken."""
+    spec = study.spec
+    if not study.units.shares:
+        return round(_at_first(study, list(spec.model.compartments)))
+    usual = max(10_000, math.ceil(1 / (_at_first(study, spec.model.infected) or 1)))
+    return spec.simulation.population or round(spec.setting.population or usual)
+
+
+def crowd(study: OwnModel, policy: Policy, times: Floats) -> CountCrowd:
+    problem, shares = study.problem, study.units.shares
+    place, scale = ("simulation.population", study.head_count) if shares else ("model.compartments", 1)
+    if study.head_count > _MOST:
+        raise InputError(place, f"{study.head_count:,} people are too many to count. Up to {_MOST:,.0f} can be.")
+    infected = _at_first(study, study.spec.model.infected)
+    if 0 < infected * scale < 1 - 1e-6:
+        advice = f"Simulate at least {math.ceil(1 / infected):,} people." if shares else "Give them in whole people."
+        raise InputError(place, f"the first cases come to {infected * scale:.2g} of a person. {advice}")
+
+    structure = problem.equations.structure
+    code, series = flow_code(structure, study.flows), ["all infected"]
+    for name in code.series_sizes:
+        own = [f"{name.removesuffix(BY_GROUP)}[{group}]" for group in study.group_names]
+        series += own if name.endswith(BY_GROUP) else [name]
+    steps = max(len(one.trajectory.record.times) for one in (study.best, problem.idle))
+    plan = plan_of(code, policy.inputs(problem.horizon)[0], float(scale), times, steps)
+    batch = int(min(1 + 200_000 / (len(series) * len(plan.edges)), 100))
+    return CountCrowd(structure, study.flows, policy.parameters, plan, tuple(series), batch)
+
+
+def without_infected(study: OwnModel, equations: Result, runs: Result) -> Result:
+    """With no compartment marked as infected, there is no peak to speak of or to draw."""
+    largest = max(study.spec.model.compartments, key=lambda name: runs.series[name][-1])
+    when, size = study.units.moment(study.problem.horizon), study.units.people(runs.series[largest][-1])
+    answer = f"Person by person, on {when} the largest compartment is {largest}, at {size} on average."
+    return replace(
+        runs,
+        answer=runs.answer if runs.answer == equations.answer else answer,
+        summary=runs.summary | {"peak_infected": None},
+        plots=equations.plots,
+    )
