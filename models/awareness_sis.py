@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from . import common
 from .arrays import Floats
 from .declarations import Lever, Section, Spread, declare, ends
 from .equations import Equations
@@ -149,6 +150,13 @@ class Costs(Section):
     signal: float = declare(
         "Cost of campaigning", "What a signal of 1 costs per head. It grows with the square of the signal.",
         symbol="c_W", unit="{money} per person-{time}", default=0, least=0, usual=(0, 2),
+    )  # fmt: skip
+
+
+class Simulation(common.Simulation):
+    jump_scale: float = declare(
+        "Size of jumps", "For the kinetic method. Awareness moves in jumps, once in this much time; transport is the "
+        "limit as it shrinks.", symbol="s", unit="{times}", default=1, least=0.001, usual=(0.05, 5), advanced=True,
     )  # fmt: skip
 
 

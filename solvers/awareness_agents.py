@@ -65,6 +65,14 @@ class AwarenessCrowd(Crowd):
             _run(self.campaign, seed, first + i, self.times, start, level, sums, work, outcomes[i], series[i])
         return outcomes, series
 
+    def awareness(self, seed: int) -> Floats:
+        """Everyone's, at the end of one run."""
+        people, levels = self.campaign.people, len(self.campaign.willingness)
+        start, level, work = np.empty(people), np.empty(people, np.uint8), np.zeros((4, 2 * levels + 2))
+        series = np.empty((3, len(self.times)))
+        _run(self.campaign, seed, 0, self.times, start, level, np.zeros((3, levels)), work, np.empty(2), series)
+        return work[0, level] * start + work[0, levels:][level]
+
 
 @inner
 def _swap(start: Floats, level: NDArray[np.uint8], i: int, j: int) -> None:

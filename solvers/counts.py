@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..models.arrays import Floats, Ints
 from .binomial import binomial
@@ -31,7 +32,7 @@ class Plan(NamedTuple):
     scale: float  # people for one unit of the equations
     initial: Floats  # in people
     groups: int
-    ends: Ints  # the source and target of each flow
+    ends: NDArray[np.uint32]  # the source and target of each flow; unsigned, which spares numba a test of each index
     felt: Ints  # whether any rate depends on each state
     switches: int
     lags: Floats
@@ -99,13 +100,13 @@ def _recall(plan: Plan, w: Work, span: int, time: float) -> None:
 
 
 @inner
-def _route(ends: Ints, flow: int, rate: float) -> tuple[int, int]:
+def _route(ends: NDArray[np.uint32], flow: int, rate: float) -> tuple[int, int]:
     """A negative rate runs the flow backwards, as it does in the equations."""
     return (ends[flow, 0], ends[flow, 1]) if rate >= 0 else (ends[flow, 1], ends[flow, 0])
 
 
 @inner
-def _total_rate(ends: Ints, counts: Floats, now: Floats) -> float:
+def _total_rate(ends: NDArray[np.uint32], counts: Floats, now: Floats) -> float:
     """It also stops the flows that have nobody to take."""
     total = 0.0
     for flow in range(len(ends)):
@@ -125,8 +126,7 @@ def _longest_leap(plan: Plan, counts: Floats, now: Floats, gains: Floats, losses
     pace = 0.0
     for compartment in range(len(plan.initial) // plan.groups):
         people = traffic = 0.0
-        for group in range(plan.groups):
-            i = np.uint64(compartment * plan.groups + group)
+        for i in range(compartment * plan.groups, (compartment + 1) * plan.groups):
             if losses[i] > pace * _OUTFLOW * counts[i]:
                 pace = losses[i] / (_OUTFLOW * counts[i])
             if plan.felt[i]:
@@ -179,8 +179,9 @@ def _leap(plan: Plan, counts: Floats, expected: Floats, rates: Floats, h: float,
 
 
 @inner
-def _one_event(plan: Plan, counts: Floats, memory: Floats, now: Floats, place: float) -> None:
-    chosen = 0
+def _one_event(plan: Plan, counts: Floats, memory: Floats, now: Floats, place: float) -> float:
+    """Gives the change in the number of people."""
+    chosen, born = 0, 0.0
     for flow in range(len(plan.ends)):
         if now[flow]:
             chosen, place = flow, place - abs(now[flow])
@@ -191,6 +192,8 @@ def _one_event(plan: Plan, counts: Floats, memory: Floats, now: Floats, place: f
         if state < len(plan.initial):
             counts[state] += change
             memory[1 + state] = counts[state] / plan.scale
+            born += change
+    return born
 
 
 @inner
@@ -248,14 +251,14 @@ def _run(
             cost += 0 * now[flows + _PEAK]  # max would hide a NaN
             h, rate = stop - t, total * plan.scale
             if not exact and (people <= ALWAYS_EXACT or rate * h < _WORTH_A_LEAP / 2):
-                exact, people = _WORTH_A_LEAP, _load(plan, counts, memory) if steps % 64 == 0 else people
+                exact = _WORTH_A_LEAP
             elif not exact:
                 longest = _longest_leap(plan, counts, now, w.gains, w.losses)
                 h, exact = h / max(np.ceil(h / longest), 1.0), _WORTH_A_LEAP * (rate * longest < _WORTH_A_LEAP)
             if exact:
                 h, exact, during = min(exponential(luck, draws) / rate, stop - t), exact - 1, now
                 if h < stop - t:
-                    _one_event(plan, counts, memory, now, total * uniform(luck, draws + 1))
+                    people += _one_event(plan, counts, memory, now, total * uniform(luck, draws + 1))
             else:
                 h, during = _look_ahead(plan, now_at, w, h), w.middle
                 if not _leap(plan, counts, w.expected, during, h, bits(luck, draws)):

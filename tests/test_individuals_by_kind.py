@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from builders import own_model, variant
+from builders import between, own_model, variant
 from scipy.linalg import expm
 
 import epilever
@@ -13,6 +13,7 @@ from epilever.control.monitor import Monitor
 from epilever.scenarios.scenario import spec_of
 
 INFECTION, RECOVERY = "beta * (1 - u) * S * I", {"from": "I", "to": "R", "rate": "gamma * I"}
+TURNOVER = [{"to": "S", "rate": "0.02"}, {"from": "R", "rate": "0.02 * R"}]
 
 
 def flows(infection):
@@ -57,7 +58,7 @@ LARGE = {
     "long run": (isolation(costs__long_run=True, model__r0=3, horizon=120), 50_000),
     "rule": (campaign(), 100_000),
     "both take care": (campaign(model__protection="both", policy={"signal": 0.7}), 100_000),
-    "signal schedule": (campaign(policy={"signal": {"min": 0, "max": 3, "over_time": True}}, model__willingness=1), 100_000),
+    "signal schedule": (campaign(policy={"signal": between(0, 3, over_time=True)}, model__willingness=1), 100_000),
     "all costs": (own_model(costs={"running": "I", "final": "R", "peak": "9 * I", "discount_rate": 0.02}), 10**8),
     "schedule": (own_model(policy__u={"min": 0, "max": 0.8, "over_time": True}, costs__running="I + u^2"), 10**8),
     "during": (own_model(model__flows=flows(INFECTION + " * (1 - 0.7 * during(10.2, 31.1))")), 10**8),
@@ -67,7 +68,7 @@ LARGE = {
     "delay": (own_model(model__flows=flows("beta * S * delay(I, 3.3)")), 10**8),
     "delay from nothing": (own_model(model__flows=flows("beta * S * delay(I, 2, 0)")), 10**8),
     "backwards": (own_model(model__flows=[*flows(INFECTION), {"from": "S", "to": "R", "rate": "-0.05 * R"}]), 10**8),
-    "births": (own_model(model__flows=[*flows(INFECTION), {"to": "S", "rate": "0.02"}, {"from": "R", "rate": "0.02 * R"}]), 10**8),
+    "births": (own_model(model__flows=[*flows(INFECTION), *TURNOVER]), 10**8),
 }  # fmt: skip
 
 
@@ -211,3 +212,9 @@ def test_a_model_with_nobody_marked_infected_has_no_peak():
     result = agents(own_model(model__infected=[]), 5000, 5)
     assert result.summary["peak_infected"] is None
     assert "largest compartment is R" in result.answer
+
+
+def test_a_fixed_stay_written_with_delay_is_warned_of():
+    stay = {"from": "I", "to": "R", "rate": f"delay({INFECTION}, 4, 0)"}
+    result = agents(own_model(model__flows=[flows(INFECTION)[0], stay], horizon=20), 5000, 3)
+    assert any("fixed stay in I" in warning for warning in result.warnings)

@@ -17,9 +17,10 @@ from ...models import awareness_sis
 from ...models.arrays import Floats
 from ...models.declarations import Lever
 from ...models.equations import Equations
+from ...solvers.density_runs import DensityModel
 from ...solvers.ensemble import Crowd
 from ...solvers.simulation import simulate
-from ..equation_study import EquationStudy
+from ..density_replay import DensityStudy
 from ..plots import Plot, Span
 from ..result import Description, Figure, Result, Table
 from ..wording import number, percent
@@ -30,9 +31,9 @@ from .awareness_rest import Landscape, Rest, Unsettled
 from .awareness_rival import Rival, best_rule
 
 
-class Awareness(EquationStudy):
+class Awareness(DensityStudy):
     Model, Policy, Costs = awareness_sis.Model, awareness_sis.Policy, awareness_sis.Costs
-    methods = ("mean-field", "agents")
+    Simulation, trait = awareness_sis.Simulation, "Awareness"
     question = "How hard should we campaign?"
     origin = (
         "Kontorovski, Giambiagi Ferrari, Pinasco and Saintier, “Kinetic modeling and the social impact of public "
@@ -169,7 +170,13 @@ class Awareness(EquationStudy):
         return summary | {"best_rule": self.rival.values, "rule_cost": cost, "rule_loss": cost - self.best.cost}
 
     def crowd(self, policy: ChosenPolicy, times: Floats) -> Crowd:
-        return awareness_crowd.crowd(self, policy, times)
+        return awareness_crowd.crowd(self, policy, times, self.head_count)
+
+    def density(self, policy: ChosenPolicy, fineness: int) -> DensityModel:
+        return awareness_crowd.density(self, policy, fineness)
+
+    def traits(self, policy: ChosenPolicy, time: float, people: int) -> Floats:
+        return awareness_crowd.crowd(self, policy, np.array([0.0, time]), people).awareness(self.spec.simulation.seed)
 
     def why_equations_mislead(self) -> str:
         if self.spec.model.closure == "averaged":

@@ -1,4 +1,4 @@
-"""A campaign, set up for individuals."""
+"""A campaign, set up for individuals or for densities."""
 
 from __future__ import annotations
 
@@ -9,9 +9,11 @@ import numpy as np
 
 from ...control.policy import Policy
 from ...models.arrays import Floats
-from ...models.awareness_sis import gauss_nodes
+from ...models.awareness_sis import classes, gauss_nodes
 from ...models.declarations import ends
+from ...models.errors import InputError
 from ...solvers.awareness_agents import BYTES_PER_PERSON, AwarenessCrowd, Campaign
+from ...solvers.awareness_densities import AwarenessDensity
 from ...solvers.ensemble import check_population
 
 if TYPE_CHECKING:
@@ -20,17 +22,16 @@ if TYPE_CHECKING:
 _LEVELS = 32  # of willingness: more than the equations ever take
 
 
-def crowd(study: Awareness, policy: Policy, times: Floats) -> AwarenessCrowd:
-    model, costs, people = study.spec.model, study.spec.costs, study.head_count
-    check_population(people, BYTES_PER_PERSON)
+def campaign_of(study: Awareness, policy: Policy, people: int, levels: int = _LEVELS) -> Campaign:
+    model, costs = study.spec.model, study.spec.costs
     value = {name: float(policy.parameters[at.start]) for name, at in study.problem.system.parameter_rows.items()}
     if policy.schedules:
         knots, signals = policy.schedules[0].edges[:-1], policy.schedules[0].levels
     else:
         knots, signals = np.zeros(1), np.array([value["signal" if "signal" in value else "initial_signal"]])
     (transmission, recovery), (least, most) = model.rates, ends(model.initial_awareness)
-    willingness, shares = gauss_nodes(model.willingness, _LEVELS)
-    campaign = Campaign(
+    willingness, shares = gauss_nodes(model.willingness, levels)
+    return Campaign(
         people, max(round(model.initial_infected * people), 1), round(model.stubborn_share * people),
         float(transmission), float(recovery), model.protection == "both", float(least), float(most),
         float(model.compliance), float(model.peer_influence),
@@ -41,5 +42,24 @@ def crowd(study: Awareness, policy: Policy, times: Floats) -> AwarenessCrowd:
         willingness=np.append(willingness, 0.0), up_to=np.cumsum(shares),
         knots=np.array(knots, float), signals=np.array(signals, float),
     )  # fmt: skip
-    batch = int(min(1 + 1e6 / (people * (1 + (transmission + recovery) * times[-1])), 50))
-    return AwarenessCrowd(campaign, times, batch, BYTES_PER_PERSON * people)
+
+
+def crowd(study: Awareness, policy: Policy, times: Floats, people: int) -> AwarenessCrowd:
+    check_population(people, BYTES_PER_PERSON)
+    batch = int(min(1 + 1e6 / (people * (1 + sum(study.spec.model.rates) * times[-1])), 50))
+    return AwarenessCrowd(campaign_of(study, policy, people), times, batch, BYTES_PER_PERSON * people)
+
+
+def density(study: Awareness, policy: Policy, fineness: int) -> AwarenessDensity:
+    model, scale = study.spec.model, study.spec.simulation.jump_scale * (study.method == "kinetic")
+    if scale * ends(model.willingness)[1] * (rate := max(model.compliance, model.peer_influence)) > 1:
+        most = 1 / (rate * ends(model.willingness)[1])
+        raise InputError("simulation.jump_scale", f"at {scale:g} a jump would pass its goal: give at most {most:.3g}.")
+    # Nobody's awareness passes the strongest signal, which the mean-field run foretells well enough.
+    run = study.problem.evaluate(policy).trajectory
+    top = max(1.25 * run.series(run.record.times)["signal"].max(), ends(model.initial_awareness)[1], 0.1)
+    levels = len(np.unique(classes(model, study.problem.horizon).willingness))
+    nodes = np.linspace(0, top, 100 * fineness + 1)
+    return AwarenessDensity(
+        campaign_of(study, policy, 1, levels), float(scale), nodes, model.stubborn_share, model.initial_infected
+    )

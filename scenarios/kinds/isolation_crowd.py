@@ -32,7 +32,7 @@ def crowd(study: Isolation, policy: Policy, times: Floats) -> IsolationCrowd:
         model.r0 * recovery, recovery, float(model.latent_period), probability, delay, duration,
         still_infectious=math.exp(-recovery * duration) * (model.release == "timed"),
         illness_cost=float(costs.infection), isolation_cost=float(costs.isolation),
-        testing_cost=costs.testing * probability**2 + costs.fast_testing * probability * math.exp(-2 * recovery * delay),
+        testing_cost=probability * (costs.testing * probability + costs.fast_testing * math.exp(-2 * recovery * delay)),
         costs_from=horizon / 2 * study.long_run, cost_factor=2 / horizon if study.long_run else 1.0,
     )  # fmt: skip
     batch = int(min(1 + 1e6 / (people * (1 + recovery * horizon)), 200))

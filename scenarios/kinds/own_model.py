@@ -158,8 +158,8 @@ class OwnModel(EquationStudy):
         }
         for name in self.spec.policy.levers.keys() - used:
             yield f'The lever "{name}" appears in no expression, so it does nothing.'
-        if self.method == "agents" and self.spec.simulation.population not in (None, self.head_count):
-            yield f"The model counts its own {self.head_count:,} people, so simulation.population is not used."
+        if self.method == "agents":
+            yield from own_model_crowd.warnings(self)
         if self.mixing:
             yield from group_warnings(self.mixing)
             if not any(node.form in ("contacts", "sum", "mean") for one in formulas for node in one.tree.walk()):

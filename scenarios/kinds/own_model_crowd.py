@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ import numpy as np
 from ...control.policy import Policy
 from ...models.arrays import Floats
 from ...models.errors import InputError
+from ...models.flow_analysis import overdrawable
 from ...models.flow_equations import BY_GROUP
 from ...solvers.count_crowd import CountCrowd, plan_of
 from ...solvers.flow_code import flow_code
@@ -54,6 +56,17 @@ def crowd(study: OwnModel, policy: Policy, times: Floats) -> CountCrowd:
     plan = plan_of(code, policy.inputs(problem.horizon)[0], float(scale), times, steps)
     batch = int(min(1 + 200_000 / (len(series) * len(plan.edges)), 100))
     return CountCrowd(structure, study.flows, policy.parameters, plan, tuple(series), batch)
+
+
+def warnings(study: OwnModel) -> Iterator[str]:
+    if study.spec.simulation.population not in (None, study.head_count):
+        yield f"The model counts its own {study.head_count:,} people, so simulation.population is not used."
+    problem = study.problem
+    for name in overdrawable(problem.equations.structure, study.flows) if problem.system.delayed.numel() else ():
+        yield (
+            f"In random runs, delay() sets a rate and does not follow each person. If it gives a fixed stay in {name}, "
+            "some people are left behind there, and small counts cannot be trusted."
+        )
 
 
 def without_infected(study: OwnModel, equations: Result, runs: Result) -> Result:
