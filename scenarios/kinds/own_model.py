@@ -153,7 +153,7 @@ class OwnModel(EquationStudy):
         formulas = [formula for *_, formula in self.flows] + list(eq.definitions.values())
         used = {
             name
-            for formula in formulas + [one.formula for one in (*eq.costs, *eq.limits)]
+            for formula in formulas + [one.formula for one in eq.costs] + [one.formula for one in eq.limits]
             for name in formula.tree.names
         }
         for name in self.spec.policy.levers.keys() - used:
@@ -177,7 +177,8 @@ class OwnModel(EquationStudy):
     def slow_plots(self) -> Iterator[Plot]:
         yield from super().slow_plots()
         if self.mixing and self.spec.model.infected and len(self.mixing.names) > 1:
-            times = np.linspace(*(self.time_axis.span or (0, self.problem.horizon)), 200)
+            start, stop = self.time_axis.span or (0.0, self.problem.horizon)
+            times = np.linspace(start, stop, 200)
             series = self.best.trajectory.series(times)
             infected = np.sum([series[name + BY_GROUP] for name in set(self.spec.model.infected)], axis=0)
             rows = np.arange(len(self.mixing.names), dtype=float)
