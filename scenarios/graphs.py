@@ -11,7 +11,7 @@ from .contacts import read_contacts
 
 def bytes_per_person(mean_degree: float) -> float:
     """The most that a graph and an outbreak on it take."""
-    return 50 + 20 * mean_degree
+    return 90 + 24 * mean_degree
 
 
 def graph_source(network: Network, people: int, folder: Path, place: str = "model.network") -> GraphSource:

@@ -18,6 +18,7 @@ from tomlkit.items import InlineTable
 from ..models.errors import InputError
 from .examples import find_example
 from .files import decode, read_bytes, write_atomically
+from .graph_objects import GraphLike, is_stored, store_graph
 from .spec import Spec, file_keys, read_spec
 
 MAX_BYTES = 1_000_000
@@ -50,9 +51,18 @@ class Scenario:
             _set(document, key, value)
         return replace(self, text=tomlkit.dumps(document))
 
+    def with_network(self, graph: GraphLike) -> Scenario:
+        """A copy on this networkx graph. People are named by `str(node)`, and `save` writes the graph alongside."""
+        without = self.with_values({"model.network": None})
+        return without.with_values({"model.network": {"kind": "file", "path": store_graph(graph).as_posix()}})
+
     def save(self, path: str | os.PathLike[str]) -> Scenario:
         """Write the file in one step, with its data paths still leading to the data. Returns the saved scenario."""
         saved = self._moved(Path(path).absolute())
+        for key in file_keys(saved._data):
+            if is_stored(stored := Path(saved.get(key))):
+                write_atomically(saved._folder / stored.name, stored.read_bytes())
+                saved = saved.with_values({key: stored.name})
         write_atomically(Path(path), saved.text.encode())
         return saved
 

@@ -7,7 +7,7 @@ from numpy import uint64
 
 from .kernels import inner
 from .luck import below, bits, uniform
-from .machine import minus_log
+from .machine import int64, minus_log
 
 FIRST_CASES, VACCINE, RECOVERY, LINKS, SPREADER, STRANGERS, QUARANTINE, RETRIES = range(8)  # random processes
 LONGEST_WAIT = 37.5  # in means: `uniform` is never below 2^-53
@@ -33,7 +33,7 @@ def wait(luck: np.uint64, index: int, mean: float) -> float:
 @inner
 def link_key(person: int, contact: int) -> int:
     """A case's contacts are numbered from 0: those of the graph, then any extra ones."""
-    return (np.int64(person) << 32) + np.int64(contact)
+    return (int64(person) << 32) + int64(contact)
 
 
 @inner
@@ -49,4 +49,4 @@ def extra_count(rules: Contagion, luck: np.uint64, person: int) -> int:
 @inner
 def stranger(luck: np.uint64, person: int, contact: int, people: int) -> int:
     """Anyone else."""
-    return (np.int64(person) + 1 + below(uint64(luck), link_key(person, contact), people - 1)) % people
+    return (int64(person) + 1 + below(uint64(luck), link_key(person, contact), people - 1)) % people

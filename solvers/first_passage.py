@@ -5,7 +5,7 @@ many memory reads under way; whoever turns out to be infected earlier is simply 
 """
 
 import numpy as np
-from numpy import uint8, uint32, uint64
+from numpy import uint8, uint64
 from numpy.typing import NDArray
 
 from ..models.arrays import Floats
@@ -13,7 +13,7 @@ from .contagion import LINKS, LONGEST_WAIT, RECOVERY, SPREADER, STRANGERS, Conta
 from .graph import Graph
 from .kernels import inner, kernel
 from .luck import stream, uniform
-from .machine import minus_log, prefetch
+from .machine import int64, minus_log, prefetch, uint32
 from .random_graphs import Indices
 
 _STAGE = 512  # links that are gathered before their delays are drawn
@@ -28,8 +28,8 @@ def spread(graph: Graph, rules: Contagion, first: Indices, deadline: Floats, see
     chunks = 2 * buckets + (len(first) + ends // 2) // chunk + 4
     while True:
         when, size = deadline.copy(), chunks * chunk
-        room = np.empty(size), np.empty(size, uint32), np.empty(people, uint32)
-        if _spread(*graph, rules, first, when, *room, buckets, chunk, seed, run):
+        times, targets, cases = np.empty(size), np.empty(size, uint32), np.empty(people, uint32)
+        if _spread(*graph, rules, first, when, times, targets, cases, buckets, chunk, seed, run):
             return when
         chunks *= 4
 
@@ -61,7 +61,7 @@ def _spread(
     """False if the queue ran out of room."""
     people, most = len(when), 0
     for person in range(people):
-        most = max(most, np.int64(starts[person + 1]) - np.int64(starts[person]))
+        most = max(most, int64(starts[person + 1]) - int64(starts[person]))
     room = _STAGE + most + int(rules.extra_contacts / rules.superspreader_share) + 2
     keys, targets, owners = np.empty(room, np.int64), np.empty(room, uint32), np.empty(room, uint32)
     delays = np.empty(room)
@@ -109,7 +109,7 @@ def _spread(
                 when[case], who[uint32(kept)], since[uint32(kept)] = time, case, time
                 kept += 1
                 prefetch(neighbours, starts[case])
-                prefetch(neighbours, np.int64(starts[case + uint32(1)]) - 1)
+                prefetch(neighbours, int64(starts[case + uint32(1)]) - 1)
                 if not _has(reached, case):
                     _set(reached, case)
                     cases[uint32(found)] = case
@@ -129,7 +129,7 @@ def _spread(
                     count += 1 - _has(settled, neighbours[slot])
                     key += 1
                 if rules.extra_contacts:
-                    degree = np.int64(high - low)
+                    degree = int64(high - low)
                     for contact in range(degree, degree + extra_count(rules, spreader, case)):
                         keys[count], owners[count] = link_key(case, contact), done
                         targets[count] = stranger(strangers, case, contact, people)
@@ -144,7 +144,7 @@ def _spread(
                 sent += (delay < lasts[owners[i]]) & (time <= rules.horizon)
             waiting += sent
             for i in range(sent):
-                into = uint32(np.int64(delays[i] * per_time) & (buckets - 1))
+                into = uint32(int64(delays[i] * per_time) & (buckets - 1))
                 end = top[into]
                 if end & (chunk - 1) == 0:
                     if spare:

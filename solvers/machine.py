@@ -11,6 +11,10 @@ from numba.extending import intrinsic
 
 from .kernels import inner
 
+# Casts for kernels, whose results serve as plain ints. An unsigned index spares numba's test for a negative one.
+int64: Any = np.int64
+uint32: Any = np.uint32
+
 _ROOT_HALF = 0x3FE6A09E667F3BCD  # the bits of √½
 _SERIES = tuple(2 / n for n in range(19, 0, -2))
 

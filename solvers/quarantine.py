@@ -1,19 +1,97 @@
 """An outbreak under threshold quarantine. Each attempt depends on how many are infectious, so events go in order."""
 
-import heapq
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..models.arrays import Floats
 from .contagion import (
-    LINKS, LONGEST_WAIT, QUARANTINE, RECOVERY, RETRIES, SPREADER, STRANGERS, Contagion, extra_count, link_key,
-    stranger, wait,
+    LINKS,
+    LONGEST_WAIT,
+    QUARANTINE,
+    RECOVERY,
+    RETRIES,
+    SPREADER,
+    STRANGERS,
+    Contagion,
+    extra_count,
+    link_key,
+    stranger,
+    wait,
 )  # fmt: skip
-from .kernels import kernel
+from .kernels import inner, kernel
 from .luck import bits, stream, uniform
+from .machine import int64, prefetch
 from .random_graphs import Indices
 
-_RECOVERS = -1
+_RECOVERS, _NONE = -1, -1
+# `key` finds an attempt's luck, and `until` is when its source recovers.
+_EVENT = np.dtype([("time", "f8"), ("until", "f8"), ("key", "i8"), ("person", "i4"), ("next", "i4")], align=True)
+_SPARE, _USED, _HEAPED, _WAITING, _NOW = range(5)
+
+
+class _Queue(NamedTuple):
+    """A ring of time buckets, each a linked list. Only the present bucket is put in order, as a heap."""
+
+    events: NDArray[Any]
+    ring: NDArray[np.int32]
+    heap: NDArray[np.int32]
+    counts: NDArray[np.int64]
+    per_time: float
+
+
+@inner
+def _heap_in(queue: _Queue, event: int) -> None:
+    at, time = queue.counts[_HEAPED], queue.events[event]["time"]
+    queue.counts[_HEAPED] += 1
+    while at and queue.events[queue.heap[(at - 1) >> 1]]["time"] > time:
+        queue.heap[at], at = queue.heap[(at - 1) >> 1], (at - 1) >> 1
+    queue.heap[at] = event
+
+
+@inner
+def _push(queue: _Queue, time: float, person: int, key: int, until: float) -> None:
+    counts = queue.counts
+    at = counts[_SPARE]
+    if at == _NONE:
+        at = counts[_USED]
+        counts[_USED] += 1
+    else:
+        counts[_SPARE] = queue.events[at]["next"]
+    event, bucket = queue.events[at], int(time * queue.per_time)
+    event["time"], event["person"], event["key"], event["until"] = time, person, key, until
+    counts[_WAITING] += 1
+    if bucket == counts[_NOW]:
+        _heap_in(queue, at)
+    else:
+        bucket &= len(queue.ring) - 1
+        event["next"], queue.ring[bucket] = queue.ring[bucket], at
+
+
+@inner
+def _pop(queue: _Queue) -> tuple[float, int, int, float]:
+    events, heap, counts = queue.events, queue.heap, queue.counts
+    while not counts[_HEAPED]:
+        counts[_NOW] += 1
+        bucket = counts[_NOW] & (len(queue.ring) - 1)
+        listed, queue.ring[bucket] = int64(queue.ring[bucket]), _NONE
+        prefetch(events, queue.ring[(bucket + 1) & (len(queue.ring) - 1)])
+        while listed != _NONE:
+            _heap_in(queue, listed)
+            listed = int64(events[listed]["next"])
+    counts[_HEAPED] -= 1
+    counts[_WAITING] -= 1
+    first, size, at = heap[0], counts[_HEAPED], 0
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        child += child + 1 < size and events[heap[child + 1]]["time"] < events[heap[child]]["time"]
+        if events[heap[child]]["time"] >= events[heap[size]]["time"]:
+            break
+        heap[at], at = heap[child], child
+    heap[at], event = heap[size], events[first]
+    event["next"], counts[_SPARE] = counts[_SPARE], first
+    return event["time"], int64(event["person"]), event["key"], event["until"]
 
 
 @kernel
@@ -26,22 +104,23 @@ def spread_in_order(
     recovery, links = stream(seed, run, RECOVERY), stream(seed, run, LINKS)
     spreader, strangers = stream(seed, run, SPREADER), stream(seed, run, STRANGERS)
     quarantine, retries = stream(seed, run, QUARANTINE), stream(seed, run, RETRIES)
-    buckets = min(max(people // 2, 16), 65536)
-    per_time, gap = (buckets - 2) * rules.recovery / LONGEST_WAIT, 1 / rules.transmission
-    # An event: its time, whom it reaches, its luck, and when its source recovers. Only the present bucket is a heap.
-    heap = [(0.0, np.int64(person), np.int64(0), 0.0) for person in first]
-    ring = [heap[:0] for _ in range(buckets)]
-    new = heap[:0]
-    heapq.heapify(heap)
-    waiting, now, infectious = len(heap), 0, 0
-    while waiting:
-        if not heap:
-            now += 1
-            heap, ring[now % buckets] = ring[now % buckets], heap[:0]
-            heapq.heapify(heap)
-            continue
-        time, person, key, until = heapq.heappop(heap)
-        waiting -= 1
+    room, buckets = people + len(neighbours) // 2, 64  # each person and each link has at most one event waiting
+    for anyone in range(people):
+        room += extra_count(rules, spreader, anyone)
+    while buckets < min(4 * people, 2**20):
+        buckets *= 2
+    queue = _Queue(
+        np.empty(room, _EVENT), np.full(buckets, _NONE, np.int32), np.empty(room, np.int32), np.zeros(5, np.int64),
+        (buckets - 2) * rules.recovery / LONGEST_WAIT,
+    )  # fmt: skip
+    queue.counts[_SPARE] = _NONE
+    for case in first:
+        _push(queue, 0.0, int64(case), 0, 0.0)
+    infectious, gap = 0, 1 / rules.transmission
+    while queue.counts[_WAITING]:
+        time, person, key, until = _pop(queue)
+        if time > rules.horizon:
+            break
         if person == _RECOVERS:
             infectious -= 1
         elif ill[person] or (time > 0 and time >= deadline[person]):
@@ -51,28 +130,20 @@ def spread_in_order(
             and infectious / people > rules.quarantine_threshold
             and uniform(quarantine, key) < rules.quarantine_acceptance
         ):
-            key = np.int64(bits(retries, key))
+            key = int64(bits(retries, key))
             again = time + wait(links, key, gap)
             if again < until:
-                new.append((again, person, key, until))
+                _push(queue, again, person, key, until)
         else:
             when[person], ill[person] = time, True
             infectious += 1
             lasts = wait(recovery, person, 1 / rules.recovery)
-            new.append((time + lasts, _RECOVERS, 0, 0.0))
-            low = np.int64(starts[person])
-            degree = np.int64(starts[person + 1]) - low
+            _push(queue, time + lasts, _RECOVERS, 0, 0.0)
+            low = int64(starts[person])
+            degree = int64(starts[person + 1]) - low
             for contact in range(degree + extra_count(rules, spreader, person)):
                 other = neighbours[low + contact] if contact < degree else stranger(strangers, person, contact, people)
                 delay = np.inf if ill[other] else wait(links, link_key(person, contact), gap)
                 if delay < lasts:
-                    new.append((time + delay, np.int64(other), link_key(person, contact), time + lasts))
-        while new:
-            event = new.pop()
-            if event[0] <= rules.horizon:
-                waiting += 1
-                if int(event[0] * per_time) == now:
-                    heapq.heappush(heap, event)
-                else:
-                    ring[int(event[0] * per_time) % buckets].append(event)
+                    _push(queue, time + delay, int64(other), link_key(person, contact), time + lasts)
     return when

@@ -11,7 +11,7 @@ from ..models.arrays import Floats
 from .graph import Graph
 from .kernels import kernel
 from .luck import below, bits, exponential, stream
-from .machine import prefetch
+from .machine import int64, prefetch
 
 Indices = NDArray[np.uint32]
 
@@ -75,7 +75,7 @@ def _draw_degrees(k: NDArray[np.int64], cumulative: Floats, starts: Indices, see
         guide[cell] = at
     total = starts[0] = 0
     for person in range(len(starts) - 1):
-        u = np.int64(bits(luck, person) >> uint64(11)) * 2.0**-53
+        u = int64(bits(luck, person) >> uint64(11)) * 2.0**-53
         at = guide[uint32(u * cells)]
         while cumulative[uint32(at)] <= u:
             at += 1
@@ -120,7 +120,7 @@ def _simplify(starts: Indices, neighbours: Indices) -> tuple[int, int]:
     seen = np.full(4096, -1, np.int32)  # who last met someone with these low bits: a match calls for a search
     own = repeated = kept = first = 0
     for person in range(len(starts) - 1):
-        begun, last = kept, np.int64(starts[person + 1])
+        begun, last = kept, int64(starts[person + 1])
         for slot in range(first, last):
             other = neighbours[uint32(slot)]
             if other == person:

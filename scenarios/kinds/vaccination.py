@@ -9,7 +9,8 @@ import numpy as np
 
 from ...control.monitor import Monitor
 from ...control.optimality import pontryagin
-from ...control.policy import Policy, Steps
+from ...control.policy import Policy as ChosenPolicy
+from ...control.policy import Steps
 from ...control.problem import ROUGH, Outcome, Problem
 from ...models import network_sirv
 from ...models.arrays import Floats
@@ -92,7 +93,7 @@ class Vaccination(EquationStudy):
         """Self-links and repeated pairs: of the file, or of the first run's graph."""
         return self.graphs.dropped(self.spec.simulation.seed, 0)
 
-    def crowd(self, policy: Policy, times: Floats) -> NetworkCrowd:
+    def crowd(self, policy: ChosenPolicy, times: Floats) -> NetworkCrowd:
         return vaccination_people.crowd(self, policy, times)
 
     def replay(self, result: Result) -> Iterator[Result]:
@@ -280,7 +281,7 @@ class Vaccination(EquationStudy):
         equations = self.equations_for(self.spec.policy.model_copy(update=self.quarantine() | free))
         equations.limit(self.spec.limits)
         problem = Problem(equations, self.monitor)
-        found = pontryagin(problem, Policy(problem.parameters, (self.campaign,)))
+        found = pontryagin(problem, ChosenPolicy(problem.parameters, (self.campaign,)))
         plot = switching_plot(self, [("Vaccinating", problem.channels[0], found.switching[0])])
         return replace(
             plot,

@@ -50,13 +50,10 @@ def first_cases(study: Vaccination) -> int | list[int]:
 def crowd(study: Vaccination, policy: Policy, times: Floats) -> NetworkCrowd:
     spec, source, horizon = study.spec, study.graphs, float(study.problem.horizon)
     levers = {name: policy.parameters[rows] for name, rows in study.problem.system.parameter_rows.items()}
-    quarantine = [
-        float(levers[name][0]) for name in ("quarantine_threshold", "quarantine_acceptance") if name in levers
-    ]
     model, costs = spec.model, spec.costs
-    rules = Contagion(
-        *model.rates(study.degrees), horizon, model.extra_contacts, model.superspreader_share, *quarantine
-    )
+    transmission, recovery = model.rates(study.degrees)
+    quarantine = {name: float(value[0]) for name, value in levers.items() if name.startswith("quarantine")}
+    rules = Contagion(transmission, recovery, horizon, model.extra_contacts, model.superspreader_share, **quarantine)
 
     rate = policy.schedules[0] if policy.schedules else Steps(np.array([0, horizon]), levers["rate"])
     rate = rate.split(levers["start_time"])
@@ -72,6 +69,6 @@ def notes(study: Vaccination) -> Iterator[str]:
     """Where the people differ from what the scenario says."""
     people, share = study.head_count, study.spec.model.seed_share(study.contacts)
     if isinstance(count := first_cases(study), int) and abs(count - share * people) > 0.1 * share * people:
-        yield f"First cases are whole people: each run starts with {count:,}, and the equations with {share * people:.2g}."
+        yield f"First cases are whole people: runs start with {count:,}, the equations with {share * people:.2g}."
     if not study.contacts and sum(study.dropped) > 0.01 * people * study.degrees.mean / 2:
         yield "So many links were dropped that people have over 1% fewer contacts than stated. Simulate more people."
