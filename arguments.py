@@ -55,6 +55,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     run = commands.add_parser("run", help=about, description=f"{about.capitalize()}.", epilog=_EXAMPLES, **style)
     run.add_argument("scenario", metavar="SCENARIO", help="a scenario file, or the name of a bundled example")
     run.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    run.add_argument("--compare-methods", action="store_true", help="overlay every method that the model has")
     run.add_argument("--cluster", metavar="ADDRESS", help="send random runs to this Dask scheduler")
     run.add_argument(
         "--report", action="append", default=[], type=Path, metavar="FILE", help="write a report (.pdf); repeatable"

@@ -62,6 +62,7 @@ def _run(options: argparse.Namespace) -> int:
     from .scenarios.scenario import read
 
     settings = [setting(text) for text in options.set]
+    settings += [("simulation.compare_methods", True)] * options.compare_methods
     for path in options.report:
         check_report_path(path)
     scenario = read(options.scenario)

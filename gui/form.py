@@ -33,6 +33,7 @@ class Form(QWidget):
             for key, one in declarations(section).items()
             if one.editor not in DiagramField.covers
         }
+        self._subject = f"{place.rpartition('.')[2].replace('_', ' ')} " * ("." in place)  # of a form within a form
         self.more = button("More options", self._fold, "link")
         self.more.setCheckable(True)
         self._advanced = [field for field in self.fields.values() if field.declaration.advanced]
@@ -66,7 +67,7 @@ class Form(QWidget):
         for field in self._advanced:
             field.setVisible(self.more.isChecked() or field not in unset)
         self.more.setVisible(bool(unset))
-        self.more.setText("Fewer options" if self.more.isChecked() else "More options")
+        self.more.setText(("Fewer" if self.more.isChecked() else "More") + f" {self._subject}options")
 
 
 class VariantField(Field):

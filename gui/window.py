@@ -97,6 +97,9 @@ class MainWindow(QMainWindow):
             action = self.looks[name] = group.addAction(add(view, text, partial(self._set_appearance, name)))
             action.setCheckable(True)
             action.setChecked(name == self.preferences.appearance)
+        view.addSeparator()
+        self.compare = add(view, "&Compare methods", self._compare_methods, "Ctrl+M")
+        self.compare.setCheckable(True)
         add(about, "&About Epilever", self._about)
 
     def new(self) -> None:
@@ -262,6 +265,9 @@ class MainWindow(QMainWindow):
         return self.preferences.folder / f"{name}{suffix}"
 
     def _show_titles(self) -> None:
+        document = self.page and self.page.document
+        self.compare.setEnabled(bool(document and len(document.kind.methods) > 1))
+        self.compare.setChecked(bool(document and document.get("simulation.compare_methods")))
         documents = [page.document for page in self.pages]
         entries = [("• " * one.modified + one.title, str(one.path or "Not saved yet")) for one in documents]
         self.sidebar.display(entries, self.pages.index(self.page) if self.page in self.pages else -1)
@@ -292,6 +298,10 @@ class MainWindow(QMainWindow):
 
     def _open_report(self) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(self._report))
+
+    def _compare_methods(self) -> None:
+        if self.page is not None:
+            self.page.document.edit({"simulation.compare_methods": self.compare.isChecked() or None}, "Compare methods")
 
     def _choose_cluster(self) -> None:
         if (address := dialogs.ask_cluster(self, self.preferences.cluster)) is not None:

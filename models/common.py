@@ -57,6 +57,9 @@ class Simulation(Section):
         "Runs", "More runs give narrower errors.", default=100, least=1, most=10_000_000, usual=(10, 2000)
     )
     seed: int = declare("Seed", "The same seed gives the same runs.", default=1, least=0, usual=(1, 100))
+    compare_methods: bool = declare(
+        "Compare methods", "Also run every other method that the model has, and overlay them.", default=False
+    )
     time_limit: float = declare(
         "Time limit", "The search stops after this long, and its answer is then doubtful.", default=120,
         unit="seconds", above=0, usual=(10, 600),

@@ -59,9 +59,11 @@ class EquationStudy(Study):
 
     def describe(self) -> Description:
         equations = self.problem.equations.typeset(self.problem.system.sizes)
+        scope = [f"What follows is said of the equations. The {self.method} method adds what its own rules describe."]
+        scope *= self.method != self.methods[0]
         return Description(
             self.question, self.facts(), self.derived(), self.pictures(), equations,
-            assumptions(self.spec, self.units), list(self.omissions), self.origin,
+            assumptions(self.spec, self.units), [*scope, *self.omissions], self.origin,
         )  # fmt: skip
 
     def facts(self) -> dict[str, str]:
@@ -340,6 +342,11 @@ class EquationStudy(Study):
     def people_series(self) -> list[str]:
         """Those that count people, unless `series_labels` names them."""
         return [name for name, rows in self.problem.system.series_rows.items() if rows.stop == rows.start + 1]
+
+    def compared_series(self) -> dict[str, tuple[str, float]]:
+        factor, unit = self.units.people_scale
+        names = sorted(self.series_labels or self.people_series(), key=lambda name: name != "I")[:4]
+        return {name: (f"{name} ({unit})", factor) for name in names}
 
     def everyone_plot(self) -> Iterator[Plot]:
         series = self.best.trajectory.series(self.plot_times)

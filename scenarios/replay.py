@@ -11,7 +11,7 @@ import numpy as np
 from ..models.arrays import Floats
 from .gathering import bands_of, finite_check, gather, quantiles_of, series_of, summary_of
 from .plots import Line, Plot
-from .replay_words import answer, figures, findings, table, warnings
+from .replay_words import answer, by_the_equations, figures, findings, table, warnings
 from .result import Result
 from .trial import DIED_OUT, Totals, Trial, judges
 
@@ -66,7 +66,7 @@ def _result(study: EquationStudy, equations: Result, totals: Totals) -> Result:
         warnings=[*equations.warnings, *warnings(study, totals, equations.summary)],
         figures=figures(study, totals),
         plots=[_plot(study, equations.plots[0], totals, quantiles), *equations.plots[1:]],
-        tables=[table(study, totals, equations.summary), *equations.tables],
+        tables=[table(study, totals, equations.summary), *by_the_equations(equations.tables)],
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .result import Figure, Table
@@ -12,7 +13,7 @@ from .wording import change, number, percent
 if TYPE_CHECKING:
     from .equation_study import EquationStudy
 
-_MISLEADS = 0.1  # a relative gap between the equations and the runs that is worth a warning
+MISLEADS = 0.1  # a relative gap between the equations and the runs that is worth a warning
 
 
 def _outcomes(study: EquationStudy, totals: Totals) -> dict[str, tuple[str, Callable[[float], str]]]:
@@ -71,7 +72,7 @@ def warnings(study: EquationStudy, totals: Totals, equations: dict[str, Any]) ->
     gaps = []
     for name, (label, word) in _outcomes(study, totals).items():
         theirs, ours = equations.get(name), totals.mean(name)
-        if theirs and abs(ours - theirs) > max(_MISLEADS * abs(theirs), 3 * totals.error(name)) and totals.runs > 2:
+        if theirs and abs(ours - theirs) > max(MISLEADS * abs(theirs), 3 * totals.error(name)) and totals.runs > 2:
             gaps.append(f"{label.lower()} {word(theirs)}, against {word(ours)} in the runs")
     if gaps:
         cause = (
@@ -95,6 +96,11 @@ def figures(study: EquationStudy, totals: Totals) -> list[Figure]:
         compared = (word(without), change(mean, without)) if totals.trial.idle else ()
         found.append(Figure(label, word(mean), *compared))
     return found
+
+
+def by_the_equations(tables: list[Table]) -> list[Table]:
+    """So that nobody takes their figures for those of the replay."""
+    return [one if "equations" in one.title else replace(one, title=f"{one.title}, by the equations") for one in tables]
 
 
 def table(study: EquationStudy, totals: Totals, equations: dict[str, Any]) -> Table:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..control.monitor import Monitor
+from .methods import compare_methods
 from .result import Description, Result
 from .scenario import Scenario, located, spec_of
 
@@ -45,6 +46,8 @@ def run_in_stages(
             show(result)
         if result is solved:
             show(result)
+        if spec.simulation.compare_methods and len(study.methods) > 1:
+            show(result := compare_methods(study, result))
         for plot in study.slow_plots() if plots else ():
             result = replace(result, plots=list({one.title: one for one in (*result.plots, plot)}.values()))
             show(result)

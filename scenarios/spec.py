@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..models.common import FORMAT, Limits, Setting, Simulation
+from ..models.common import FORMAT, Limits, Setting
 from ..models.declarations import Declaration, Section, declarations, validate
 from ..models.errors import InputError, quote, suggest
 from ..models.groups import Groups
@@ -28,7 +28,7 @@ class Spec:
     policy: Any
     costs: Any
     limits: Limits
-    simulation: Simulation
+    simulation: Any
 
 
 def read_spec(data: dict[str, Any], folder: Path) -> Spec:

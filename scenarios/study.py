@@ -21,6 +21,7 @@ class Study(ABC):
     Policy: ClassVar[type[Section]]
     Costs: ClassVar[type[Section]]
     Limits: ClassVar[type[Limits]] = Limits
+    Simulation: ClassVar[type[Simulation]] = Simulation
     methods: ClassVar[tuple[str, ...]] = ("mean-field",)  # the first is the default
     # Limits that a form offers: a label, the list that it joins, and a first inequality.
     usual_limits: ClassVar[tuple[tuple[str, str, str], ...]] = ()
@@ -44,7 +45,7 @@ class Study(ABC):
     def sections(cls) -> dict[str, type[Section]]:
         """The tables of the scenario file."""
         own = {"model": cls.Model, "policy": cls.Policy, "costs": cls.Costs}
-        return own | {"limits": cls.Limits, "simulation": Simulation}
+        return own | {"limits": cls.Limits, "simulation": cls.Simulation}
 
     @abstractmethod
     def describe(self) -> Description:
@@ -61,6 +62,10 @@ class Study(ABC):
     def replay(self, result: Result) -> Iterator[Result]:
         """After `solve`, the result by the scenario's own method, if that is another; and again as it improves."""
         yield from ()
+
+    def compared_series(self) -> dict[str, tuple[str, float]]:
+        """The series that every method gives, the main one first, each with its axis and its factor for that."""
+        return {}
 
     def slow_plots(self) -> Iterator[Plot]:
         """After `solve`, the plots that need more solving. One that fills in is yielded again under its title."""

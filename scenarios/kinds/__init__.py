@@ -16,6 +16,7 @@ KINDS = {
     "isolation": ".isolation:Isolation",
     "awareness-sis": ".awareness:Awareness",
     "compartments": ".own_model:OwnModel",
+    "effort-sis": ".effort:Effort",
 }
 
 

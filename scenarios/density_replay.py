@@ -1,0 +1,113 @@
+"""A policy that was found on the mean-field equations, replayed on densities."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from ..control.policy import Policy, Steps
+from ..models.arrays import Floats
+from ..solvers.density_runs import DensityModel, DensityRun, evolve
+from .densities import density_map, density_slice, refine
+from .equation_study import EquationStudy
+from .plots import Line, Plot
+from .replay_words import MISLEADS, by_the_equations
+from .result import Figure, Result, Table
+from .wording import change
+
+_SAMPLE = 20_000  # individuals for a histogram
+
+
+class DensityStudy(EquationStudy):
+    methods = ("mean-field", "agents", "kinetic", "transport")
+    trait: ClassVar[str]  # what people differ in
+
+    _density: DensityRun | None = None
+
+    @abstractmethod
+    def density(self, policy: Policy, fineness: int) -> DensityModel:
+        """By this study's method."""
+
+    @abstractmethod
+    def traits(self, policy: Policy, time: float, people: int) -> Floats:
+        """Of each individual at that time, in one random run."""
+
+    def steps(self, policy: Policy, lever: str) -> Steps:
+        """A lever over time, whether or not it is a schedule."""
+        system = self.problem.system
+        if lever in system.schedule_rows:
+            return policy.schedules[system.schedule_rows[lever].start]
+        return Steps(np.array([0.0, self.problem.horizon]), policy.parameters[system.parameter_rows[lever]])
+
+    def _solve(self, policy: Policy, times: Floats, fineness: int) -> DensityRun:
+        jumps = np.concatenate([[], *(steps.edges for steps in policy.schedules)])
+        # The mean-field run shows how fast things move at their fastest.
+        longest = np.quantile(np.diff(np.unique(self.best.trajectory.record.times)), 0.1) / fineness
+        longest = max(longest, self.problem.horizon / (4000 * fineness))
+        return evolve(self.density(policy, fineness), times, jumps, longest, self.monitor.tick)
+
+    def replay(self, result: Result) -> Iterator[Result]:
+        if self.method not in ("kinetic", "transport") or self.best.cost == np.inf:
+            yield from super().replay(result)
+            return
+        self.monitor.restart("Solving for the densities")
+        times, units = result.series["time"], self.units
+        found = refine(lambda fineness: self._solve(self.best.policy, times, fineness), self.monitor)
+        self._density = run = found.run
+        idle = self._solve(self.problem.idle_policy, times, found.fineness) if self.acts else run
+        outcomes = run.outcomes | {"cost_without_policy": idle.outcomes["cost"]}
+        equations = {key: result.summary[key] for key in outcomes}
+
+        shown = [("peak_infected", f"Most {self.infected_label.lower()} at once", units.people)]
+        shown += [("cost", "Total cost", units.money)] * bool(outcomes["cost"] or outcomes["cost_without_policy"])
+        figures, rows, warnings = [], [], list(result.warnings)
+        for key, label, word in shown:
+            without = (word(idle.outcomes[key]), change(outcomes[key], idle.outcomes[key])) if self.acts else ()
+            figures.append(Figure(label, word(outcomes[key]), *without))
+            gap = change(outcomes[key], equations[key])
+            if abs(outcomes[key] - equations[key]) > MISLEADS * abs(equations[key]):
+                against = f"{label.lower()} {word(equations[key])}, against {word(outcomes[key])} by the densities"
+                warnings.append(f"The mean-field equations mislead here: {against}.")
+            rows.append([label, word(equations[key]), word(outcomes[key]), gap, word(found.errors[key])])
+        headings = ["Outcome", "Mean-field", self.method.capitalize(), "Gap", "Grid error"]
+
+        factor, usual = units.people_scale[0], result.plots[0]
+        lines = [Line(self.method.capitalize(), times, factor * run.series["I"], "red")]
+        lines.append(replace(usual.lines[0], label="Mean-field", colour="blue", style="dashed"))
+        lines += [Line("Doing nothing", times, factor * idle.series["I"], "grey", "dashed")] * self.acts
+        ending = f"By the {self.method} method, {units.people(run.series['I'][-1])} are infectious on {units.moment(times[-1])}"
+        ending += f"; the mean-field equations give {units.people(result.series['I'][-1])}."
+        chosen = "The policy was chosen on the mean-field equations, and so were its cost curves."
+        keeps_answer = self.decides or result.status != "ok"
+        yield replace(
+            result,
+            status=result.status if all(check.passed for check in found.checks) else "doubtful",
+            answer=result.answer if keeps_answer else ending,
+            findings=[ending] * keeps_answer + [chosen] * self.decides,
+            summary=result.summary | outcomes | {"equations": equations, "grid_error": found.errors},
+            series={"time": times} | run.series,
+            checks=result.checks + found.checks,
+            warnings=warnings
+            + ["The limits were tested on the mean-field equations only."] * bool(self.problem.limits),
+            figures=figures,
+            plots=[replace(usual, lines=lines), density_map(run, times, self.time_axis, self.trait), *result.plots[1:]],
+            tables=[Table("The equations against the densities", headings, rows), *by_the_equations(result.tables)],
+        )
+
+    def compared_series(self) -> dict[str, tuple[str, float]]:
+        factor, unit = self.units.people_scale
+        return {"I": (f"Infectious ({unit})", factor), self.trait.lower(): (f"Mean {self.trait.lower()}", 1.0)}
+
+    def slow_plots(self) -> Iterator[Plot]:
+        if self._density is not None:
+            times = self.series()["time"]
+            # Where people differ most, there is most to see.
+            nodes, masses = self._density.nodes, self._density.masses
+            index = 1 + int(np.argmax((masses @ nodes**2 - (masses @ nodes) ** 2)[1:] * (times[1:] >= times[-1] / 20)))
+            people = self.traits(self.best.policy, times[index], _SAMPLE)
+            yield density_slice(self._density, index, self.units.moment(times[index]), self.trait, people)
+        yield from super().slow_plots()

@@ -1,0 +1,166 @@
+"""How fear and confidence move the endemic level."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...control.policy import Policy as ChosenPolicy
+from ...models import effort_sis
+from ...models.arrays import Floats
+from ...models.declarations import ends
+from ...models.effort_sis import FEELINGS
+from ...models.equations import Equations
+from ...solvers.effort import BYTES_PER_PERSON, EffortCrowd, EffortDensity, Rules
+from ...solvers.ensemble import check_population
+from ...solvers.rest_points import Flow
+from ..density_replay import DensityStudy
+from ..plots import Axis, Heat, Line, Marker, Plot
+from ..result import Figure, Table
+from ..wording import listed, number, percent
+
+
+class Effort(DensityStudy):
+    Model, Policy, Costs = effort_sis.Model, effort_sis.Policy, effort_sis.Costs
+    question = "How far should a campaign move fear and confidence?"
+    origin = "Giambiagi Ferrari's doctoral thesis (Buenos Aires, 2021), chapters 2 and 3."
+    omissions = (
+        "Recovery gives no immunity, everyone meets everyone alike, and no case comes in from outside.",
+        "People know after each meeting whether it passed the disease on, and learn from nothing else.",
+        "The mean-field equations give everyone the mean exposure. The other methods do not.",
+        "The rates and prices are taken as exact.",
+    )
+    series_labels = {}
+    usual_limits = (
+        ("Cap on the share infectious at once", "always", "I <= 0.2"),
+        ("Share still infectious at the end", "at_end", "I <= 0.05"),
+    )
+    trait = "Exposure"
+
+    def equations(self) -> Equations:
+        spec = self.spec
+        return effort_sis.equations(spec.model, spec.policy, spec.costs, spec.setting.horizon)
+
+    def facts(self) -> dict[str, str]:
+        model = self.spec.model
+        settled = float(model.effective_number(model.fear, model.confidence))
+        return {"R₀": number(model.reproduction_number), "R once care has settled": number(settled)}
+
+    @cached_property
+    def feelings(self) -> list[float]:
+        """Fear and confidence under the policy; of a schedule, at its end."""
+        return [float(self.steps(self.best.policy, name).levels[-1]) for name in FEELINGS]
+
+    def endemic(self, fear: Any, confidence: Any) -> Any:
+        return 1 - 1 / np.maximum(self.spec.model.effective_number(fear, confidence), 1)
+
+    @cached_property
+    def rest_points(self) -> list[dict[str, Any]]:
+        """Without infection nobody's care moves, so any exposure is at rest: the one listed is where care balances."""
+        policy, exposure = self.best.policy, float(self.spec.model.resting_exposure(*self.feelings))
+        flow = Flow(self.problem.system, policy.parameters, [steps.levels[-1] for steps in policy.schedules])
+        points = []
+        for infected in dict.fromkeys((0.0, float(self.endemic(*self.feelings)))):
+            found = flow.stability(np.array([infected, exposure]), held=() if infected else (1,))
+            rate = float(found.growth_rates.real.max(initial=-np.inf))
+            points.append({"infected": infected, "exposure": exposure, "stability": found.verdict, "growth_rate": rate})
+        return points
+
+    def summary(self) -> dict[str, Any]:
+        model = self.spec.model
+        own = {"r0": model.reproduction_number, "r_effective": float(model.effective_number(*self.feelings))}
+        return (
+            own
+            | {"endemic_infected": float(self.endemic(*self.feelings)), "rest_points": self.rest_points}
+            | super().summary()
+        )
+
+    def _settling(self) -> str:
+        endemic = float(self.endemic(*self.feelings))
+        return f"settles with {self.units.people(endemic)} infectious" if endemic else "dies out"
+
+    def answer(self) -> str:
+        if self.problem.channels:
+            return super().answer()
+        moves = [
+            f"{'raise' if value > own else 'lower'} {name} from {percent(own)} to {percent(value)}"
+            for name, value, own in zip(FEELINGS, self.feelings, (self.spec.model.fear, self.spec.model.confidence), strict=True)
+            if percent(value) != percent(own)
+        ]  # fmt: skip
+        if not self.decides:
+            return f"By the mean-field equations, the disease {self._settling()}."
+        return f"Campaign to {listed(moves)}." if moves else "Do not campaign: it would save no more than it costs."
+
+    def findings(self) -> Iterator[str]:
+        if self.problem.choices and not self.problem.channels:
+            yield f"By the mean-field equations, the disease then {self._settling()}."
+        yield from super().findings()
+
+    def figures(self) -> list[Figure]:
+        model = self.spec.model
+        levels = float(self.endemic(*self.feelings)), float(self.endemic(model.fear, model.confidence))
+        return [self.people_figure("Infectious in the long run", *levels)] * (
+            not self.problem.channels
+        ) + super().figures()
+
+    def tables(self) -> list[Table]:
+        rows = [
+            [self.units.people(one["infected"]), number(one["exposure"]), one["stability"], number(one["growth_rate"], 2)]
+            for one in self.rest_points
+        ]  # fmt: skip
+        headings = ["Infectious", "Exposure", "Stability", f"Growth rate ({self.units.unit('per {time}')})"]
+        return [Table("Rest points of the mean-field equations", headings, rows), *super().tables()]
+
+    def trajectory_plots(self) -> Iterator[Plot]:
+        yield from super().trajectory_plots()
+        times, lines = self.plot_times, []
+        for label, outcome, *look in (
+            ("Mean exposure", self.best, "blue"),
+            ("Doing nothing", self.problem.idle, "grey", "dashed"),
+        )[: 1 + self.acts]:
+            lines.append(Line(label, times, outcome.trajectory.series(times)["exposure"], *look))
+        caption = "By the mean-field equations. 1 is no care, and 0 is perfect care."
+        yield Plot("Mean exposure", self.time_axis, Axis("Exposure"), lines, caption)
+
+    def evidence_plots(self) -> Iterator[Plot]:
+        axes = []
+        for name, value in zip(FEELINGS, self.feelings, strict=True):
+            lever = getattr(self.spec.policy, name)
+            most = lever.bounds[1] if lever and lever.decided else 2 * max(value, getattr(self.spec.model, name))
+            axes.append(np.linspace(0, min(most, 1) or 0.2, 61)[1:])
+        factor, unit = self.units.people_scale
+        marker = Marker("Best" if self.decides else "This policy", *self.feelings, "policy.fear", "policy.confidence")
+        yield Plot(
+            "Endemic level", Axis(self.lever_axis("fear")), Axis(self.lever_axis("confidence")),
+            caption="How many stay infectious in the long run, by the mean-field equations. Only the ratio of the two matters.",
+            marker=None if self.problem.channels else marker,
+            heat=Heat(f"Infectious ({unit})", axes[0], axes[1], factor * self.endemic(*np.meshgrid(*axes))),
+        )  # fmt: skip
+        yield from super().evidence_plots()
+
+    def _rules(self, policy: ChosenPolicy) -> Rules:
+        model, costs = self.spec.model, self.spec.costs
+        steps = [self.steps(policy, name) for name in FEELINGS]
+        edges = np.union1d(steps[0].edges, steps[1].edges)
+        fear, confidence = (one.at(edges[:-1]) for one in steps)
+        campaign = costs.fear * (fear - model.fear) ** 2 + costs.confidence * (confidence - model.confidence) ** 2
+        least, most = map(float, ends(model.initial_exposure))
+        return Rules(
+            float(model.contagion_probability), float(model.recovery_rate), float(model.persuasion),
+            model.protection != "infected", model.protection != "susceptible", float(model.initial_infected), least, most,
+            float(costs.infection), float(costs.care), edges, fear, confidence, campaign,
+        )  # fmt: skip
+
+    def crowd(self, policy: ChosenPolicy, times: Floats) -> EffortCrowd:
+        check_population(self.head_count, BYTES_PER_PERSON)
+        return EffortCrowd(self._rules(policy), self.head_count, times)
+
+    def why_equations_mislead(self) -> str:
+        return "They give everyone the mean exposure, while the careless are infected most."
+
+    def density(self, policy: ChosenPolicy, fineness: int) -> EffortDensity:
+        return EffortDensity(self._rules(policy), 100 * fineness, kinetic=self.method == "kinetic")
+
+    def traits(self, policy: ChosenPolicy, time: float, people: int) -> Floats:
+        return EffortCrowd(self._rules(policy), people, np.array([0.0, time])).exposures(self.spec.simulation.seed)

@@ -1,0 +1,76 @@
+"""One scenario by every method that its kind has, overlaid."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..control.monitor import Monitor
+from .plots import Axis, Line, Plot
+from .result import Description, Result, Table
+from .standard_plots import colour
+from .study import Study
+from .wording import listed, number, percent
+
+
+def _by(study: Study, method: str, description: Description) -> Result:
+    def progress(done: float, doing: str) -> None:
+        study.monitor.restart(f"{method.capitalize()}: {doing}")
+        study.monitor.stage(done, study.monitor.doing)
+
+    spec = replace(study.spec, simulation=study.spec.simulation.model_copy(update={"method": method}))
+    other = spec.kind.of(spec, Monitor(progress))
+    other.cluster = study.cluster
+    solved = other.solve(description)
+    return [solved, *other.replay(solved)][-1]
+
+
+def compare_methods(study: Study, result: Result) -> Result:
+    """`result` is by the scenario's own method, which the others are measured against."""
+    own, shown = study.method, study.compared_series()
+    results = {method: result if method == own else _by(study, method, result.description) for method in study.methods}
+    times = result.series["time"]
+    series = {
+        method: {name: np.interp(times, one.series["time"], one.series[name]) for name in shown}
+        for method, one in results.items()
+    }
+    gaps = {
+        method: {name: float(np.abs(values[name] - series[own][name]).max()) for name in shown}
+        for method, values in series.items()
+    }
+    summary = {
+        method: {"status": one.status, "largest_gap": gaps[method]}
+        | {"final": {name: values[-1] for name, values in series[method].items()}}
+        | {key: one.summary[key] for key in ("peak_infected", "cost") if key in one.summary}
+        for method, one in results.items()
+    }
+    rows = [
+        [label, method, number(factor * series[method][name][-1], 4), "" if method == own else number(factor * gaps[method][name], 2)]
+        for name, (label, factor) in shown.items()
+        for method in results
+    ]  # fmt: skip
+    table = Table("The methods side by side", ["Series", "Method", "At the end", f"Largest gap from {own}"], rows)
+    plots = [
+        Plot(
+            f"Methods: {name}", Axis(study.units.time_label, is_time=True), Axis(label),
+            [Line(method, times, factor * series[method][name], colour(i), "dashed" if i % 2 else "solid") for i, method in enumerate(results)],
+            "The same scenario by each method; random runs as their mean.",
+        )
+        for name, (label, factor) in shown.items()
+    ]  # fmt: skip
+    return replace(
+        result,
+        summary=result.summary | {"methods": summary},
+        findings=[*_agreement(own, series, gaps), *result.findings],
+        warnings=result.warnings
+        + [f"The {m} run is {one.status}." for m, one in results.items() if m != own and one.status != "ok"],
+        plots=[*plots, *result.plots],
+        tables=[table, *result.tables],
+    )
+
+
+def _agreement(own: str, series: dict[str, dict[str, np.ndarray]], gaps: dict[str, dict[str, float]]) -> Iterator[str]:
+    name = next(iter(series[own]))
+    size = np.abs(series[own][name]).max() or 1.0
+    if parts := [f"{percent(gaps[method][name] / size, 2)} by {method}" for method in series if method != own]:
+        yield f"Against {own}, {name} differs at most, as a share of its largest value, by {listed(parts)}."
