@@ -1,9 +1,10 @@
 """1,000 random runs of a 16-group SIR, against Epydemix, on one core. Needs the `bench` extra."""
 
 import os
+import statistics
 import time
 
-from timing import median_seconds
+import timing  # noqa: F401
 
 if hasattr(os, "sched_setaffinity"):
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
@@ -59,6 +60,13 @@ def outcomes(results):
     return stacked["I_total"].max(axis=1).mean(), stacked["R_total"][:, -1].mean()
 
 
+def processor_seconds(work):
+    """On one core this is the time taken, less what other programs took. The work's result comes second."""
+    started = time.process_time()
+    result = work()
+    return time.process_time() - started, result
+
+
 def main():
     result = ours()
     own = np.array([result.summary["peak_infected"], result.series["R"][-1]])
@@ -69,17 +77,10 @@ def main():
     print(f"Epydemix with steps of 3 hours: {100 * (fine / limit - 1)} %")
     assert np.allclose(own, fine, rtol=0.015), "the outcomes differ"
 
-    seconds, used = median_seconds(ours, 5), time.process_time()
-    ours()
-    used = time.process_time() - used
-    print(f"ours, checked and with every series' bands: {seconds:.3f} s ({used:.3f} s of processor time)")
-    started, processor = time.perf_counter(), time.process_time()
-    results = theirs(RUNS, 1.0)
-    for work in ("the runs alone", "with every series' bands"):
-        took, spent = time.perf_counter() - started, time.process_time() - processor
-        print(f"Epydemix, {work}: {took:.1f} s, {took / seconds:.0f} times ours ({spent / used:.0f} in processor time)")
-        if work == "the runs alone":
-            results.get_quantiles_compartments([0.05, 0.25, 0.5, 0.75, 0.95])
+    seconds = statistics.median(processor_seconds(ours)[0] for _ in range(7))
+    print(f"ours, checked and with every series' bands: {seconds:.3f} s")
+    took, results = processor_seconds(lambda: theirs(RUNS, 1.0))
+    print(f"Epydemix, the runs alone: {took:.1f} s, {took / seconds:.0f} times ours")
     print(f"Epydemix with those steps of a day: {100 * (np.array(outcomes(results)) / limit - 1)} %")
 
 
