@@ -182,8 +182,8 @@ def choose_announced(problem: Problem, solution: Solution) -> None:
         found.append(solution.consider(_search(problem, start)))
     solution.best = best = min(found, key=lambda outcome: outcome.rank(50 * KEPT))
     distinct = {round(one.cost / (abs(best.cost) or 1), 5): one for one in found}
-    for start in sorted(distinct.values(), key=Outcome.rank)[:3]:
-        if (climbed := _climb(problem, start)) is not start:
+    for one in sorted(distinct.values(), key=Outcome.rank)[:3]:
+        if (climbed := _climb(problem, one)) is not one:
             solution.consider(climbed)
     if loose := [channel for channel in problem.channels if not channel.restricted]:
         coarse, solution.best = solution.best, _search(problem, _halved(solution.best.policy, loose))

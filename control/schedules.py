@@ -109,7 +109,8 @@ def choose_schedules(problem: Problem, solution: Solution, roughly: bool = False
         if not solution.keeps_limits:
             solution.best = tidy(problem, solution.best)
             return
-    found, mesh = [], adapted_mesh(problem, starts[0], MESHES[0])
+    found: list[Outcome] = []
+    mesh = adapted_mesh(problem, starts[0], MESHES[0])
     for start in starts:
         problem.monitor.stage(0.2 + 0.05 * len(found), "Searching")
         solution.starts += 1

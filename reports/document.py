@@ -75,9 +75,10 @@ def compose(result: Result) -> Document:
         _section("Warnings", Bullets(result.warnings)),
         _section("What the model leaves out", Bullets(about.omissions)),
     ]
-    count = len(result.warnings)
-    warned = f"Read the {'warning' if count == 1 else f'{count} warnings'} at the end of this report." * bool(count)
-    sure = " ".join(filter(None, (confidence(result), warned, _WHAT_CHECKS_MEAN)))
+    # Page one stands alone, so it carries as many warnings as surely fit.
+    warned = [f"Warning: {warning}" for warning in result.warnings[:2]]
+    warned += ["More warnings are at the end of this report."] * (len(result.warnings) > 2)
+    sure = " ".join((confidence(result), *warned, _WHAT_CHECKS_MEAN))
     plot = result.plots[0] if result.plots else None
     return Document(
         result.title,

@@ -62,7 +62,7 @@ def density_map(run: DensityRun, times: Floats, time_axis: Axis, trait: str) -> 
     shown = np.minimum(100 * masses.T, np.quantile(100 * masses, 0.99) or 100)
     return Plot(
         f"{trait} over time", replace(time_axis, span=None), Axis(trait),
-        caption=f"The share of people in each of {_BINS} bands. The colours stop short of the most crowded 1% of cells.",
+        caption=f"The share of people in each of {_BINS} bands. The most crowded cells all share the top colour.",
         heat=Heat("% of people", times, (edges[:-1] + edges[1:]) / 2, shown),
     )  # fmt: skip
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import ClassVar
 
@@ -46,8 +46,8 @@ class DensityStudy(EquationStudy):
     def _solve(self, policy: Policy, times: Floats, fineness: int) -> DensityRun:
         jumps = np.concatenate([[], *(steps.edges for steps in policy.schedules)])
         # The mean-field run shows how fast things move at their fastest.
-        longest = np.quantile(np.diff(np.unique(self.best.trajectory.record.times)), 0.1) / fineness
-        longest = max(longest, self.problem.horizon / (4000 * fineness))
+        usual = float(np.quantile(np.diff(np.unique(self.best.trajectory.record.times)), 0.1))
+        longest = max(usual, self.problem.horizon / 4000) / fineness
         return evolve(self.density(policy, fineness), times, jumps, longest, self.monitor.tick)
 
     def replay(self, result: Result) -> Iterator[Result]:
@@ -62,8 +62,10 @@ class DensityStudy(EquationStudy):
         outcomes = run.outcomes | {"cost_without_policy": idle.outcomes["cost"]}
         equations = {key: result.summary[key] for key in outcomes}
 
+        shown: list[tuple[str, str, Callable[[float], str]]]
         shown = [("peak_infected", f"Most {self.infected_label.lower()} at once", units.people)]
-        shown += [("cost", "Total cost", units.money)] * bool(outcomes["cost"] or outcomes["cost_without_policy"])
+        if outcomes["cost"] or outcomes["cost_without_policy"]:
+            shown.append(("cost", "Total cost", units.money))
         figures, rows, warnings = [], [], list(result.warnings)
         for key, label, word in shown:
             without = (word(idle.outcomes[key]), change(outcomes[key], idle.outcomes[key])) if self.acts else ()
@@ -71,7 +73,7 @@ class DensityStudy(EquationStudy):
             gap = change(outcomes[key], equations[key])
             if abs(outcomes[key] - equations[key]) > MISLEADS * abs(equations[key]):
                 against = f"{label.lower()} {word(equations[key])}, against {word(outcomes[key])} by the densities"
-                warnings.append(f"The mean-field equations mislead here: {against}.")
+                warnings.insert(0, f"The mean-field equations mislead here: {against}.")
             rows.append([label, word(equations[key]), word(outcomes[key]), gap, word(found.errors[key])])
         headings = ["Outcome", "Mean-field", self.method.capitalize(), "Gap", "Grid error"]
 
@@ -79,8 +81,9 @@ class DensityStudy(EquationStudy):
         lines = [Line(self.method.capitalize(), times, factor * run.series["I"], "red")]
         lines.append(replace(usual.lines[0], label="Mean-field", colour="blue", style="dashed"))
         lines += [Line("Doing nothing", times, factor * idle.series["I"], "grey", "dashed")] * self.acts
-        ending = f"By the {self.method} method, {units.people(run.series['I'][-1])} are infectious on {units.moment(times[-1])}"
-        ending += f"; the mean-field equations give {units.people(result.series['I'][-1])}."
+        ours, theirs = (units.people(series["I"][-1]) for series in (run.series, result.series))
+        ending = f"By the {self.method} method, {ours} are infectious on {units.moment(times[-1])}"
+        ending += f"; the mean-field equations give {theirs}."
         chosen = "The policy was chosen on the mean-field equations, and so were its cost curves."
         keeps_answer = self.decides or result.status != "ok"
         yield replace(

@@ -44,20 +44,19 @@ def compare_methods(study: Study, result: Result) -> Result:
         | {key: one.summary[key] for key in ("peak_infected", "cost") if key in one.summary}
         for method, one in results.items()
     }
-    rows = [
-        [label, method, number(factor * series[method][name][-1], 4), "" if method == own else number(factor * gaps[method][name], 2)]
-        for name, (label, factor) in shown.items()
-        for method in results
-    ]  # fmt: skip
-    table = Table("The methods side by side", ["Series", "Method", "At the end", f"Largest gap from {own}"], rows)
-    plots = [
-        Plot(
-            f"Methods: {name}", Axis(study.units.time_label, is_time=True), Axis(label),
-            [Line(method, times, factor * series[method][name], colour(i), "dashed" if i % 2 else "solid") for i, method in enumerate(results)],
-            "The same scenario by each method; random runs as their mean.",
+    rows, plots = [], []
+    for name, (label, factor) in shown.items():
+        lines = []
+        for i, method in enumerate(results):
+            values = factor * series[method][name]
+            gap = "" if method == own else number(factor * gaps[method][name], 2)
+            rows.append([label, method, number(values[-1], 4), gap])
+            lines.append(Line(method, times, values, colour(i), "dashed" if i % 2 else "solid"))
+        caption = "The same scenario by each method; random runs as their mean."
+        plots.append(
+            Plot(f"{label} by method", Axis(study.units.time_label, is_time=True), Axis(label), lines, caption)
         )
-        for name, (label, factor) in shown.items()
-    ]  # fmt: skip
+    table = Table("The methods side by side", ["Series", "Method", "At the end", f"Largest gap from {own}"], rows)
     return replace(
         result,
         summary=result.summary | {"methods": summary},
@@ -72,5 +71,5 @@ def compare_methods(study: Study, result: Result) -> Result:
 def _agreement(own: str, series: dict[str, dict[str, np.ndarray]], gaps: dict[str, dict[str, float]]) -> Iterator[str]:
     name = next(iter(series[own]))
     size = np.abs(series[own][name]).max() or 1.0
-    if parts := [f"{percent(gaps[method][name] / size, 2)} by {method}" for method in series if method != own]:
-        yield f"Against {own}, {name} differs at most, as a share of its largest value, by {listed(parts)}."
+    if parts := [f"{percent(gaps[method][name] / size, 2)} for {method}" for method in series if method != own]:
+        yield f"The largest gap in {name} from the {own} method, as a share of its peak, is {listed(parts)}."

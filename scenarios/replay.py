@@ -63,7 +63,7 @@ def _result(study: EquationStudy, equations: Result, totals: Totals) -> Result:
         series=series_of(totals, quantiles, equations.series),
         checks=[*equations.checks, check],
         findings=list(findings(study, totals)),
-        warnings=[*equations.warnings, *warnings(study, totals, equations.summary)],
+        warnings=[*warnings(study, totals, equations.summary), *equations.warnings],
         figures=figures(study, totals),
         plots=[_plot(study, equations.plots[0], totals, quantiles), *equations.plots[1:]],
         tables=[table(study, totals, equations.summary), *by_the_equations(equations.tables)],

@@ -75,11 +75,8 @@ def warnings(study: EquationStudy, totals: Totals, equations: dict[str, Any]) ->
         if theirs and abs(ours - theirs) > max(MISLEADS * abs(theirs), 3 * totals.error(name)) and totals.runs > 2:
             gaps.append(f"{label.lower()} {word(theirs)}, against {word(ours)} in the runs")
     if gaps:
-        cause = (
-            "They leave out the chance of dying out early."
-            if totals.mean(DIED_OUT) > 0.05
-            else study.why_equations_mislead()
-        )
+        fizzles = totals.mean(DIED_OUT) > 0.05 and totals.mean("peak_infected") < equations["peak_infected"]
+        cause = "They leave out the chance of dying out early. " * fizzles + study.why_equations_mislead()
         yield f"The equations mislead here: {'; '.join(gaps)}. {cause}"
     for limit in study.problem.equations.limits:
         if not limit.implied and limit not in totals.trial.limits:

@@ -33,7 +33,7 @@ def test_enough_fear_ends_the_disease():
 
 
 def test_the_tuned_campaign_beats_a_grid_of_others():
-    fear, confidence = (one.ravel() for one in np.meshgrid(np.linspace(0.1, 0.5, 15), np.linspace(0.005, 0.04, 15)))
+    fear, confidence = (one.ravel() for one in np.meshgrid(np.linspace(0.03, 0.15, 15), np.linspace(0.001, 0.012, 15)))
     fixed = variant("fear", policy={"fear": 0.1, "confidence": 0.04})
     grid = epilever.sweep(fixed, {"policy.fear": fear, "policy.confidence": confidence})["cost"].min()
     assert 0.99 * grid < solve("fear").summary["cost"] <= grid
@@ -46,6 +46,14 @@ def test_the_map_shows_the_level_that_a_run_reaches():
 
 
 def test_a_free_schedule_is_no_dearer_than_one_value():
-    one, free = (solve("fear", policy={"fear": between(0.1, 0.5, **mode)}) for mode in ({}, {"over_time": True}))
+    one, free = (solve("fear", policy={"fear": between(0.03, 0.15, **mode)}) for mode in ({}, {"over_time": True}))
     assert free.status == "ok"
     assert free.summary["cost"] < one.summary["cost"]
+
+
+def test_it_warns_when_large_jumps_make_the_mean_field_mislead():
+    def misleads(**values):
+        return any("mislead" in warning for warning in solve("fear", **values).warnings)
+
+    assert misleads(policy={"fear": 0.25, "confidence": 0.03}, model__persuasion=0.05)
+    assert not misleads()

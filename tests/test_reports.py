@@ -74,7 +74,7 @@ def test_page_one_stands_alone_and_the_rest_follows_in_order(tmp_path):
     first, *rest = pages(RESULT, tmp_path)
     for words in (
         RESULT.title, "When should vaccination stop?", RESULT.answer, "averts 41,000", "Doing nothing",
-        "Cases 59,000 100,000 −41%", "The outbreak", "Both checks passed", "Read the warning",
+        "Cases 59,000 100,000 −41%", "The outbreak", "Both checks passed", "Warning: The cost",
     ):  # fmt: skip
         assert words in first
     assert "doubtful" not in first

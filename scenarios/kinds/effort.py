@@ -12,13 +12,17 @@ from ...models.arrays import Floats
 from ...models.declarations import ends
 from ...models.effort_sis import FEELINGS
 from ...models.equations import Equations
+from ...solvers.density_runs import evolve
 from ...solvers.effort import BYTES_PER_PERSON, EffortCrowd, EffortDensity, Rules
 from ...solvers.ensemble import check_population
 from ...solvers.rest_points import Flow
 from ..density_replay import DensityStudy
 from ..plots import Axis, Heat, Line, Marker, Plot
+from ..replay_words import MISLEADS
 from ..result import Figure, Table
 from ..wording import listed, number, percent
+
+_ROUGH_STEPS = 20_000
 
 
 class Effort(DensityStudy):
@@ -83,11 +87,10 @@ class Effort(DensityStudy):
     def answer(self) -> str:
         if self.problem.channels:
             return super().answer()
-        moves = [
-            f"{'raise' if value > own else 'lower'} {name} from {percent(own)} to {percent(value)}"
-            for name, value, own in zip(FEELINGS, self.feelings, (self.spec.model.fear, self.spec.model.confidence), strict=True)
-            if percent(value) != percent(own)
-        ]  # fmt: skip
+        moves = []
+        for name, value in zip(FEELINGS, self.feelings, strict=True):
+            if percent(own := getattr(self.spec.model, name)) != percent(value):
+                moves.append(f"{'raise' if value > own else 'lower'} {name} from {percent(own)} to {percent(value)}")
         if not self.decides:
             return f"By the mean-field equations, the disease {self._settling()}."
         return f"Campaign to {listed(moves)}." if moves else "Do not campaign: it would save no more than it costs."
@@ -97,6 +100,23 @@ class Effort(DensityStudy):
             yield f"By the mean-field equations, the disease then {self._settling()}."
         yield from super().findings()
 
+    def warnings(self) -> Iterator[str]:
+        """These equations can be far off, even about whether the disease ends, so a rough density is always run."""
+        yield from super().warnings()
+        if self.method == "mean-field" and self.problem.horizon * (2 + self.spec.model.recovery_rate) < _ROUGH_STEPS:
+            times = np.linspace(0, self.problem.horizon, 51)
+            theirs = evolve(
+                self.density(self.best.policy, 1), times, self.best.trajectory.jumps, np.inf, self.monitor.tick
+            )
+            ours, theirs_infected = self.best.trajectory.series(times)["I"], theirs.series["I"]
+            at = np.abs(ours - theirs_infected).argmax()
+            if abs(ours[at] - theirs_infected[at]) > MISLEADS * ours.max():
+                yield (
+                    f"The mean-field equations mislead here: on {self.units.moment(times[at])} they give "
+                    f"{self.units.people(ours[at])} infectious, and the kinetic method about "
+                    f"{self.units.people(theirs_infected[at])}. Compare the methods before acting."
+                )
+
     def figures(self) -> list[Figure]:
         model = self.spec.model
         levels = float(self.endemic(*self.feelings)), float(self.endemic(model.fear, model.confidence))
@@ -105,21 +125,20 @@ class Effort(DensityStudy):
         ) + super().figures()
 
     def tables(self) -> list[Table]:
-        rows = [
-            [self.units.people(one["infected"]), number(one["exposure"]), one["stability"], number(one["growth_rate"], 2)]
-            for one in self.rest_points
-        ]  # fmt: skip
+        rows = []
+        for point in self.rest_points:
+            infected, exposure, stability, rate = point.values()
+            rows.append([self.units.people(infected), number(exposure), stability, number(rate, 2)])
         headings = ["Infectious", "Exposure", "Stability", f"Growth rate ({self.units.unit('per {time}')})"]
         return [Table("Rest points of the mean-field equations", headings, rows), *super().tables()]
 
     def trajectory_plots(self) -> Iterator[Plot]:
         yield from super().trajectory_plots()
-        times, lines = self.plot_times, []
-        for label, outcome, *look in (
-            ("Mean exposure", self.best, "blue"),
-            ("Doing nothing", self.problem.idle, "grey", "dashed"),
-        )[: 1 + self.acts]:
-            lines.append(Line(label, times, outcome.trajectory.series(times)["exposure"], *look))
+        times = self.plot_times
+        ours, idle = (one.trajectory.series(times)["exposure"] for one in (self.best, self.problem.idle))
+        lines = [Line("Mean exposure", times, ours)] + [
+            Line("Doing nothing", times, idle, "grey", "dashed")
+        ] * self.acts
         caption = "By the mean-field equations. 1 is no care, and 0 is perfect care."
         yield Plot("Mean exposure", self.time_axis, Axis("Exposure"), lines, caption)
 
@@ -130,10 +149,11 @@ class Effort(DensityStudy):
             most = lever.bounds[1] if lever and lever.decided else 2 * max(value, getattr(self.spec.model, name))
             axes.append(np.linspace(0, min(most, 1) or 0.2, 61)[1:])
         factor, unit = self.units.people_scale
-        marker = Marker("Best" if self.decides else "This policy", *self.feelings, "policy.fear", "policy.confidence")
+        fear, confidence = self.feelings
+        marker = Marker("Best" if self.decides else "This policy", fear, confidence, "policy.fear", "policy.confidence")
         yield Plot(
             "Endemic level", Axis(self.lever_axis("fear")), Axis(self.lever_axis("confidence")),
-            caption="How many stay infectious in the long run, by the mean-field equations. Only the ratio of the two matters.",
+            caption="How many stay infectious in the long run, by the mean-field equations.",
             marker=None if self.problem.channels else marker,
             heat=Heat(f"Infectious ({unit})", axes[0], axes[1], factor * self.endemic(*np.meshgrid(*axes))),
         )  # fmt: skip
@@ -148,8 +168,8 @@ class Effort(DensityStudy):
         least, most = map(float, ends(model.initial_exposure))
         return Rules(
             float(model.contagion_probability), float(model.recovery_rate), float(model.persuasion),
-            model.protection != "infected", model.protection != "susceptible", float(model.initial_infected), least, most,
-            float(costs.infection), float(costs.care), edges, fear, confidence, campaign,
+            model.protection != "infected", model.protection != "susceptible", float(model.initial_infected),
+            least, most, float(costs.infection), float(costs.care), edges, fear, confidence, campaign,
         )  # fmt: skip
 
     def crowd(self, policy: ChosenPolicy, times: Floats) -> EffortCrowd:
@@ -160,7 +180,7 @@ class Effort(DensityStudy):
         return "They give everyone the mean exposure, while the careless are infected most."
 
     def density(self, policy: ChosenPolicy, fineness: int) -> EffortDensity:
-        return EffortDensity(self._rules(policy), 100 * fineness, kinetic=self.method == "kinetic")
+        return EffortDensity(self._rules(policy), 100 * fineness, kinetic=self.method != "transport")
 
     def traits(self, policy: ChosenPolicy, time: float, people: int) -> Floats:
         return EffortCrowd(self._rules(policy), people, np.array([0.0, time])).exposures(self.spec.simulation.seed)
