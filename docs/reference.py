@@ -14,6 +14,7 @@ _VALUES = {
     "flag": "`true` or `false`",
     "first_cases": "a share above 0, up to 1; or a list of names",
     "date": "a date",
+    "age_steps": "a list of `[from age, rate]`, by increasing age",
     "limits": "a list of inequalities",
     "expression": "an expression",
     "file": "a path",
@@ -62,7 +63,8 @@ def reference() -> str:
     variants = {}
     for kind in KINDS:
         for name, section in kind_named(kind).sections().items():
-            tables.setdefault(section, f"`[{name}]` of `{kind}`")
+            if declarations(section):
+                tables.setdefault(section, f"`[{name}]` of `{kind}`")
             for key, declared in declarations(section).items():
                 for tag, variant in declared.variants.items():
                     variants.setdefault(variant, f'`{name}.{key}` with `kind = "{tag}"`')

@@ -49,6 +49,8 @@ class Editor(QFrame):
             "Costs and limits", label("Costs", "heading"), forms["costs"], label("Limits", "heading"), forms["limits"]
         )
         self._add_tab("Simulation", forms[""], forms["simulation"])
+        for tab, places in ((1, ["policy"]), (2, ["costs", "limits"])):
+            self.tabs.setTabVisible(tab, any(forms[place].fields for place in places))
         column(self.banner, self.tabs, on=self, gap=0)
 
         analysis.changed.connect(self.refresh)

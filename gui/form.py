@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from ..models.declarations import Section, declarations
 from . import fields
+from .age_steps_field import AgeStepsField
 from .diagram_field import DiagramField
 from .document import Document
 from .fields import Field, Known
@@ -132,6 +133,7 @@ EDITORS: dict[str, type[Field]] = {
     "method": fields.MethodField,
     "lever": LeverField,
     "spread": SpreadField,
+    "age_steps": AgeStepsField,
     "limits": LimitsField,
     "groups": GroupsField,
     "compartments": DiagramField,

@@ -30,6 +30,10 @@ class Setting(Section):
     currency: str = declare("Currency", "A sign or code for money, such as € or USD.", default="")
 
 
+class Nothing(Section):
+    """A table that a kind of model has no use for."""
+
+
 class Limits(Section):
     """Inequalities on a model's series and levers."""
 

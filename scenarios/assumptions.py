@@ -57,6 +57,8 @@ def _rows(section: Section, units: Units) -> Iterator[list[str]]:
             value = PurePath(value).name if declared.editor == "file" and isinstance(value, str) else value
             if declared.editor == "spread" and isinstance(value, list):
                 value = f"spread evenly from {shown(value[0])} to {shown(value[1])}"
+            if declared.editor == "age_steps":
+                value = [f"{shown(rate)} from age {shown(age)}" for age, rate in value]
             yield [declared.label, declared.symbol, shown(value), units.unit(declared.unit)]
 
 

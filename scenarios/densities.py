@@ -48,7 +48,7 @@ def refine(solve: Callable[[int], DensityRun], monitor: Monitor, finest: int = 8
     return Refined(run, fineness, errors, checks)
 
 
-def _binned(nodes: Floats, masses: Floats) -> tuple[Floats, Floats]:
+def binned(nodes: Floats, masses: Floats) -> tuple[Floats, Floats]:
     """The edges of a few even bins, and the mass in each: [..., bin]."""
     edges, half = np.linspace(nodes[0], nodes[-1], _BINS + 1), (nodes[1] - nodes[0]) / 2
     cells = np.concatenate([nodes[:1], nodes[:-1] + half, nodes[-1:]])
@@ -57,7 +57,7 @@ def _binned(nodes: Floats, masses: Floats) -> tuple[Floats, Floats]:
 
 
 def density_map(run: DensityRun, times: Floats, time_axis: Axis, trait: str) -> Plot:
-    edges, masses = _binned(run.nodes, run.masses)
+    edges, masses = binned(run.nodes, run.masses)
     # A few crowded bins would otherwise take the whole scale of colours.
     shown = np.minimum(100 * masses.T, np.quantile(100 * masses, 0.99) or 100)
     return Plot(
@@ -69,7 +69,7 @@ def density_map(run: DensityRun, times: Floats, time_axis: Axis, trait: str) -> 
 
 def density_slice(run: DensityRun, index: int, moment: str, trait: str, individuals: Floats) -> Plot:
     """The density at one output time, over the histogram of one run of individuals at that time."""
-    edges, masses = _binned(run.nodes, run.masses[index])
+    edges, masses = binned(run.nodes, run.masses[index])
     counts, middles = np.histogram(individuals.clip(edges[0], edges[-1]), edges)[0], (edges[:-1] + edges[1:]) / 2
     lines = [
         Line(f"{len(individuals):,} individuals", middles, 100 * counts / max(len(individuals), 1), "sky", "bars"),

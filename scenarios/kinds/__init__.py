@@ -17,6 +17,8 @@ KINDS = {
     "awareness-sis": ".awareness:Awareness",
     "compartments": ".own_model:OwnModel",
     "effort-sis": ".effort:Effort",
+    "vaccination-game": ".game:Game",
+    "age-opinion": ".ageing:Ageing",
 }
 
 

@@ -1,0 +1,95 @@
+"""Plots of opinions, ages and the population."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...models.age_opinion import LifeTable
+from ...models.arrays import Floats
+from ...solvers.ageing import Census
+from ...solvers.density_runs import DensityRun
+from ..densities import binned, density_map
+from ..gathering import bands_of
+from ..plots import Axis, Band, Heat, Level, Line, Plot
+from ..trial import QUANTILES
+from ..wording import Units
+
+if TYPE_CHECKING:
+    from .ageing import Ageing
+
+
+def _age_axis(units: Units) -> Axis:
+    return Axis(units.unit("Age ({times})"))
+
+
+def rates(life: LifeTable, oldest: float, units: Units) -> Plot:
+    ages = np.repeat(np.append(life.ages, max(oldest, 1.1 * life.ages[-1])), 2)[1:-1]
+    lines = [Line("Births", ages, np.repeat(life.births, 2)), Line("Deaths", ages, np.repeat(life.deaths, 2), "red")]
+    return Plot("Births and deaths by age", _age_axis(units), Axis(units.unit("Rate (per {time})")), lines)
+
+
+def _bands(series: dict[str, Floats], name: str, colour: str, factor: float = 1.0) -> list[Band]:
+    """None for a density."""
+    if f"{name} q50" not in series:
+        return []
+    quantiles = factor * np.array([series[f"{name} {label}"] for label in QUANTILES])
+    known = np.isfinite(quantiles[0])
+    return bands_of(series["time"][known], quantiles[:, known], colour)
+
+
+def of_result(study: Ageing, series: dict[str, Floats], census: Census) -> Iterator[Plot]:
+    units, times = study.units, series["time"]
+    time = Axis(units.time_label, is_time=True)
+    of_runs = study.method == "agents"
+    averaged, single = " Lines are means over the runs." * of_runs, " From the first run." * of_runs
+    yield Plot(
+        "Mean opinion and its spread", time, Axis("Opinion"),
+        [Line("Spread", times, series["opinion_spread"], "red"), Line("Mean opinion", times, series["mean_opinion"])],
+        f"The spread is the standard deviation. Consensus needs it to end below the dotted line.{averaged}",
+        levels=[Level("Consensus", study.spec.model.consensus_below)],
+        bands=_bands(series, "opinion_spread", "red")[:1] + [replace(band, label="") for band in _bands(series, "mean_opinion", "blue")[:1]],
+    )  # fmt: skip
+    opinions = census.shares.sum(axis=1)
+    spread = density_map(DensityRun({}, {}, census.nodes, opinions, 0.0, 0.0), times, time, "Opinion")
+    yield replace(spread, caption=spread.caption + single)
+    last = int(np.flatnonzero(opinions.any(axis=1))[-1])
+    for moment, index in {units.moment(times[at]): at for at in (last // 5, last // 2, last)}.items():
+        yield _against_age(census, index, moment, units, single)
+    yield _pyramid(census, last, units.moment(times[last]), units, single)
+    label, factor = study.population_scale
+    yield Plot(
+        "Population", time, Axis(label), [Line("Population", times, factor * series["population"], "green")],
+        f"It follows the Euler–Lotka rate only once the mix of ages has settled.{averaged}",
+        bands=_bands(series, "population", "green", factor),
+    )  # fmt: skip
+
+
+def _middles(edges: Floats) -> Floats:
+    return (edges[:-1] + edges[1:]) / 2
+
+
+def _against_age(census: Census, index: int, moment: str, units: Units, source: str) -> Plot:
+    edges, shares = binned(census.nodes, census.shares[index])
+    of_age = shares.sum(axis=1)
+    shown = 100 * shares.T / np.where(of_age > 1e-3, of_age, np.nan)
+    return Plot(
+        f"By age, {moment.partition(' (')[0]}", _age_axis(units), Axis("Opinion"),
+        caption=f"Opinion against age in {moment}. Each column adds up to 100%; ages with under 0.1% of people are blank.{source}",
+        heat=Heat("% of that age", _middles(census.age_edges), _middles(edges), shown),
+    )  # fmt: skip
+
+
+def _pyramid(census: Census, index: int, moment: str, units: Units, source: str) -> Plot:
+    edges, (start, end) = census.age_edges, 100 * census.shares[[0, index]].sum(axis=2)
+    lines = [
+        Line(moment.capitalize(), _middles(edges), end, "sky", "bars"),
+        Line("At the start", np.repeat(edges, 2)[1:-1], np.repeat(start, 2), "grey", "dashed"),
+    ]
+    caption = (
+        f"The pyramid on its side, in bands of {units.duration(edges[1])}. The last holds everyone older too.{source}"
+    )
+    return Plot("Age pyramid", _age_axis(units), Axis("% of people"), lines, caption)
