@@ -41,11 +41,12 @@ class Trial:
             else series[:, 0].max(axis=1)
         )
         died_out = (series[:, 0, -1] == 0) & (peaks < self.takeoff)
-        broken = [self._broken(limit, series, peaks) for limit in self.limits]
+        broken = [self.excess(limit, series, peaks) > 0 for limit in self.limits]
         measures = np.column_stack([outcomes, idle, outcomes - idle, died_out, *broken])
         return measures, np.concatenate([series, idle_series[:, :1]], axis=1)
 
-    def _broken(self, limit: Limit, series: Floats, peaks: Floats) -> Floats:
+    def excess(self, limit: Limit, series: Floats, peaks: Floats) -> Floats:
+        """By how much each run breaks the limit at its worst; below 0, the room that it leaves."""
         values = self.known | dict(zip(self.crowd.series, series.transpose(1, 0, 2), strict=True)) | {"t": self.times}
         tree = _of_series(limit.formula.tree, set(values))
         left, right = (np.broadcast_to(evaluate(side, values), series[:, 0].shape) for side in tree.args)
@@ -54,7 +55,7 @@ class Trial:
         if limit.timing == "always" and "<" in tree.form and np.array_equal(left, series[:, 0]) and np.ptp(right) == 0:
             left = peaks[:, None]  # which the run found between the output times
         excess = (left - right) * (1 if "<" in tree.form else -1) - 1e-6 * np.abs(right)
-        return (excess if limit.timing == "always" else excess[:, -1:]).max(axis=1) > 0
+        return (excess if limit.timing == "always" else excess[:, -1:]).max(axis=1)
 
 
 def _of_series(tree: Node, names: set[str]) -> Node:

@@ -1,0 +1,91 @@
+"""The people of a vaccination game: their networks, and the rules that they play by."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...models.declarations import ends
+from ...models.errors import InputError, quote
+from ...models.networks import NetworkFile
+from ...models.vaccination_game import MAX_STEPS
+from ...solvers.ensemble import check_population
+from ...solvers.game import Rules
+from ...solvers.game_crowd import GameCrowd
+from ...solvers.graph_sources import GraphSource, Measured
+from ..graphs import graph_source
+from ..spec import Spec
+
+Levers = dict[str, float]
+_PLACE = "model.opinion_network"
+
+
+def crowd_of(spec: Spec) -> GameCrowd:
+    """With no vaccine and no reward."""
+    model, horizon = spec.model, spec.setting.horizon
+    if horizon != round(horizon) or horizon > MAX_STEPS:
+        raise InputError("horizon", f"this model moves in whole steps: give a whole number from 1 to {MAX_STEPS:,}.")
+    people = spec.simulation.population or round(min(spec.setting.population or 200, 100_000))
+    contact = graph_source(model.network, people, spec.folder)
+    own = contact.weights if model.contact_weights is None else None
+    lightest, heaviest = ends(model.contact_weights or 1)
+    rules = Rules(
+        float(model.contagion_probability), model.latent_steps, model.infectious_steps, model.immune_steps,
+        float(lightest), float(heaviest), model.opinion_rule == "replicator", float(model.precaution),
+        float(model.perception), float(model.vulnerability), float(model.media), 0.0, 0.0, 0.0,
+    )  # fmt: skip
+    crowd = GameCrowd(
+        contact, _social(spec, contact), np.empty(0) if own is None else own, rules, round(horizon),
+        _first_cases(model.initial_infected, contact), round(model.initial_against * contact.people),
+    )  # fmt: skip
+    check_population(contact.people, crowd.bytes_per_run / contact.people)
+    return crowd
+
+
+def under(crowd: GameCrowd, levers: Levers, spec: Spec) -> GameCrowd:
+    costs = spec.costs
+    incentive, felt, efficacy = (float(levers[name]) for name in ("incentive", "vaccine_cost", "efficacy"))
+    dose = costs.dose + costs.subsidy * max(1 - felt, 0) + costs.efficacy * efficacy
+    rules = crowd.rules._replace(incentive=incentive, vaccine_cost=felt, efficacy=efficacy)
+    return replace(crowd, rules=rules, prices=(costs.infection, costs.reward * incentive, dose))
+
+
+def _first_cases(given: float | list[str | int], contact: GraphSource) -> int | list[int]:
+    if not isinstance(given, list):
+        return max(round(given * contact.people), 1)
+    if contact.names is None:
+        raise InputError("model.initial_infected", "first cases can be named only with a contact file.")
+    places = {name: i for i, name in enumerate(contact.names)}
+    if unknown := [str(name) for name in given if str(name) not in places]:
+        raise InputError("model.initial_infected", f"{quote(unknown[0])} is not in the contact file.")
+    return sorted({places[str(name)] for name in given})
+
+
+def _social(spec: Spec, contact: GraphSource) -> GraphSource | None:
+    network = spec.model.opinion_network
+    if network is None:
+        return None
+    try:
+        social = graph_source(network, contact.people, spec.folder, _PLACE)
+    except InputError as error:
+        raise InputError(error.place.replace("model.network", _PLACE), error.cause) from None
+    if not isinstance(social, Measured):
+        return social
+    if not isinstance(spec.model.network, NetworkFile) and social.people != contact.people:
+        cause = f"it is over other people: it has {social.people:,}, and the contact network has {contact.people:,}."
+        raise InputError(_PLACE, f"{cause} Set simulation.population to {social.people}.")
+    if contact.names is None:
+        return social
+    places, known = {name: i for i, name in enumerate(contact.names)}, set(social.names)
+    strangers = [name for name in social.names if name not in places]
+    absent = [name for name in contact.names if name not in known]
+    if strangers or absent:
+        causes = [f"{_some(strangers)} not in the contact network"] if strangers else []
+        causes += [f"{_some(absent)} only in the contact network"] if absent else []
+        raise InputError(_PLACE, f"it is over other people: {'; '.join(causes)}. Both must name the same people.")
+    pairs = np.sort(np.array([places[name] for name in social.names], np.int32)[social.contacts.pairs], axis=1)
+    return replace(social, contacts=replace(social.contacts, names=contact.names, pairs=pairs))
+
+
+def _some(names: Sequence[str]) -> str:
+    return f"{quote(names[0])} is" if len(names) == 1 else f"{quote(names[0])} and {len(names) - 1:,} more are"
