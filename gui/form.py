@@ -79,7 +79,9 @@ class VariantField(Field):
         self._kind: str | None = None
         self._earlier: dict[str, Any] = {}  # by kind, so that looking at another one loses nothing
         variants = self.declaration.variants
-        self.menu = Menu(self.declaration.label, [(one.heading or kind, kind) for kind, one in variants.items()])
+        unset: list[tuple[str, Any]] = [] if self.declaration.required else [(self.declaration.unset, None)]
+        kinds = [(one.heading or kind, kind) for kind, one in variants.items()]
+        self.menu = Menu(self.declaration.label, unset + kinds)
         self.menu.picked.connect(self._switch)
         self.body.addWidget(self.menu)
         self.body.setSpacing(9)
@@ -109,9 +111,12 @@ class VariantField(Field):
                 QWidget.setTabOrder(last, widget)
                 last = widget
 
-    def _switch(self, kind: str) -> None:
+    def _switch(self, kind: str | None) -> None:
         if self._kind is not None:
             self._earlier[self._kind] = self.document.get(self.key)
+        if kind is None:
+            self.set(None)
+            return
         declared = declarations(self.declaration.variants[kind])
         examples = {key: one.example for key, one in declared.items() if one.example is not None}
         self.set(self._earlier.get(kind, {"kind": kind} | examples))
