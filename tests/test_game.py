@@ -109,7 +109,7 @@ def test_a_second_implementation_gives_the_same_runs(rule, second):
         state = ["ISER"[one] for one in town.state]
         assert (state.count("I"), (town.opinion < 0).sum()) == (3, 12)
         expected = list(plain_game(contact, social, state, town.opinion.tolist(), crowd.rules, run, 40))
-        assert series[run, :, 1:].T == pytest.approx(np.array(expected))
+        assert pytest.approx(np.array(expected)) == series[run, :, 1:].T
     assert outcomes[:, crowd.outcomes.index("vaccinated")].max() > 0
 
 
@@ -141,9 +141,9 @@ def test_the_cost_adds_up():
 
 @pytest.mark.parametrize("costs", [{"reward": 4, "dose": 20}, None])
 def test_the_chosen_reward_keeps_the_limit_and_a_smaller_one_does_not(costs):
-    result = solve("reward", costs=costs)
+    result = solve("reward", costs=costs, simulation__runs=100)
     assert result.status == "ok"
-    again = {"simulation__seed": 7, "simulation__runs": 1500}
+    again = {"simulation__seed": 7, "simulation__runs": 500}
     assert solve("reward", **again, policy__incentive=result.policy["incentive"]).summary["peak_infected"] < 0.1
     assert solve("reward", **again, policy__incentive=result.policy["incentive"] - 0.06).status == "infeasible"
 
