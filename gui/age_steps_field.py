@@ -44,7 +44,7 @@ class AgeStepsField(Field):
         while len(self.rows) > len(given):
             discard(self.rows.pop())
         while len(self.rows) < len(given):
-            last = self.rows[-1].remove if self.rows else None
+            last: QWidget | None = self.rows[-1].remove if self.rows else None
             self.rows.append(new := StepRow(self, len(self.rows)))
             self._list.addWidget(new)
             for widget in (*new.entries, new.remove, self.add):  # Qt puts new widgets last in the tab order

@@ -72,4 +72,5 @@ def _agreement(own: str, series: dict[str, dict[str, np.ndarray]], gaps: dict[st
     name = next(iter(series[own]))
     size = np.abs(series[own][name]).max() or 1.0
     if parts := [f"{percent(gaps[method][name] / size, 2)} for {method}" for method in series if method != own]:
-        yield f"The largest gap in {name} from the {own} method, as a share of its peak, is {listed(parts)}."
+        words = name.replace("_", " ")
+        yield f"The largest gap in {words} from the {own} method, as a share of its peak, is {listed(parts)}."

@@ -87,7 +87,8 @@ def _observe(people: Floats, count: int, time: float, band: float, out: Floats, 
 
 @kernel
 def _live(
-    rules: Rules, seed: int, run: int, start: int, times: Floats, people: Floats, series: Floats, band: float, shares: Floats
+    rules: Rules, seed: int, run: int, start: int, times: Floats, people: Floats, series: Floats, band: float,
+    shares: Floats,
 ) -> int:  # fmt: skip
     """`people` has room for the cap. Fills series[time, series] and shares, and returns how many live at the end."""
     starts, events, halving = stream(seed, run, _STARTS), stream(seed, run, _EVENTS), stream(seed, run, _HALVING)

@@ -17,8 +17,8 @@ from .density_runs import DensityRun
 from .kernels import inner, kernel
 
 CELLS = 100  # of opinion, on the coarsest grid
-_IN_A_ROW = 8  # cohorts
-_FIRST_ROWS = 12  # for those alive at the start, on the coarsest grid
+_IN_A_ROW = 16  # cohorts
+_FIRST_ROWS = 6  # for those alive at the start, on the coarsest grid
 _NOBODY = 1e-30
 
 

@@ -33,6 +33,7 @@ from . import ageing_words as words
 
 _SAMPLE = 20_000  # individuals for a histogram
 _MOST_EVENTS = 3e9  # in one run, which cannot be cancelled
+_FINEST = 8
 _MOST_STEPS = 40  # between two output times, on the coarsest grid
 
 
@@ -123,24 +124,25 @@ class Ageing(Study):
         }
         summary |= {"chance_of_dying_out": totals.mean(DIED_OUT), "standard_error": errors}
         self.monitor.restart("Drawing one run")
+        census = crowd.first_run(simulation.seed, self.age_edges)[0]
         return self._result(
             description, words.verdict_of_runs(self, series, summary), series, summary, errors, [finite_check(totals)],
-            list(words.warnings_of_runs(self, crowd, summary, capped)), crowd.first_run(simulation.seed, self.age_edges)[0],
+            list(words.warnings_of_runs(self, crowd, summary, capped)), census,
         )  # fmt: skip
 
     def _grid(self) -> tuple[int, int]:
         """Steps between two output times on the coarsest grid, and the greatest fineness that is worth its time."""
         rules, horizon = self.rules, self.times[-1]
-        steps = max(
-            2, math.ceil(self.times[1] * max(4 * rules.births.max(), min(20 / self.age_edges[-1], 20 / self.times[1])))
-        )
+        # A step must be short against both the time between births and a lifetime.
+        per_output = max(4 * rules.births.max() * self.times[1], 20 * self.times[1] / self.age_edges[-1])
+        steps = max(2, math.ceil(per_output))
         if steps > _MOST_STEPS:
             raise InputError("horizon", "this spans too many generations for transport. Shorten it, or use agents.")
         if (pull := rules.meetings * rules.persuasion * horizon) > 10_000:
             cause = f"meeting rate × persuasion × horizon is {number(pull)}, and transport can follow up to 10,000."
             raise InputError("model.meeting_rate", cause)
         work = max(pull / 100, steps / 4)
-        return steps, 8 if work <= 1 else 4 if work <= 10 else 2
+        return steps, _FINEST if work <= 1 else 4 if work <= 10 else 2
 
     def _by_transport(self, description: Description) -> Result:
         (steps, finest), censuses = self._grid(), []
@@ -198,8 +200,24 @@ class Ageing(Study):
         }
 
     def slow_plots(self) -> Iterator[Plot]:
+        if self._density is None:
+            return
+        steps, finest = self._grid()
+        if finest == _FINEST:  # else so many solves would take long
+            bounds = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1, 1.5, 2])
+            spreads = np.array([[self._final_spread(bound, steps, fine) for fine in (1, 2)] for bound in bounds])
+            yield plots.listening(self, bounds, spreads, self._density.series["opinion_spread"][-1])
         crowd = self._crowd(min(self.head_count, _SAMPLE))
-        if self._density is not None and self._events(crowd) < _MOST_EVENTS / 20:
-            opinions = crowd.first_run(self.spec.simulation.seed, self.age_edges)[1]
+        if self._events(crowd) < _MOST_EVENTS / 20:
+            opinions, end = (
+                crowd.first_run(self.spec.simulation.seed, self.age_edges)[1],
+                self.units.moment(self.times[-1]),
+            )
             if len(opinions):
-                yield density_slice(self._density, -1, self.units.moment(self.times[-1]), "Opinion", opinions)
+                plot = density_slice(self._density, -1, end, "Opinion", opinions)
+                yield replace(plot, caption=f"Opinions in {end}: the density, over one run of agents.")
+
+    def _final_spread(self, bound: float, steps: int, fineness: int) -> float:
+        rules, whole = self.rules._replace(bound=bound), self.times[[0, -1]]
+        run = transport(rules, whole, self.age_edges, steps * (len(self.times) - 1), fineness, self.monitor.tick)[0]
+        return run.series["opinion_spread"][-1]

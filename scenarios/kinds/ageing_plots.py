@@ -14,7 +14,7 @@ from ...solvers.ageing import Census
 from ...solvers.density_runs import DensityRun
 from ..densities import binned, density_map
 from ..gathering import bands_of
-from ..plots import Axis, Band, Heat, Level, Line, Plot
+from ..plots import Axis, Band, Heat, Level, Line, Marker, Plot
 from ..trial import QUANTILES
 from ..wording import Units
 
@@ -46,12 +46,16 @@ def of_result(study: Ageing, series: dict[str, Floats], census: Census) -> Itera
     time = Axis(units.time_label, is_time=True)
     of_runs = study.method == "agents"
     averaged, single = " Lines are means over the runs." * of_runs, " From the first run." * of_runs
+    bands = _bands(series, "opinion_spread", "red")[:1]
+    bands += [replace(band, label="") for band in _bands(series, "mean_opinion", "blue")[:1]]
+    drawn = [values for name, values in series.items() if "opinion" in name]
+    ends = [0.0, study.spec.model.consensus_below, np.nanmin(drawn), np.nanmax(drawn)]
     yield Plot(
-        "Mean opinion and its spread", time, Axis("Opinion"),
+        "Mean opinion and its spread", time, Axis("Opinion", span=(min(ends) - 0.02, max(ends) + 0.02)),
         [Line("Spread", times, series["opinion_spread"], "red"), Line("Mean opinion", times, series["mean_opinion"])],
         f"The spread is the standard deviation. Consensus needs it to end below the dotted line.{averaged}",
-        levels=[Level("Consensus", study.spec.model.consensus_below)],
-        bands=_bands(series, "opinion_spread", "red")[:1] + [replace(band, label="") for band in _bands(series, "mean_opinion", "blue")[:1]],
+        levels=[Level("Spread at consensus", study.spec.model.consensus_below, "red")],
+        bands=bands,
     )  # fmt: skip
     opinions = census.shares.sum(axis=1)
     spread = density_map(DensityRun({}, {}, census.nodes, opinions, 0.0, 0.0), times, time, "Opinion")
@@ -76,9 +80,11 @@ def _against_age(census: Census, index: int, moment: str, units: Units, source: 
     edges, shares = binned(census.nodes, census.shares[index])
     of_age = shares.sum(axis=1)
     shown = 100 * shares.T / np.where(of_age > 1e-3, of_age, np.nan)
+    shown = np.minimum(shown, np.nanquantile(shown, 0.97) or 100).round(2)  # else the camps take every colour
     return Plot(
         f"By age, {moment.partition(' (')[0]}", _age_axis(units), Axis("Opinion"),
-        caption=f"Opinion against age in {moment}. Each column adds up to 100%; ages with under 0.1% of people are blank.{source}",
+        caption=f"Each age's opinions in {moment}. The most crowded cells share the top colour; rare ages are blank."
+        + source,
         heat=Heat("% of that age", _middles(census.age_edges), _middles(edges), shown),
     )  # fmt: skip
 
@@ -93,3 +99,18 @@ def _pyramid(census: Census, index: int, moment: str, units: Units, source: str)
         f"The pyramid on its side, in bands of {units.duration(edges[1])}. The last holds everyone older too.{source}"
     )
     return Plot("Age pyramid", _age_axis(units), Axis("% of people"), lines, caption)
+
+
+def listening(study: Ageing, bounds: Floats, spreads: Floats, own: float) -> Plot:
+    """`spreads` are [bound, grid], the coarse grid first; `own` is the scenario's."""
+    model, fine, error = study.spec.model, spreads[:, 1], np.abs(spreads[:, 1] - spreads[:, 0])
+    bound = 2.0 if model.confidence_bound is None else min(model.confidence_bound, 2.0)
+    return Plot(
+        "How far to listen", Axis("Confidence bound", span=(0, 2.05)),
+        Axis("Final spread", span=(0, 1.1 * max(spreads.max(), model.consensus_below))),
+        [Line("Bounds tried", bounds, fine, "blue", "points")],
+        "The final spread at other confidence bounds, on a coarser grid. Consensus lies below the dotted line.",
+        levels=[Level("Consensus", model.consensus_below)],
+        marker=Marker("This scenario", bound, own, "model.confidence_bound"),
+        bands=[Band("Grid error", bounds, fine - error, fine + error)],
+    )  # fmt: skip

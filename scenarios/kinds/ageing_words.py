@@ -23,7 +23,8 @@ EQUATIONS = [
     ("x' &= x + h (y - x)", "a meeting with y, at rate m, if |y − x| < δ and |x| ≤ s"),
     ("partial_t f &= -partial_a f - partial_x (v f) - mu(a) f", "the density over opinion x and age a"),
     ("v(x) &= (m h) / N integral_(|y - x| < delta) (y - x) rho(y) dif y", "the mean drift; 0 where |x| > s"),
-    ("rho(x) &= integral f(x, a) dif a, quad N = integral rho(x) dif x", "people of all ages, and the population"),
+    ("rho(x) &= integral f(x, a) dif a", "people of all ages"),
+    ("N &= integral rho(x) dif x", "the population"),
     ("B(x) &= integral b(a) f(x, a) dif a", "births, by the parent's opinion"),
     ("f(x, 0) &= q B(x) + (1 - q) / 2 integral B(y) dif y", "the newborn"),
     ("S(a) &= exp(-integral_0^a mu(u) dif u)", "survival to age a"),
@@ -68,9 +69,7 @@ def consensus(study: Ageing, spread: float, error: float) -> bool | None:
 def _ending(study: Ageing, series: Series, formed: bool) -> str:
     end, spread = study.units.moment(study.times[-1]), series["opinion_spread"]
     if not formed:
-        return (
-            f"No consensus by {end}: the spread of opinion goes from {_opinion(spread[0])} to {_opinion(spread[-1])}."
-        )
+        return f"No consensus by {end}: the spread goes from {_opinion(spread[0])} to {_opinion(spread[-1])}."
     apart = np.flatnonzero(spread >= study.spec.model.consensus_below)
     when = f"forms by {study.units.moment(study.times[apart[-1] + 1])}" if len(apart) else "holds throughout"
     return f"Consensus {when}, and the mean opinion ends at {_opinion(series['mean_opinion'][-1])}."
@@ -125,11 +124,11 @@ def warnings_of_density(study: Ageing, gone: Floats) -> Iterator[str]:
 
 def findings(study: Ageing, series: Series) -> Iterator[str]:
     yield (
-        "Opinions run from −1 to 1. Consensus means that their spread, the standard deviation, ends below "
+        "Consensus means that the spread (standard deviation) of opinions, which run from −1 to 1, ends below "
         f"{number(study.spec.model.consensus_below)}."
     )
     if study.rules.inheritance < 1 and study.life.births.any():
-        yield f"{percent(1 - study.rules.inheritance).capitalize()} of newborns take an opinion at random, which renews the spread."
+        yield f"The spread is renewed by the {percent(1 - study.rules.inheritance)} of newborns who inherit no opinion."
 
 
 def _population(study: Ageing, size: float) -> str:
@@ -154,9 +153,9 @@ def table(study: Ageing, series: Series, errors: dict[str, float]) -> Table:
             else number(value)
         )
 
-    rows = [
-        [label, *(word(name, factor * series[name][at]) for at in (0, -1)), number(factor * errors[name], 1) if not errors[name] < 1e-9 else "under 1e-9"]
-        for name, (label, factor) in study.compared_series().items()
-    ]  # fmt: skip
+    rows = []
+    for name, (label, factor) in study.compared_series().items():
+        start, end = factor * series[name][[0, -1]]
+        rows.append([label, word(name, start), word(name, end), number(round(factor * errors[name], 9), 1)])
     error = "Standard error" if study.method == "agents" else "Grid error"
     return Table("The start and the end", ["Series", "At the start", "At the end", error], rows)

@@ -8,6 +8,7 @@ def test_from_the_example_through_the_age_steps_to_a_pdf(user):
 
     births = user.field("model.birth_rate")
     user.click(births.add)
+    assert user.wait().answer == first.answer
     user.type(births.rows[3].entries[0], "30")
     user.wait()
     assert "out of order" in births.error.text()
