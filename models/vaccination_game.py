@@ -110,6 +110,14 @@ class Costs(Section):
     efficacy: float = _price("A perfect vaccine", "Extra for each dose, times its efficacy.", "q", "{money}")
 
 
+class Limits(common.Limits):
+    always: list[str] = declare(
+        "At all times", "Bounds the mean of each run's worst moment, not every run. Series are shares: I <= 0.1.",
+        default=[], editor="limits",
+    )  # fmt: skip
+    at_end: list[str] = declare("At the end", "Must hold at the horizon, on average.", default=[], editor="limits")
+
+
 class Simulation(common.Simulation):
     method: str | None = declare("Method", "This model is always run person by person.", default=None, editor="method")
     population: int | None = declare(
@@ -121,20 +129,23 @@ class Simulation(common.Simulation):
 def equations(rule: str) -> list[tuple[str, str]]:
     """The stages of one step, in Typst maths."""
     opinion = {
-        "majority": ('o_i &-> o_i + "sign"(u_i^+ - u_i^-) "notch"', "3. opinions move along −2, −1, +1, +2"),
+        "majority": ('o_i &-> "next notch in the direction of" u_i^+ - u_i^-', "3. opinions move along −2, −1, +1, +2"),
         "replicator": ('o_i &-> o_j "if" u_j = max_(l tilde i) u_l > u_i', "3. copy the best-paid neighbour"),
     }
     return [
-        ('P(i "meets" j) &= w_(i j) / (sum_(l in S) w_(i l))', "1. each case meets one susceptible contact"),
+        (
+            'P(i "meets" j) &= (S_j w_(i j)) / (sum_l S_l w_(i l))',
+            "1. each case meets a contact; S is 1 if susceptible",
+        ),
         ('P(j "infected") &= beta (1 - e V_j)', "V is 1 if vaccinated; if infected even so, o becomes −2"),
         ("E &-> I -> R -> S", "2. each after its fixed number of steps"),
         ("u_i^+ &= k_i^+ + kappa k_i", "the pay for favouring: k⁺ of k neighbours are in favour"),
         ("u_i^- &= k_i - k_i^+", "the pay for opposing"),
         opinion[rule],
-        ("h_i &= 1 - exp(-sum_(j tilde i, j in S) f_j)", "4. hazard: f is the infectious share of neighbours"),
+        ("h_i &= 1 - exp(-sum_(j tilde i) S_j f_j)", "4. hazard: f is the infectious share of neighbours"),
         ("x_i &= 1 - exp(-J f_i^n)", "exposure"),
         ("r_i &= v beta (1 - (1 - h_i)(1 - x_i))", "risk"),
         ("p_i &= exp(-(H + J f_i^n))", "Bagnoli's perceived risk, for comparison"),
-        ('V_i &-> 1 "if" i in S, o_i = 2, c < e r_i', "5. vaccination, for good"),
+        ('V_i &-> 1 "if" i in S "and" o_i = 2 "and" c < e r_i', "5. vaccination, for good"),
         ("C &= sum_(t < T) (a I_t + b kappa F_t) + (d + s (1 - c)_+ + q e) V_T", "the cost: F is the share in favour"),
     ]

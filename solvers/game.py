@@ -10,6 +10,7 @@ from ..models.arrays import Floats
 from .graph import Graph
 from .kernels import inner, kernel
 from .luck import bits, stream, uniform
+from .machine import int64
 
 SERIES = ("I", "S", "E", "R", "V", "in_favour", "hazard", "exposure", "risk", "perceived_risk")
 INFECTIOUS, SUSCEPTIBLE, EXPOSED, RECOVERED = range(4)  # also their rows in the series
@@ -105,7 +106,7 @@ def _tell(graph: Graph, person: int, counts: NDArray[np.int32], change: int) -> 
 @inner
 def _open_weight(town: Town, layers: Layers, rules: Rules, luck: np.uint64, person: int, slot: int, step: int) -> float:
     """A link's weight if its other end was susceptible when the step began, and else 0."""
-    other = np.int64(layers.contact.neighbours[slot])
+    other = int64(layers.contact.neighbours[slot])
     if town.state[other] != SUSCEPTIBLE and not (town.state[other] == EXPOSED and town.since[other] == step):
         return 0.0
     if len(layers.weights):
@@ -117,13 +118,13 @@ def _open_weight(town: Town, layers: Layers, rules: Rules, luck: np.uint64, pers
 @inner
 def _met(town: Town, layers: Layers, rules: Rules, weights: np.uint64, person: int, step: int, lot: float) -> int:
     """The susceptible contact on whom the lot falls, or −1 if there is none."""
-    first, last, left = np.int64(layers.contact.starts[person]), np.int64(layers.contact.starts[person + 1]), 0.0
+    first, last, left = int64(layers.contact.starts[person]), int64(layers.contact.starts[person + 1]), 0.0
     for slot in range(first, last):
         left += lot * _open_weight(town, layers, rules, weights, person, slot, step)
     for slot in range(first, last):
         left -= _open_weight(town, layers, rules, weights, person, slot, step)
         if left < 0:
-            return np.int64(layers.contact.neighbours[slot])
+            return int64(layers.contact.neighbours[slot])
     return -1
 
 
@@ -165,7 +166,7 @@ def _age(town: Town, social: Graph, rules: Rules, step: int) -> None:
 def _persuade(town: Town, social: Graph, rules: Rules, ties: np.uint64) -> None:
     opinion, coming, pay = town.opinion, town.coming, town.pay
     for i in range(len(opinion)):
-        degree = np.int64(social.starts[i + 1]) - np.int64(social.starts[i])
+        degree = int64(social.starts[i + 1]) - int64(social.starts[i])
         favour, oppose = town.favouring[i] + rules.incentive * degree, float(degree - town.favouring[i])
         pay[i], coming[i] = favour if opinion[i] > 0 else oppose, opinion[i]
         if not rules.replicator and favour > oppose + _TIE:
@@ -176,7 +177,7 @@ def _persuade(town: Town, social: Graph, rules: Rules, ties: np.uint64) -> None:
         for i in range(len(opinion)):
             best, model = pay[i], i
             for slot in range(social.starts[i], social.starts[i + 1]):
-                j = np.int64(social.neighbours[slot])
+                j = int64(social.neighbours[slot])
                 if pay[j] > best + _TIE:
                     best, model = pay[j], j
                 elif model != i and pay[j] > best - _TIE:  # equals are drawn by lot

@@ -38,7 +38,7 @@ _OMISSIONS = [
 
 class Game(Study):
     Model, Policy, Costs = vaccination_game.Model, vaccination_game.Policy, vaccination_game.Costs
-    Simulation = vaccination_game.Simulation
+    Limits, Simulation = vaccination_game.Limits, vaccination_game.Simulation
     methods = ("agents",)
     usual_limits = (
         ("Cap on the mean peak of the share infectious", "always", "I <= 0.1"),

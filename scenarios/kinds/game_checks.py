@@ -51,7 +51,7 @@ def _agreement(searched: Score, fresh: Score) -> Check:
         abs(fresh.mean[name] - searched.mean[name]) / (math.hypot(fresh.error[name], searched.error[name]) + 1e-9)
         for name in ("peak_infected", "cost")
     )
-    detail = f"The peak and the cost on fresh runs are within {number(gap, 2)} standard errors of the search's; 4 pass."
+    detail = f"Their peak and cost are within {number(gap, 2)} standard errors of the search's. Up to 4 is allowed."
     return Check("fresh runs", gap <= 4, detail)
 
 

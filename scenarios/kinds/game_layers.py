@@ -74,7 +74,7 @@ def _panels(study: Game, crowd: GameCrowd, run: int, towns: dict[int, Town]) -> 
     )
     health = np.select([state == EXPOSED, state == INFECTIOUS, state == RECOVERED], [2, 3, 4], vaccinated.astype(int))
     low, high = (float(f"{share * (risk.max() or 1):.1g}") for share in (0.25, 0.6))
-    levels = [("None", "grey"), (f"To {low:g}", "sky"), (f"To {high:g}", "orange"), (f"Over {high:g}", "red")]
+    levels = [("None", "grey"), (f"≤{low:g}", "sky"), (f"≤{high:g}", "orange"), (f">{high:g}", "red")]
     places, links = layout(layers.contact, study.monitor.tick), links_of(layers.social)
     social = layout(layers.social, study.monitor.tick) if crowd.social else places
     return [

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .game import Game
 
 _CELLS = 17  # along each side of a map
-_MAP_WORK = 2e6  # for each cell
+_MAP_WORK = 7e5  # for each cell
 
 
 def _caps(study: Game) -> list[Level]:
