@@ -83,7 +83,8 @@ class StatusStrip(QWidget):
             return "Doubtful" + f": failed {failed}" * bool(failed), "warn"
         if analysis.trial is not None:
             return "A trial, not the optimum", "quiet"
-        return f"✓ All {len(result.checks)} checks passed", "good"
+        count = len(result.checks)
+        return "✓ The check passed" if count == 1 else f"✓ All {count} checks passed", "good"
 
     def _slowed(self) -> None:
         self.slow = True

@@ -108,9 +108,9 @@ def listening(study: Ageing, bounds: Floats, spreads: Floats, own: float) -> Plo
     return Plot(
         "How far to listen", Axis("Confidence bound", span=(0, 2.05)),
         Axis("Final spread", span=(0, 1.1 * max(spreads.max(), model.consensus_below))),
-        [Line("Bounds tried", bounds, fine, "blue", "points")],
+        [Line("Final spread", bounds, fine, "red"), Line("Bounds tried", bounds, fine, "red", "points")],
         "The final spread at other confidence bounds, on a coarser grid. Consensus lies below the dotted line.",
         levels=[Level("Consensus", model.consensus_below)],
         marker=Marker("This scenario", bound, own, "model.confidence_bound"),
-        bands=[Band("Grid error", bounds, fine - error, fine + error)],
+        bands=[Band("Grid error", bounds, fine - error, fine + error, "red")],
     )  # fmt: skip
