@@ -83,7 +83,7 @@ def findings(study: Game, fresh: Score, totals: Totals) -> Iterator[str]:
         )
     if search and search.best and study.limits and not search.best.violation(MARGIN):
         aim = "cheapest" if search.aim else "gentlest"
-        yield f"Of the search's {len(search.tried):,} policies, it was the {aim} with {MARGIN} standard errors to spare."
+        yield f"Of the search's {len(search.tried):,} policies, it was {aim} with {MARGIN} standard errors to spare."
         if (bold := search.boldest) and bold is not search.best:
             yield f"More runs may allow {settings(study, bold.levers)}, which kept the limits with less to spare."
 
