@@ -51,7 +51,8 @@ class Cost:
 class Limit:
     timing: Timing
     formula: Formula  # a comparison
-    implied: bool = False  # by the model and not typed by a user; it holds in each class
+    implied: bool = False  # by the model, and not typed by a user
+    each: bool = False  # it holds in each class
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,7 @@ class Equations:
     limits: list[Limit] = field(default_factory=list)
     positive: list[str] = field(default_factory=list)  # states that never reach 0, and run away if a search crosses it
     parts: list[Formula] = field(default_factory=list)  # of other formulas, so that a fault is blamed on its own text
+    meant_in_limits: dict[str, str] = field(default_factory=dict)  # names that stand for others there
     symbols: dict[str, str] = field(default_factory=dict)
     meanings: dict[str, str] = field(default_factory=dict)  # of the definitions and states to typeset, in order
 
@@ -167,6 +169,9 @@ class Equations:
                 formula = Formula.of(text, f"limits.{timing}.{number}")
                 if formula.tree.form not in ("<", "<=", ">", ">="):
                     raise formula.refusal('a limit is an inequality, such as "I <= 0.1".')
+                for typed, meant in self.meant_in_limits.items():
+                    tree = formula.tree.replaced(Node("name", text=typed), Node("name", text=meant))
+                    formula = replace(formula, tree=tree)
                 self.limits.append(Limit(timing, formula))
 
     def substitute(self, old: Node, new: Node) -> None:

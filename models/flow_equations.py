@@ -9,9 +9,9 @@ import numpy as np
 from .common import Limits
 from .compartments import MAX_STATES, Costs, Model, Policy, names_in
 from .declarations import Lever
-from .equations import Cost, CostTiming, Equations, Formula
+from .equations import Cost, CostTiming, Equations, Formula, Limit
 from .errors import InputError, suggest
-from .expressions import Node
+from .expressions import COMPARISONS, Node
 from .groups import Mixing
 
 BY_GROUP = " by group"  # ends the name of a series that has a column for each group
@@ -82,7 +82,7 @@ def equations(
         running = eq.costs[0].formula
         eq.costs[0] = replace(eq.costs[0], formula=replace(running, tree=Node("*", (discount, running.tree))))
     eq.limit(limits)
-    eq.limits = [replace(limit, formula=overall(checked(limit.formula), sides=True)) for limit in eq.limits]
+    eq.limits = [overall.limit(replace(limit, formula=checked(limit.formula))) for limit in eq.limits]
     return eq
 
 
@@ -107,17 +107,24 @@ def _add_lever(eq: Equations, key: str, lever: Lever, mixing: Mixing | None) -> 
 class _Overall:
     """Costs, limits and series are about everyone together.
 
-    A compartment stands for its total. A term that tells the groups apart, through a list, a lever per group or
-    contacts(), is worked out in each group and added up.
+    A compartment stands for its total. A term that tells the groups apart, through a list, a lever per group, a
+    condition or contacts(), is worked out in each group and added up.
     """
 
     def __init__(self, eq: Equations, grouped: bool) -> None:
         self.eq, self.grouped = eq, grouped
         self._found: dict[tuple[str, bool], bool] = {}
 
-    def __call__(self, formula: Formula, sides: bool = False) -> Formula:
-        tree = formula.tree
-        return replace(formula, tree=replace(tree, args=tuple(map(self.tree, tree.args))) if sides else self.tree(tree))
+    def __call__(self, formula: Formula) -> Formula:
+        return replace(formula, tree=self.tree(formula.tree))
+
+    def limit(self, limit: Limit) -> Limit:
+        """A bound that is a list gives each group its own."""
+        tree, eq = limit.formula.tree, self.eq
+        for side in tree.args:
+            if self._varies(side, True) and all(word in eq.values and word not in eq.levers for word in side.names):
+                return replace(limit, each=True)
+        return replace(limit, formula=replace(limit.formula, tree=replace(tree, args=tuple(map(self.tree, tree.args)))))
 
     def tree(self, node: Node) -> Node:
         if not self.grouped or not self._varies(node, with_compartments=True):
@@ -139,7 +146,9 @@ class _Overall:
 
     def _varies(self, node: Node, with_compartments: bool) -> bool:
         if node.form != "name":
-            inner = any(self._varies(arg, with_compartments) for arg in node.args)
+            # A condition is met group by group in the flows, and must mean the same in a cost.
+            conditional = node.form in ("switch", *COMPARISONS)
+            inner = any(self._varies(arg, with_compartments or conditional) for arg in node.args)
             return node.form == "contacts" or (inner and node.form not in ("sum", "mean"))
         eq, key = self.eq, (node.text, with_compartments)
         if key not in self._found:

@@ -224,6 +224,8 @@ def equations(model: Model, policy: Policy, costs: Costs, degrees: Degrees, seed
     eq.state("V", "0", "doses", "vaccinated")
     eq.define("R", "1 - S - I - V", "recovered")
 
+    if not classes:
+        eq.meant_in_limits["rate"] = "u"
     eq.series("S", "I", "R", "V")
     eq.watch(infected="I")
     if policy.decided_by == "individuals":

@@ -86,17 +86,17 @@ class System:
     def _constraints(self, limit: Limit) -> Iterator[Constraint]:
         formula, translate = limit.formula, self._translate
         quantity, bound = (translate(formula, side) for side in formula.tree.args)
-        if not limit.implied:
-            _fill(quantity - bound, 1, formula)
+        count = (quantity - bound).numel() if limit.each else 1
+        quantity, bound = _fill(quantity, count, formula), _fill(bound, count, formula)
         sign = 1 if "<" in formula.tree.form else -1
         if translate.is_static(quantity) and not translate.is_static(bound):
             quantity, bound, sign = bound, quantity, -sign
-        if limit.timing == "total":
-            quantity = self._integral(quantity)
-        for one in ca.vertsplit(quantity):
-            self._bounds.append(bound if translate.is_static(bound) else ca.SX(0))
-            row = _append(self._watched if limit.timing == "always" else self._final, sign * (one - bound))
-            yield Constraint(formula.text, limit.timing, row, sign, limit.implied)
+        for i in range(count):
+            one = self._integral(quantity[i]) if limit.timing == "total" else quantity[i]
+            self._bounds.append(bound[i] if translate.is_static(bound) else ca.SX(0))
+            row = _append(self._watched if limit.timing == "always" else self._final, sign * (one - bound[i]))
+            text = formula.text + f" in group {i + 1}" * (count > 1)
+            yield Constraint(text, limit.timing, row, sign, limit.implied)
 
 
 @lru_cache(maxsize=16)

@@ -16,12 +16,12 @@ if TYPE_CHECKING:
 
 def cautions(study: EquationStudy) -> Iterator[str]:
     problem, best, units = study.problem, study.best, study.units
-    if best.cost > problem.idle.cost * (1 + 1e-6) > 0:
+    if study.compares and problem.idle.cost and best.cost > problem.idle.cost + 1e-6 * abs(problem.idle.cost):
         needed = " Doing nothing would break a limit." if problem.idle.violation > KEPT else ""
         yield f"This policy costs {units.money(best.cost - problem.idle.cost)} more than doing nothing.{needed}"
     if not (problem.choices or problem.channels):
         return
-    if not any(best.parts.values()) and not problem.idle.cost:
+    if not (best.cost or problem.idle.cost or problem.evaluate(problem.policy_at(0.7), ROUGH).cost):
         yield "No cost is set, so any policy that keeps the limits is as good as this one."
         return
     yield from _on_bounds_or_flat(study)

@@ -97,6 +97,8 @@ class EquationStudy(Study):
                 self.answer(),
                 [*self.findings(), *self._simplicity(), *price_sentences(self), *self._standing()],
             )
+        if not self.solution.finished and not broken:
+            answer = f"The search was cut short, so this may be far from the best. {answer}"
         return Result(
             status="infeasible" if impossible else "doubtful" if failed else "ok",
             title=self.spec.setting.title,
@@ -107,7 +109,7 @@ class EquationStudy(Study):
             checks=self.evidence.checks,
             warnings=list(self.warnings()) if ran and not broken else [],
             findings=findings,
-            figures=[one if self.acts else Figure(one.label, one.value) for one in self.figures()] if ran else [],
+            figures=[one if self.compares else Figure(one.label, one.value) for one in self.figures()] if ran else [],
             plots=list(self.plots()),
             tables=self.tables() if ran else [],
             description=description,
@@ -162,6 +164,11 @@ class EquationStudy(Study):
         return self.decides or not np.array_equal(self.best.policy.numbers, self.problem.idle_policy.numbers)
 
     @property
+    def compares(self) -> bool:
+        """Whether a comparison with doing nothing means something."""
+        return self.acts
+
+    @property
     def head_count(self) -> int:
         """Of the individuals that are simulated."""
         return self.spec.simulation.population or round(min(self.spec.setting.population or 10_000, 100_000))
@@ -207,7 +214,7 @@ class EquationStudy(Study):
 
     def findings(self) -> Iterator[str]:
         cost, idle = self.best.cost, self.problem.idle.cost
-        if 0 <= cost < idle * (1 - 1e-6) < np.inf:
+        if self.compares and 0 <= cost < idle * (1 - 1e-6) < np.inf:
             saving, share = self.units.money(idle - cost), percent(1 - cost / idle, 2)
             yield f"It saves {saving} against doing nothing, {share} of the cost."
 

@@ -53,7 +53,9 @@ def findings(study: EquationStudy, totals: Totals) -> Iterator[str]:
     money, trial = study.units.money, totals.trial
     tried = f"Tried on {study.head_count:,} people in {totals.runs:,} run{'s' * (totals.runs > 1)}"
     if trial.idle and (difference := totals.mean("cost" + CHANGE)):
-        error = f", give or take {money(2 * totals.error('cost' + CHANGE))}," * (totals.runs > 1)
+        error = f", give or take {money(2 * totals.error('cost' + CHANGE))}," * bool(
+            totals.error("cost" + CHANGE) > 1e-9 * abs(difference)
+        )
         yield (
             f"{tried}, it {'saves' if difference < 0 else 'costs an extra'} {money(abs(difference))}{error} against "
             "doing nothing."

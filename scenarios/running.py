@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..control.monitor import Monitor
+from ..control.monitor import Monitor, OutOfTime
 from .methods import compare_methods
 from .result import Description, Result
 from .scenario import Scenario, located, spec_of
@@ -48,7 +48,12 @@ def run_in_stages(
             show(result)
         if spec.simulation.compare_methods and len(study.methods) > 1:
             show(result := compare_methods(study, result))
-        for plot in study.slow_plots() if plots else ():
-            result = replace(result, plots=list({one.title: one for one in (*result.plots, plot)}.values()))
-            show(result)
+        try:
+            with study.monitor.limited(spec.simulation.time_limit):
+                for plot in study.slow_plots() if plots else ():
+                    result = replace(result, plots=list({one.title: one for one in (*result.plots, plot)}.values()))
+                    show(result)
+        except OutOfTime:
+            cut = "The time limit was met while drawing, so some plots are coarse or missing."
+            show(result := replace(result, warnings=[*result.warnings, cut]))
         return result

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import casadi as ca
 import numpy as np
 
-from ..control.arcs import BETWEEN, arcs, switch_times
+from ..control.arcs import BETWEEN, arcs, snapped, switch_times
 from ..control.policy import Steps
 from ..control.problem import Decision
 from ..models.arrays import Floats
@@ -31,6 +31,7 @@ def _plain(channel: Decision, steps: Steps) -> Steps:
     """Without changes that are only the search's rounding."""
     if not channel.restricted:
         return steps.merged()
+    steps = snapped(channel, steps, 1e-5)
     changes = np.abs(np.diff(steps.levels, prepend=np.inf)) > 1e-4 * (channel.upper - channel.lower)
     return Steps(steps.edges, steps.levels[np.maximum.accumulate(np.arange(len(changes)) * changes)]).merged()
 

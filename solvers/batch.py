@@ -12,7 +12,7 @@ from .kernels import kernel
 from .lockstep import run_lanes, stepper, suits
 from .program import FINAL, SERIES, START, Program, call, compiled, load
 from .record import Record, find_peaks, restore
-from .simulation import LEAST_STEPS, Inputs, empty_record, simulate
+from .simulation import Inputs, empty_record, fewest_steps, simulate
 from .tableaus import DORMAND_PRINCE, Tableau
 from .threads import cores, pool
 
@@ -31,21 +31,21 @@ class Batch(NamedTuple):
 @kernel
 def _run_all(
     program: Program, method: Tableau, sets: Floats, knots: Floats, levels: Floats, horizon: float, tolerance: float,
-    record: Record, own: int, final: Floats, peaks: Floats, series: Floats, lowest: Floats, done: Floats,
+    fewest: int, record: Record, own: int, final: Floats, peaks: Floats, series: Floats, lowest: Floats, done: Floats,
 ) -> None:  # fmt: skip
     memory, edges, values = np.zeros(program.memory), np.zeros(2), np.zeros((6, peaks.shape[1]))
     found = np.zeros((peaks.shape[1], 1, 3))
     edges[1] = horizon
     for i in range(len(sets)):
-        longest = horizon / LEAST_STEPS
+        longest = horizon / fewest
         # A step longer than a lag must be repeated until it settles, which costs as much as four shorter ones.
         load(program, sets[i], memory)
         call(program, START, memory, record.start)
         for lag in record.start[program.states + program.gates :][: program.delays]:
-            if lag > horizon / (4 * LEAST_STEPS):
+            if lag > horizon / (4 * fewest):
                 longest = min(longest, lag)
         ending, steps, _ = integrate(
-            program, method, sets[i], knots, levels, horizon, tolerance, longest, record, memory
+            program, method, sets[i], knots, levels, horizon, tolerance, longest, 1.0, record, memory
         )
         if ending == DONE:
             done[i] = 1.0
@@ -70,20 +70,22 @@ def simulate_many(
     batch, done = Batch._make([*(np.zeros((count, width)) for width in widths), np.zeros(count)]), np.zeros(count)
     step = stepper(system, with_peaks) if (count >= MANY if lanes is None else lanes) and suits(system) else None
 
+    fewest = fewest_steps(system)
+
     def run(part: slice) -> None:
         results = [one[part] for one in (*batch, done)]
         if step:
-            run_lanes(code.program, step.addresses[0], sets[part], horizon, tolerance, horizon / LEAST_STEPS, *results)
+            run_lanes(code.program, step.addresses[0], sets[part], horizon, tolerance, horizon / fewest, *results)
             return
         record = empty_record(code.program, min(8192, 1_000_000 // code.program.states))
         _run_all(
-            code.program, DORMAND_PRINCE, sets[part], inputs.knots, inputs.levels, horizon, tolerance, record,
+            code.program, DORMAND_PRINCE, sets[part], inputs.knots, inputs.levels, horizon, tolerance, fewest, record,
             system.state_count, *results,
         )  # fmt: skip
 
     size = max(8, -(-count // (4 * cores())))
     list(pool().map(run, [slice(first, first + size) for first in range(0, count, size)]))
-    for i in np.flatnonzero(done == 0):  # stiff, very long, or failed
+    for i in np.flatnonzero(done == 0):  # stiff, very long, rebounding, or failed
         single = simulate(system, replace(inputs, parameters=sets[i]), tolerance)
         ends = single.series(np.array([horizon])).values()
         batch.final[i], batch.peaks[i] = single.final, single.peaks()[: widths[1], 0, 0]

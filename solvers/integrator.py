@@ -11,7 +11,7 @@ from .record import CROSSING, GATE, KNOCK_ON, KNOT, NOTHING, Record, restore
 from .stepper import Scratch, at_stability_limit, attempt
 from .tableaus import Tableau
 
-DONE, FULL, STIFF, STUCK, CHATTER = range(5)
+DONE, FULL, STIFF, STUCK, CHATTER, REBOUND = range(6)
 MAX_CROSSINGS = 5000
 _ECHOES = 4  # after this many lags, a jump is too smooth to trouble a fifth-order step
 
@@ -98,9 +98,12 @@ def _floor(initial: Floats) -> float:
 @kernel
 def integrate(
     program: Program, method: Tableau, parameters: Floats, knots: Floats, levels: Floats, horizon: float,
-    tolerance: float, longest: float, record: Record, memory: Floats,
+    tolerance: float, longest: float, depth: float, record: Record, memory: Floats,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Fill `record`. The schedules take levels[0], then levels[i + 1] from knots[i].
+
+    Errors are relative down to a floor, which `depth` scales. At a depth of 1, the run ends if a state climbs back from
+    below the floor, since what was lost down there has come to matter.
 
     Returns how it ended, the number of steps, and the state to blame if it is stuck.
     """
@@ -111,6 +114,7 @@ def integrate(
         np.zeros(size), np.zeros((order, order)), np.zeros(order, np.int64),
     )  # fmt: skip
     x, held, guards = np.zeros(size), np.zeros(first_switch + program.switches), np.zeros((2, 2 * program.switches))
+    crossed = np.zeros(size, np.int64)  # how often each state has passed the floor, up or down
     echoes = np.empty((4096 * (program.delays > 0), 2))
     first_gate = program.schedules
     load(program, parameters, memory)
@@ -126,7 +130,7 @@ def integrate(
         held[s] = levels[0, s]
     for g in range(program.gates):
         held[first_gate + g] = gate_times[g] < 0.0
-    floor, t, h = _floor(x), 0.0, 1e-3 * horizon
+    floor, t, h = depth * _floor(x), 0.0, 1e-3 * horizon
     n = knot = crossings = strained = 0
     pending = _echo(echoes, 0, 0.0, 0.0, lags, horizon)
     cause, which, fresh = NOTHING, 0, True
@@ -191,6 +195,10 @@ def integrate(
             if strained > 30 and horizon - t > 3000 * h:
                 return STIFF, n + 1, 0
             fresh = False
+            for s in range(size if depth == 1 else 0):
+                crossed[s] += (abs(x[s]) > floor) != (crossed[s] % 2 == 1)
+                if crossed[s] == 2 and abs(work.end[s]) > floor:
+                    return REBOUND, n + 1, 0
             for s in range(size):
                 work.slopes[0, s] = work.slopes[len(method.c) - 1, s]
             which = _first_crossing(program, record, n, memory, guards) if program.switches else -1

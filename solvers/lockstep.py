@@ -62,7 +62,9 @@ def stepper(system: System, with_peaks: bool) -> Vectors:
         slopes.append(at(system.rate, t + float(part) * h, end))
     errors = ca.fabs(blend(method.error)) / (ca.fmax(ca.fabs(x), ca.fabs(end)) + floor)
     error = ca.mmax(errors) * (h / tolerance)
-    good = error <= 1
+    # A state that climbs back from below the floor stalls its lane, and the general kernel then follows the trough.
+    climbs = (x != 0) * (ca.fabs(x) <= floor) * (ca.fabs(end) > floor)
+    good = ca.logic_and(error <= 1, ca.mmax(climbs[: system.state_count, 0]) * (t > horizon / 20) == 0)
 
     # The power −3/16 stands in for −1/5: square roots have vector instructions, and powers have none.
     eighth = ca.sqrt(ca.sqrt(ca.sqrt(error)))

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
+import casadi as ca
 import numpy as np
 
 from ..models.arrays import Floats, Ints
 from ..models.system import System
-from .integrator import CHATTER, DONE, FULL, MAX_CROSSINGS, STIFF, integrate
+from .integrator import CHATTER, DONE, FULL, MAX_CROSSINGS, REBOUND, STIFF, integrate
 from .program import FINAL, ROWS, SERIES, START, WATCHED, Compiled, Program, compiled
 from .record import NOTHING, Record, sample, window_peaks
 from .tableaus import CASH_KARP, DORMAND_PRINCE, HAIRER_WANNER, KVAERNO, Tableau
 from .tangents import differentiate
 
 TOLERANCE = 1e-8
-LEAST_STEPS = 40  # so that no step strides over a brief forcing or a brief crossing
+_DEPTHS = (1.0, 1e-150, 1e-25, 0.5)  # of the floor under relative errors
 _MAX_NUMBERS = 40_000_000  # in one record: 320 MB
 
 
@@ -133,12 +134,33 @@ class Trajectory:
 
 def simulate(system: System, inputs: Inputs, tolerance: float = TOLERANCE, second_opinion: bool = False) -> Trajectory:
     """By Dormand and Prince's method, or an implicit one if the model is stiff. A second opinion uses another pair."""
-    ending, trajectory = run_method(system, inputs, DORMAND_PRINCE, tolerance)
+    # An outbreak that returns from a deep trough is followed all the way down, or as far as rounding allows.
+    for depth in _DEPTHS:
+        ending, trajectory = _by_a_fit_method(system, inputs, tolerance, second_opinion, depth)
+        if ending == DONE or (depth == 1 and ending != REBOUND):
+            break
+    return trajectory
+
+
+def _by_a_fit_method(
+    system: System, inputs: Inputs, tolerance: float, second_opinion: bool, depth: float
+) -> tuple[int, Trajectory]:
+    ending, trajectory = run_method(system, inputs, DORMAND_PRINCE, tolerance, depth=depth)
+    # A second opinion also takes shorter steps, so that it cannot stride over the same brief event.
+    longest = inputs.horizon / (7 * fewest_steps(system)) if second_opinion else np.inf
     if ending in (STIFF, FULL):
         # Tolerances bound the error of the embedded method, which these two beat by far.
         method, looser = (KVAERNO, 30) if second_opinion else (HAIRER_WANNER, 3)
-        return run_method(system, inputs, method, looser * tolerance)[1]
-    return run_method(system, inputs, CASH_KARP, tolerance / 10)[1] if second_opinion else trajectory
+        return run_method(system, inputs, method, looser * tolerance, longest, depth)
+    if second_opinion and ending != REBOUND:
+        return run_method(system, inputs, CASH_KARP, tolerance / 10, longest, depth)
+    return ending, trajectory
+
+
+@lru_cache(maxsize=32)
+def fewest_steps(system: System) -> int:
+    """Nothing in the states warns of a condition on time that holds only briefly, so it is looked for closely."""
+    return 1000 if system.switches.numel() and ca.depends_on(system.guards, system.t) else 40
 
 
 def empty_record(program: Program, steps: int) -> Record:
@@ -148,7 +170,7 @@ def empty_record(program: Program, steps: int) -> Record:
 
 
 def run_method(
-    system: System, inputs: Inputs, method: Tableau, tolerance: float, longest: float = np.inf
+    system: System, inputs: Inputs, method: Tableau, tolerance: float, longest: float = np.inf, depth: float = 1.0
 ) -> tuple[int, Trajectory]:
     code = compiled(system, ()) if method.a[1, 1] else compiled(system)
     program = code.program
@@ -160,7 +182,7 @@ def run_method(
         memory = np.zeros(program.memory)
         ending, steps, culprit = integrate(
             program, method, inputs.parameters, inputs.knots, inputs.levels, float(inputs.horizon), tolerance,
-            min(longest, inputs.horizon / LEAST_STEPS), record, memory,
+            min(longest, inputs.horizon / fewest_steps(system)), depth, record, memory,
         )  # fmt: skip
         if ending != FULL or room == most:
             break

@@ -81,7 +81,7 @@ def _count(shape: Shape, duration: float) -> tuple[int, float]:
             return round((cmath.phase(h) - turned) / (2 * math.pi)), frequency  # from here on, Re h > 0
         far = (moment + caught * released + (2 + 2 * caught) / omega) / omega if omega > 0 else np.inf
         slope = abs(growth) * (moment + back * released + size / radius) / radius + drain * min(steepest, far)
-        omega += max(0.7 * abs(h) / slope, 1e-14 * omega)
+        omega += max(0.7 * abs(h) / (slope + 1e-12), 1e-14 * omega)
         before, h = h, _at(1j * omega, terms)
         turned += cmath.phase(h / before)
         if abs(h) / omega < nearest:

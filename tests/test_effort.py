@@ -57,3 +57,10 @@ def test_it_warns_when_large_jumps_make_the_mean_field_mislead():
 
     assert misleads(policy={"fear": 0.25, "confidence": 0.03}, model__persuasion=0.05)
     assert not misleads()
+
+
+def test_a_disease_that_is_gone_before_care_fades_is_not_called_endemic():
+    result = solve("fear", policy=None, model__initial_exposure=0.2)
+    assert result.summary["r_effective"] > 1
+    assert result.summary["endemic_infected"] == 0
+    assert "dies out" in result.answer

@@ -242,3 +242,12 @@ def test_extremes_are_answered_and_drawn(changes, long_run):
 def test_bad_input_is_refused_with_its_cause(key, value, words):
     with pytest.raises(epilever.InputError, match=words):
         solve("isolation", **{key: value})
+
+
+def test_the_onset_of_waves_is_continuous_where_r0_is_exactly_two():
+    def onset_at(r0):
+        policy = {"detection_probability": 0.5, "detection_delay": 2, "duration": 10}
+        scenario = epilever.load("isolation").with_values({"model.r0": r0, "model.latent_period": 0, "policy": policy})
+        return epilever.run(scenario, plots=False).summary["wave_onset_duration"]
+
+    assert onset_at(2) == pytest.approx(onset_at(2.0001), rel=1e-2)

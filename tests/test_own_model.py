@@ -143,3 +143,24 @@ def test_refusals(values, place, words):
 
 def test_an_unused_lever_is_pointed_out():
     assert np.any(['"v" appears in no expression' in warning for warning in run(policy__v=1).warnings])
+
+
+def test_a_bound_that_is_a_list_holds_in_each_group():
+    cases = {"model__definitions__cases": "0.1 * (1 - u) * S * contacts(I / N)", "model__parameters__cap": [90, 15]}
+    result = run(**GROUPS, **cases, policy__u=between(0, 1), costs__running="u", limits__always=["I <= cap"])
+    assert result.series["I[old]"].max() == pytest.approx(15, rel=1e-3)
+    assert list(result.summary["limit_prices"]) == ["I <= cap in group 2"]
+
+
+def test_a_condition_in_a_cost_is_met_group_by_group_as_in_the_flows():
+    assert run(**GROUPS, model__parameters__beta=0, costs__final="(S > 50) + (S > 350)").summary["cost"] == 2
+
+
+@pytest.mark.parametrize(
+    ("timing", "lever", "warned"),
+    [("a, a + 20", 30, True), ("a, a + 20", {"value": 30, "idle": 1000}, False), ("0, a", 30, False)],
+)
+def test_it_warns_when_doing_nothing_still_includes_a_timed_measure(timing, lever, warned):
+    result = run(policy={"a": lever}, model__definitions={"u": f"0.6 * during({timing})"}, costs__running="I")
+    assert any("may not turn its measure off" in warning for warning in result.warnings) == warned
+    assert bool(result.figures[0].without) != warned

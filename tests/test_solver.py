@@ -9,6 +9,7 @@ from scipy.integrate import solve_ivp
 
 from epilever.control.policy import Policy, Steps
 from epilever.solvers import tableaus
+from epilever.solvers.batch import simulate_many
 from epilever.solvers.simulation import run_method
 
 METHODS = [tableaus.DORMAND_PRINCE, tableaus.CASH_KARP, tableaus.HAIRER_WANNER, tableaus.KVAERNO]
@@ -126,3 +127,15 @@ def test_a_batch_gives_the_costs_of_single_runs_even_where_some_are_stiff_or_fai
     together = problem.costs(problem.policy_at(0), [0, 1], sets, 1e-8)
     assert np.isnan(together).any()
     assert np.nan_to_num(together, nan=np.inf) == pytest.approx(singly)
+
+
+def test_an_outbreak_returns_from_a_deep_trough_at_the_right_time():
+    problem = problem_of(800, {"x": (0.01, "x * (a - 2 * a * during(0, 400))")}, a=0.5, running="x")
+    assert at(run(problem), "x", 400, 800) == pytest.approx([0.01 * math.exp(-200), 0.01], rel=1e-5, abs=0)
+    for lanes in (False, True):
+        batch = simulate_many(problem.system, problem.policy_at(0).inputs(800)[0], np.array([[0.5]]), 1e-8, lanes=lanes)
+        assert batch.series[0] == pytest.approx([0.01], rel=1e-5)
+
+
+def test_a_brief_condition_on_time_is_not_stepped_over():
+    assert at(run(problem_of(3650, {"x": (0, "abs(t - 61) < 0.5")})), "x", 3650) == pytest.approx(1)

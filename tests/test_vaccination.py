@@ -137,3 +137,7 @@ def test_an_exception_from_progress_cancels_and_leaves_the_solvers_usable(calls)
     with pytest.raises(KeyboardInterrupt):
         epilever.run(variant("vaccination", **FREE_RATE), progress=progress)
     assert solve("vaccination", **FREE_RATE).status == "ok"
+
+
+def test_a_limit_on_the_rate_means_the_rate_in_force():
+    assert solve("vaccination", limits__total=["rate <= 0.2"]).policy["stop_time"] == pytest.approx(25)

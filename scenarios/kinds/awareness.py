@@ -83,7 +83,12 @@ class Awareness(DensityStudy):
     def decide(self) -> tuple[Solution, Evidence]:
         problem, seconds, started = self.problem, self.spec.simulation.time_limit, time.monotonic()
         solution = optimise(problem, seconds)
-        if problem.channels and solution.finished and solution.best.cost < np.inf:
+        if (
+            problem.channels
+            and not problem.channels[0].restricted
+            and solution.finished
+            and solution.best.cost < np.inf
+        ):
             self.rival = best_rule(self.spec, self.monitor, seconds - (time.monotonic() - started))
             if self.rival:  # a rule is one schedule among others: if it is cheaper, the search has failed
                 solution.rivals.append((self.rival.best.violation, self.rival.best.cost))

@@ -1,12 +1,14 @@
 """How fear and confidence move the endemic level."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...control.policy import Policy as ChosenPolicy
+from ...control.problem import ROUGH
 from ...models import effort_sis
 from ...models.arrays import Floats
 from ...models.declarations import ends
@@ -16,6 +18,7 @@ from ...solvers.density_runs import evolve
 from ...solvers.effort import BYTES_PER_PERSON, EffortCrowd, EffortDensity, Rules
 from ...solvers.ensemble import check_population
 from ...solvers.rest_points import Flow
+from ...solvers.simulation import simulate
 from ..density_replay import DensityStudy
 from ..plots import Axis, Heat, Line, Marker, Plot
 from ..replay_words import MISLEADS
@@ -59,6 +62,15 @@ class Effort(DensityStudy):
     def endemic(self, fear: Any, confidence: Any) -> Any:
         return 1 - 1 / np.maximum(self.spec.model.effective_number(fear, confidence), 1)
 
+    def reached(self, policy: ChosenPolicy) -> float:
+        """The endemic level, or 0 if people start so careful that the disease is gone before their care fades."""
+        model, last = self.spec.model, [float(self.steps(policy, name).levels[-1]) for name in FEELINGS]
+        end = self.problem.horizon + 2000 / model.recovery_rate
+        inputs = replace(policy.inputs(self.problem.horizon)[0], horizon=end)
+        infected, exposure = simulate(self.problem.system, inputs, ROUGH).states[-1, :2]
+        gone = infected < 1e-7 and model.reproduction_number * exposure**model.sides < 1
+        return 0.0 if gone else float(self.endemic(*last))
+
     @cached_property
     def rest_points(self) -> list[dict[str, Any]]:
         """Without infection nobody's care moves, so any exposure is at rest: the one listed is where care balances."""
@@ -76,12 +88,12 @@ class Effort(DensityStudy):
         own = {"r0": model.reproduction_number, "r_effective": float(model.effective_number(*self.feelings))}
         return (
             own
-            | {"endemic_infected": float(self.endemic(*self.feelings)), "rest_points": self.rest_points}
+            | {"endemic_infected": self.reached(self.best.policy), "rest_points": self.rest_points}
             | super().summary()
         )
 
     def _settling(self) -> str:
-        endemic = float(self.endemic(*self.feelings))
+        endemic = self.reached(self.best.policy)
         return f"settles with {self.units.people(endemic)} infectious" if endemic else "dies out"
 
     def answer(self) -> str:
@@ -118,8 +130,7 @@ class Effort(DensityStudy):
                 )
 
     def figures(self) -> list[Figure]:
-        model = self.spec.model
-        levels = float(self.endemic(*self.feelings)), float(self.endemic(model.fear, model.confidence))
+        levels = self.reached(self.best.policy), self.reached(self.problem.idle_policy)
         return [self.people_figure("Infectious in the long run", *levels)] * (
             not self.problem.channels
         ) + super().figures()

@@ -133,6 +133,9 @@ class Isolation(EquationStudy):
     def warnings(self) -> Iterator[str]:
         yield from isolation_words.warnings(self)
         yield from super().warnings()
+        if self.long_run and self.problem.system.constraints:
+            end = self.units.moment(self.problem.horizon)
+            yield f"The limits are kept only until {end}. The long run, which the cost is about, may break them."
         if self.long_run and self.method == "agents":
             yield isolation_crowd.LONG_RUN
 

@@ -13,7 +13,7 @@ from ...models import compartments, flow_equations
 from ...models.arrays import Floats
 from ...models.declarations import Lever
 from ...models.equations import Equations, Formula, Limit
-from ...models.expressions import Node
+from ...models.expressions import COMPARISONS, Node
 from ...models.flow_analysis import Flows, overdrawable, reproduction_number
 from ...models.flow_equations import BY_GROUP
 from ...models.groups import Mixing
@@ -26,6 +26,7 @@ from ..result import Description, Figure, Result
 from ..wording import Units, number
 from . import own_model_crowd
 
+_CONDITIONS = ("during", "switch", *COMPARISONS)
 _FREE = "free schedule"  # stands for a trigger, in the problem that it is compared with
 
 
@@ -65,7 +66,7 @@ class OwnModel(EquationStudy):
         if any(lever.decided for lever in spec.policy.levers.values()):
             for name in overdrawable(eq.structure, self.flows):
                 tree = Node(">=", (Node("name", text=name), Node("number", text="0")))
-                eq.limits.append(Limit("always", Formula(tree, f"{name} >= 0"), implied=True))
+                eq.limits.append(Limit("always", Formula(tree, f"{name} >= 0"), implied=True, each=True))
         return eq
 
     @cached_property
@@ -93,10 +94,8 @@ class OwnModel(EquationStudy):
     def free_problem(self) -> Problem | None:
         """A trigger whose thresholds are tuned is compared with turning the same measure up and down at will."""
         eq, decided = self.equations(), {choice.lever for choice in self.problem.choices}
-        triggers = {node for *_, formula in self.flows for node in formula.tree.walk()} | {
-            node for formula in eq.definitions.values() for node in formula.tree.walk()
-        }
-        triggers = {node for node in triggers if node.form == "switch" and decided & set(node.names)}
+        nodes = {node for formula in self.formulas for node in formula.tree.walk()}
+        triggers = {node for node in nodes if node.form == "switch" and decided & set(node.names)}
         if len(triggers) != 1 or self.mixing:
             return super().free_problem()
         trigger = triggers.pop()
@@ -147,10 +146,40 @@ class OwnModel(EquationStudy):
     def figures(self) -> list[Figure]:
         return super().figures()[0 if self.spec.model.infected else 1 :]
 
+    @cached_property
+    def untamed(self) -> list[str]:
+        """Levers that start or trigger a measure, where setting them idle leaves that measure in force."""
+        problem, found = self.problem, []
+        conditions = [node for formula in self.formulas for node in formula.tree.walk() if node.form in _CONDITIONS]
+        # A measure that only lasts until a lever is rightly off when that is 0.
+        starting = {word for node in conditions for word in (node.args[0] if node.form == "during" else node).names}
+        for name, lever in self.spec.policy.levers.items():
+            if name in starting and lever.idle is None and not lever.over_time:
+                parameters, times = problem.idle_policy.parameters.copy(), np.linspace(0, problem.horizon, 50)
+                parameters[problem.system.parameter_rows[name]] = max(lever.bounds, key=abs)
+                other = problem.evaluate(replace(problem.idle_policy, parameters=parameters))
+                idle, moved = (one.trajectory.states_at(times) for one in (problem.idle, other))
+                if not np.allclose(moved, idle, rtol=1e-4, atol=1e-7 * np.abs(idle).max()):
+                    found.append(name)
+        return found
+
+    @cached_property
+    def formulas(self) -> list[Formula]:
+        """Of the flows and definitions."""
+        return [*(formula for *_, formula in self.flows), *self.problem.equations.definitions.values()]
+
+    @property
+    def compares(self) -> bool:
+        return super().compares and not self.untamed
+
     def warnings(self) -> Iterator[str]:
+        for name in self.untamed:
+            yield (
+                f'Doing nothing sets "{name}" to 0, which may not turn its measure off. So R₀ and the baseline may '
+                'include that measure. Give the lever an "idle" value at which it never acts.'
+            )
         yield from super().warnings()
-        eq = self.problem.equations
-        formulas = [formula for *_, formula in self.flows] + list(eq.definitions.values())
+        eq, formulas = self.problem.equations, self.formulas
         used = {
             name
             for formula in formulas + [one.formula for one in eq.costs] + [one.formula for one in eq.limits]
@@ -162,6 +191,9 @@ class OwnModel(EquationStudy):
             yield from own_model_crowd.warnings(self)
         if self.mixing:
             yield from group_warnings(self.mixing)
+            for limit in eq.limits:
+                if any(side.form == "sum" and side.args[0].text in eq.levers for side in limit.formula.tree.args):
+                    yield f'The limit "{limit.formula.text}" is on the lever added up over the groups, not on each.'
             if not any(node.form in ("contacts", "sum", "mean") for one in formulas for node in one.tree.walk()):
                 yield "No rate uses contacts(), so the groups never mix and the contact matrix has no effect."
             total = sum(np.array(start) for start in self.spec.model.compartments.values())
