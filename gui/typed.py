@@ -19,6 +19,8 @@ def is_number(value: Any) -> TypeGuard[float]:
 def as_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
+    if isinstance(value, dict) and value.get("fit") is True:
+        return f"fit {as_text(value.get('min'))} to {as_text(value.get('max'))}"
     if isinstance(value, list):
         return ", ".join(as_text(item) for item in value)
     return "" if value is None else str(value)
@@ -30,7 +32,9 @@ def tidy(value: float, digits: int = 15) -> float:
     return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded
 
 
-def read_number(text: str, share: bool = False) -> float | str | None:
+def read_number(text: str, share: bool = False) -> Any:
+    if unknown := re.fullmatch(r"\s*fit\s+(\S+)\s+to\s+(\S+)\s*", text):
+        return {"min": read_number(unknown[1], share), "max": read_number(unknown[2], share), "fit": True}
     digits = "".join(text.split()).replace("−", "-")
     if not digits:
         return None

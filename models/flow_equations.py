@@ -65,7 +65,7 @@ def equations(
         rate = reduce(lambda rest, loss: Node("-", (rest, loss)), losses if len(losses) <= 8 else [added(losses)], rate)
         eq.state(key, Formula(name(f"{key} at first")), Formula(rate), "", size=count)
 
-    overall = _Overall(eq, mixing is not None)
+    overall = Overall(eq, mixing is not None)
     for key in (*model.compartments, *model.definitions):
         eq.series(**{key: Formula(overall.tree(name(key)))})
     if mixing:
@@ -104,7 +104,7 @@ def _add_lever(eq: Equations, key: str, lever: Lever, mixing: Mixing | None) -> 
         raise InputError(f"policy.{key}.per_group", "the model has no groups.")
 
 
-class _Overall:
+class Overall:
     """Costs, limits and series are about everyone together.
 
     A compartment stands for its total. A term that tells the groups apart, through a list, a lever per group, a

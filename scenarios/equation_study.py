@@ -15,7 +15,7 @@ from ..control.search import optimise
 from ..control.solution import Solution
 from ..models.arrays import Floats
 from ..models.declarations import declarations
-from ..models.equations import Equations
+from ..models.equations import Equations, Formula
 from ..solvers.ensemble import Crowd
 from .assumptions import assumptions
 from .cautions import cautions
@@ -50,6 +50,10 @@ class EquationStudy(Study):
         equations = self.equations()
         equations.limit(self.spec.limits)
         return Problem(equations, self.monitor)
+
+    def of_everyone(self, equations: Equations, formula: Formula) -> Formula:
+        """A user's formula, read as a cost would be."""
+        return formula
 
     @property
     def best(self) -> Outcome:

@@ -1,12 +1,16 @@
 """The one way from a scenario to its result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ..control.monitor import Monitor, OutOfTime
+from .equation_study import EquationStudy
+from .estimation import Estimation
+from .estimation_words import with_fit
 from .methods import compare_methods
 from .result import Description, Result
 from .scenario import Scenario, located, spec_of
+from .study import Study
 
 Progress = Callable[[float, str], None]
 
@@ -35,25 +39,35 @@ def run_in_stages(
     First comes the description, then the result, then that result again whenever more runs or a slow plot are added.
     """
     with located(scenario):
-        spec = spec_of(scenario)
-        study = spec.kind.of(spec, Monitor(progress))
+        spec, monitor = spec_of(scenario), Monitor(progress)
+        estimation = Estimation(spec, monitor) if spec.data else None
+        study = spec.kind.of(estimation.spec_at(estimation.found.point) if estimation else spec, monitor)
         study.cluster, study.watched = cluster, show is not None
-        show = show or (lambda _: None)
         description = study.describe()
-        show(description)
-        result = solved = study.solve(description)
-        for result in study.replay(solved):
-            show(result)
-        if result is solved:
-            show(result)
-        if spec.simulation.compare_methods and len(study.methods) > 1:
-            show(result := compare_methods(study, result))
-        try:
-            with study.monitor.limited(spec.simulation.time_limit):
-                for plot in study.slow_plots() if plots else ():
-                    result = replace(result, plots=list({one.title: one for one in (*result.plots, plot)}.values()))
-                    show(result)
-        except OutOfTime:
-            cut = "The time limit was met while drawing, so some plots are coarse or missing."
-            show(result := replace(result, warnings=[*result.warnings, cut]))
+        if show:
+            show(description)
+        for result in _stages(study, description, plots):
+            if estimation and isinstance(study, EquationStudy):
+                result = with_fit(result, estimation, study.decides)
+            if show:
+                show(result)
         return result
+
+
+def _stages(study: Study, description: Description, plots: bool) -> Iterator[Result]:
+    simulation = study.spec.simulation
+    result = solved = study.solve(description)
+    for result in study.replay(solved):
+        yield result
+    if result is solved:
+        yield result
+    if simulation.compare_methods and len(study.methods) > 1:
+        yield (result := compare_methods(study, result))
+    try:
+        with study.monitor.limited(simulation.time_limit):
+            for plot in study.slow_plots() if plots else ():
+                result = replace(result, plots=list({one.title: one for one in (*result.plots, plot)}.values()))
+                yield result
+    except OutOfTime:
+        cut = "The time limit was met while drawing, so some plots are coarse or missing."
+        yield replace(result, warnings=[*result.warnings, cut])

@@ -38,9 +38,12 @@ class Scenario:
         """The value at a dotted key such as "model.network.mean", as written in the file."""
         value: Any = self._data
         for part in key.split("."):
-            if not isinstance(value, dict) or part not in value:
+            if _names_a_table(value, part):
+                value = value[int(part) - 1]
+            elif isinstance(value, dict) and part in value:
+                value = value[part]
+            else:
                 return default
-            value = value[part]
         return value
 
     def with_values(self, values: Mapping[str, Any]) -> Scenario:
@@ -143,13 +146,23 @@ def _line_of(text: str, place: str) -> int:
     return best[1]
 
 
+def _names_a_table(tables: Any, part: str) -> bool:
+    """Whether a part of a key counts into a list of tables, from 1, as in "data.1.path"."""
+    counts = isinstance(tables, list) and part.isdecimal() and len(part) < 9 and 1 <= int(part) <= len(tables)
+    return counts and isinstance(tables[int(part) - 1], dict)
+
+
 def _set(document: Any, key: str, value: Any) -> None:
     *parents, last = key.split(".")
     if not all((*parents, last)):
         raise InputError(key, "this is not a key. Write it like policy.stop_time.")
     table = document
     for depth, part in enumerate(parents):
-        if not isinstance(table.get(part), dict):
+        if _names_a_table(table, part):
+            table = table[int(part) - 1]
+            continue
+        following = parents[depth + 1] if depth + 1 < len(parents) else ""
+        if not isinstance(table.get(part), dict) and not _names_a_table(table.get(part), following):
             if value is None:
                 return
             table[part] = tomlkit.inline_table() if depth else tomlkit.table()

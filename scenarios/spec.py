@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ from ..models.common import FORMAT, Limits, Setting
 from ..models.declarations import Declaration, Section, declarations, validate
 from ..models.errors import InputError, quote, suggest
 from ..models.groups import Groups
+from ..models.observations import MAX_UNKNOWNS, Observation, Unknown
 from .kinds import KINDS, kind_named
 
 if TYPE_CHECKING:
@@ -29,18 +30,51 @@ class Spec:
     costs: Any
     limits: Limits
     simulation: Any
+    data: tuple[Observation, ...]
+    unknowns: dict[str, Unknown]  # by dotted key; until they are estimated, `model` holds the middle of each range
+    written: dict[str, Any]  # the model's table
+
+    def with_estimates(self, values: dict[str, float]) -> Spec:
+        return replace(self, model=validate(self.kind.Model, _filled(self.written, "model", values), "model"))
+
+
+def _unknowns(table: dict[str, Any], place: str) -> Iterator[tuple[str, Unknown]]:
+    for key, value in table.items():
+        if isinstance(value, dict) and isinstance(value.get("fit"), bool):
+            yield f"{place}.{key}", validate(Unknown, value, f"{place}.{key}")
+        elif isinstance(value, dict):
+            yield from _unknowns(value, f"{place}.{key}")
+
+
+def _filled(value: Any, place: str, numbers: dict[str, float]) -> Any:
+    if place in numbers or not isinstance(value, dict) or not numbers:
+        return numbers.get(place, value)
+    return {key: _filled(inner, f"{place}.{key}", numbers) for key, inner in value.items()}
+
+
+def _observations(data: Any, unknowns: dict[str, Unknown]) -> tuple[Observation, ...]:
+    if not isinstance(data, list):
+        raise InputError("data", "start each observed series with the line [[data]].")
+    if unknowns and not data:
+        raise InputError(next(iter(unknowns)), "there is nothing to fit it to: add a [[data]] table.")
+    if data and not 0 < len(unknowns) <= MAX_UNKNOWNS:
+        wanted = f"give 1 to {MAX_UNKNOWNS} of the model's numbers as {{ min = …, max = …, fit = true }}"
+        raise InputError("data", f"{len(unknowns)} numbers are to be fitted: {wanted}.")
+    return tuple(validate(Observation, one, f"data.{number}") for number, one in enumerate(data, 1))
 
 
 def read_spec(data: dict[str, Any], folder: Path) -> Spec:
     _check_format(data.get("format"))
     for key, value in data.items():
-        if key not in (*TABLES, "format", *Setting.model_fields):
-            raise InputError(key, f"unknown key. {suggest(key, (*Setting.model_fields, *TABLES))}")
+        if key not in (*TABLES, "format", "data", *Setting.model_fields):
+            raise InputError(key, f"unknown key. {suggest(key, (*Setting.model_fields, *TABLES, 'data'))}")
         if key in TABLES and not isinstance(value, dict):
             raise InputError(key, f"{quote(value)} is not a table: start it with the line [{key}].")
     kind = kind_named(data.get("model", {}).get("kind"))
     tables = {name: dict(data.get(name, {})) for name in TABLES}
     del tables["model"]["kind"]
+    written, unknowns = tables["model"], dict(_unknowns(tables["model"], "model"))
+    tables["model"] = _filled(written, "model", {key: (one.min + one.max) / 2 for key, one in unknowns.items()})
     setting = validate(Setting, {key: data[key] for key in Setting.model_fields if key in data}, "")
     sections: Any = {name: validate(section, tables[name], name) for name, section in kind.sections().items()}
     method = sections["simulation"].method
@@ -48,7 +82,8 @@ def read_spec(data: dict[str, Any], folder: Path) -> Spec:
         raise InputError(
             "simulation.method", f"this model has no method {quote(method)}. It has: {', '.join(kind.methods)}."
         )
-    return Spec(kind, folder, setting, **sections)
+    observed = _observations(data.get("data", []), unknowns)
+    return Spec(kind, folder, setting, **sections, data=observed, unknowns=unknowns, written=written)
 
 
 def _check_format(version: Any) -> None:
@@ -78,4 +113,6 @@ def file_keys(data: dict[str, Any]) -> list[str]:
         return []
     fields = [*walk(kind_named(model["kind"]).sections()["model"], model, "model")]
     fields += walk(Groups, model.get("groups"), "model.groups")
+    for number, one in enumerate(data["data"] if isinstance(data.get("data"), list) else (), 1):
+        fields += walk(Observation, one, f"data.{number}")
     return [key for key, declared, value in fields if declared.editor == "file" and value and isinstance(value, str)]

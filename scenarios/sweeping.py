@@ -32,6 +32,8 @@ def sweep(scenario: Scenario, values: Mapping[str, ArrayLike]) -> dict[str, Floa
     the run fails or a compartment turns negative. Nothing is optimised. Bad input raises InputError.
     """
     with located(scenario):
+        if scenario.get("data"):
+            raise InputError("data", "a sweep fits nothing: put in the estimates, and remove the data.")
         sets = _Sets(scenario, _columns(values))
         study = sets.study(0)
         system, layout = study.problem.system, _layout(study)

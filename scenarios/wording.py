@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ..models.common import Setting
 
-_DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365.25 / 12, "year": 365.25}
+DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365.25 / 12, "year": 365.25}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -71,9 +71,9 @@ class Units:
         unit, start = self.setting.time_unit, self.setting.start_date
         shown = round(time) if time >= 10 else float(number(time).replace("undefined", "0"))
         text = f"{unit} {number(shown, 7)}"
-        if start is None or shown * _DAYS[unit] > (datetime.date.max - start).days:
+        if start is None or shown * DAYS[unit] > (datetime.date.max - start).days:
             return text
-        date = start + datetime.timedelta(days=shown * _DAYS[unit])
+        date = start + datetime.timedelta(days=shown * DAYS[unit])
         return f"{text} ({date.day} {date:%B %Y})"
 
     def duration(self, time: float) -> str:

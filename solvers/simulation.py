@@ -121,6 +121,13 @@ class Trajectory:
         early, late = self.record.times[int(step) : int(step) + 2]
         return float(value), float(early + fraction * (late - early))
 
+    def points(self, row: int, times: Floats) -> Floats:
+        """A watched row at fixed times, as `derivatives` takes them."""
+        starts, lengths = self.record.times[:-1], np.diff(self.record.times)
+        steps = np.searchsorted(starts, times, side="right") - 1
+        fractions = (times - starts[steps]) / np.where(lengths > 0, lengths, 1.0)[steps]
+        return np.column_stack([np.full(len(times), row), steps, fractions.clip(1e-12, 1 - 1e-12)])
+
     def derivatives(self, lanes: Lanes, points: Floats) -> tuple[Floats, Floats]:
         """Of `final`, and of the watched value at each of `points` (row, step, fraction), by each lane."""
         code = compiled(self.system, tuple(np.flatnonzero(lanes.parameters >= 0).tolist()))

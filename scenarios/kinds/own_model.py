@@ -73,6 +73,9 @@ class OwnModel(EquationStudy):
     def problem(self) -> Problem:
         return Problem(self.equations(), self.monitor)
 
+    def of_everyone(self, equations: Equations, formula: Formula) -> Formula:
+        return flow_equations.Overall(equations, self.mixing is not None)(formula)
+
     @cached_property
     def r0(self) -> float | None:
         problem, idle = self.problem, self.problem.idle_policy

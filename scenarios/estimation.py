@@ -1,0 +1,126 @@
+"""A scenario's unknowns, estimated from its data."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..control.fitting import Fit, Likelihood, fit
+from ..control.monitor import Monitor
+from ..control.problem import Problem
+from ..models.arrays import Floats, Ints
+from ..models.equations import Formula
+from ..models.errors import InputError
+from ..models.expressions import Node
+from ..solvers.simulation import Inputs, Lanes, simulate
+from .case_series import read_series
+from .equation_study import EquationStudy
+from .spec import Spec
+
+
+class Estimation:
+    def __init__(self, spec: Spec, monitor: Monitor) -> None:
+        if not issubclass(spec.kind, EquationStudy):
+            raise InputError("data", "this kind of model has no equations to fit.")
+        self.spec, self.monitor = spec, monitor
+        self.lower, self.upper = np.array([[one.min, one.max] for one in spec.unknowns.values()]).T
+        places = (f"data.{number}" for number in range(1, len(spec.data) + 1))
+        self.series = [
+            read_series(one, spec.setting, spec.folder, place) for one, place in zip(spec.data, places, strict=True)
+        ]
+        self.owners = np.concatenate([np.full(len(one.times), i) for i, one in enumerate(self.series)])
+        if len(self.owners) <= len(self.lower):
+            raise InputError("data", f"{len(self.owners)} values are too few for {len(self.lower)} unknowns.")
+        self.problem = self._problem(np.full(len(self.lower), 0.5))
+
+    def values(self, point: Floats) -> Floats:
+        return self.lower + point * (self.upper - self.lower)
+
+    def spec_at(self, point: Floats) -> Spec:
+        return self.spec.with_estimates(dict(zip(self.spec.unknowns, self.values(point).tolist(), strict=True)))
+
+    def _problem(self, point: Floats) -> Problem:
+        """The model, watching each observed expression or its integral."""
+        study = self.spec.kind.of(self.spec_at(point), self.monitor)
+        assert isinstance(study, EquationStudy)
+        equations = study.equations()
+        for i, one in enumerate(self.spec.data):
+            formula, name = (
+                study.of_everyone(equations, Formula.of(one.observes, f"data.{i + 1}.observes")),
+                f"data {i}",
+            )
+            if one.counts == "new":
+                equations.state(name, "0", formula)
+            equations.watch(**{name: Formula(Node("name", text=name)) if one.counts == "new" else formula})
+        return Problem(equations, self.monitor)
+
+    def _inputs_of(self, point: Floats) -> Inputs:
+        """Fixed levers act on the past. Those still to be decided did not."""
+        problem = self._problem(point)
+        if problem.system is not self.problem.system:
+            raise InputError(next(iter(self.spec.unknowns)), "an unknown changes the form of the equations: fix it.")
+        parameters, chosen = problem.parameters.copy(), [choice.index for choice in problem.choices]
+        parameters[chosen] = problem.idle_policy.parameters[chosen]
+        return replace(problem.idle_policy, parameters=parameters).inputs(problem.horizon)[0]
+
+    def _linearised(self, point: Floats, step: float) -> tuple[Inputs, Floats]:
+        """The inputs, and how their parameters follow from the unknowns."""
+        inputs, steps = self._inputs_of(point), np.diag(np.where(point > 0.5, -step, step))
+        moved = [(self._inputs_of(point + one).parameters - inputs.parameters) / one.sum() for one in steps]
+        return inputs, np.array(moved).T
+
+    @cached_property
+    def _plain(self) -> tuple[Inputs, Floats] | None:
+        """The same at the lower bounds, if it holds everywhere, as it does unless R0 or a period stands for a rate."""
+        inputs, slopes = self._linearised(np.zeros(len(self.lower)), 1.0)
+        probe = np.linspace(0.37, 0.71, len(self.lower))
+        same = np.allclose(inputs.parameters + slopes @ probe, self._inputs_of(probe).parameters, rtol=1e-12, atol=0)
+        return (inputs, slopes) if same else None
+
+    def _inputs(self, point: Floats) -> tuple[Inputs, Floats]:
+        if self._plain is None:
+            return self._linearised(point, 1e-7)
+        inputs, slopes = self._plain
+        return replace(inputs, parameters=inputs.parameters + slopes @ point), slopes
+
+    def _readings(self) -> Iterator[tuple[int, Floats, float, Ints]]:
+        """Each value is a sum of watched ones: a row at some times, with a sign, for some of the values."""
+        for i, (observation, series) in enumerate(zip(self.spec.data, self.series, strict=True)):
+            rows, own = self.problem.system.watched_rows[f"data {i}"], np.flatnonzero(self.owners == i)
+            if rows.stop > rows.start + 1:
+                raise InputError(f"data.{i + 1}.observes", "this has one value for each class: add them with sum().")
+            yield rows.start, series.times, 1.0, own
+            if observation.counts == "new":
+                yield rows.start, series.since, -1.0, own
+
+    def predict(self, point: Floats) -> tuple[Floats, Floats]:
+        self.monitor.tick()
+        inputs, chain = self._inputs(point)
+        run, varied = simulate(self.problem.system, inputs), self._varied
+        expected, slopes = np.zeros(len(self.owners)), np.zeros((len(self.owners), len(point)))
+        if run.failure:
+            return expected + np.nan, slopes
+        lanes = Lanes(
+            int(varied.sum()), np.where(varied, np.cumsum(varied) - 1, -1), np.full(len(inputs.knots), -1),
+            np.full(inputs.levels.shape, -1),
+        )  # fmt: skip
+        readings = list(self._readings())
+        points = np.vstack([run.points(row, times) for row, times, _, _ in readings])
+        derivatives = run.derivatives(lanes, points)[1] @ chain[varied]
+        for row, times, sign, own in readings:
+            expected[own] += sign * run.watched(times)[:, row]
+            slopes[own] += sign * derivatives[: len(times)]
+            derivatives = derivatives[len(times) :]
+        return expected, slopes
+
+    @cached_property
+    def _varied(self) -> NDArray[np.bool_]:
+        return np.asarray(self._linearised(np.full(len(self.lower), 0.4), 0.1)[1].any(axis=1))
+
+    @cached_property
+    def found(self) -> Fit:
+        self.monitor.stage(0.0, "Fitting the data")
+        observed, noises = np.concatenate([one.values for one in self.series]), [one.noise for one in self.spec.data]
+        return fit(Likelihood(self.predict, observed, noises, self.owners), len(self.lower))

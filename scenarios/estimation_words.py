@@ -1,0 +1,84 @@
+"""What a fit adds to a result."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from ..control.verdict import Check
+from .estimation import Estimation
+from .plots import Axis, Level, Line, Plot
+from .result import Result, Table
+from .standard_plots import colour
+from .wording import Units, listed, number
+
+
+def with_fit(result: Result, estimation: Estimation, decides: bool) -> Result:
+    """Where nothing is decided, the fit is the answer."""
+    found, names = estimation.found, [key.rpartition(".")[2] for key in estimation.spec.unknowns]
+    estimates = dict(zip(names, estimation.values(found.point).tolist(), strict=True))
+    intervals = {
+        name: [None if end is None else float(low + end * (high - low)) for end in ends]
+        for name, ends, low, high in zip(names, found.intervals, estimation.lower, estimation.upper, strict=True)
+    }
+    rows = [
+        [name, number(value), *("beyond its range" if end is None else number(end) for end in intervals[name])]
+        for name, value in estimates.items()
+    ]
+    parts = [
+        f"{name} = {number(estimates[name])}" + " at the start" * key.startswith("model.compartments.")
+        for name, key in zip(names, estimation.spec.unknowns, strict=True)
+    ]
+    sentence = f"The data fit best with {listed(parts)}."
+    sound = bool(found.converged and found.agreeing > 1)
+    detail = f"The search {'converged' if found.converged else 'did not converge'}, and {found.agreeing} of its starts"
+    leads, plots = result.status == "ok" and not decides, list(_plots(estimation))
+    exact = "Everything else here takes the estimates as exact."
+    return replace(
+        result,
+        status=result.status if sound or result.status != "ok" else "doubtful",
+        answer=sentence if leads else result.answer,
+        findings=[result.answer if leads else sentence, exact, *result.findings],
+        fit=estimates,
+        summary=result.summary | {"fit_intervals": intervals},
+        checks=[Check("fit", sound, f"{detail} ended at this fit (2 are needed)."), *result.checks],
+        warnings=[*_warnings(estimation, names), *result.warnings],
+        plots=[*plots, *result.plots] if leads else [*result.plots, *plots],
+        tables=[Table("The fit, with 95% intervals", ["Unknown", "Estimate", "From", "To"], rows), *result.tables],
+    )
+
+
+def _warnings(estimation: Estimation, names: list[str]) -> Iterator[str]:
+    found = estimation.found
+    for i, j in combinations(range(len(names)), 2):
+        if abs(found.correlations[i, j]) > 0.995:
+            yield f"The data cannot tell {names[i]} and {names[j]} apart: a change in one makes up for the other."
+    for name, fraction, ends in zip(names, found.point, found.intervals, strict=True):
+        if min(fraction, 1 - fraction) < 1e-6:
+            yield f"{name} is fitted at the end of its range. A wider range may fit better."
+        elif None in ends:
+            yield f"The data do not pin {name} down: its interval reaches the end of its range."
+    for i, (observation, series) in enumerate(zip(estimation.spec.data, estimation.series, strict=True)):
+        residuals, column = found.residuals[estimation.owners == i], f'"{observation.column}"'
+        squares, margin = residuals @ residuals, 3 / np.sqrt(len(residuals))
+        if observation.noise == "poisson" and squares > len(residuals) * (1 + 1.5 * margin):
+            yield f"{column} scatters more than Poisson noise would, so the intervals are too narrow."
+        if residuals[1:] @ residuals[:-1] > max(margin, 0.4) * squares:
+            yield f"The fit misses {column} in long runs: the model may be wrong, and the intervals too narrow."
+        if series.outside:
+            yield f"{series.outside:,} values of {column} lie before time 0 or past the horizon, and were left out."
+
+
+def _plots(estimation: Estimation) -> Iterator[Plot]:
+    found, residuals = estimation.found, []
+    time = Axis(Units(estimation.spec.setting).time_label, is_time=True)
+    for i, (observation, series) in enumerate(zip(estimation.spec.data, estimation.series, strict=True)):
+        own = estimation.owners == i
+        lines = [Line("Fitted", series.times, found.expected[own], "red")]
+        lines.append(Line("Observed", series.times, series.values, "blue", "points"))
+        title = f"Fit{f' {i + 1}' * (len(estimation.series) > 1)}: {observation.column}"
+        yield Plot(title, time, Axis(observation.column), lines, f"The data, and the fitted {observation.observes}.")
+        residuals.append(Line(observation.column, series.times, found.residuals[own], colour(i), "points"))
+    caption = "Observed less fitted. They should scatter about zero, mostly within 2, with no pattern."
+    yield Plot("Residuals", time, Axis("Standard deviations"), residuals, caption, levels=[Level("", 0.0)])
