@@ -55,8 +55,8 @@ def test_the_classes_agree_with_a_fine_grid_of_people(both):
 
 
 def test_too_few_classes_fail_their_check(monkeypatch):
-    nodes = awareness_sis._nodes
-    monkeypatch.setattr(awareness_sis, "_nodes", lambda spread, count: nodes(spread, max(count - 4, 1)))
+    nodes = awareness_sis.gauss_nodes
+    monkeypatch.setattr(awareness_sis, "gauss_nodes", lambda spread, count: nodes(spread, max(count - 4, 1)))
     result = fixed(model__initial_awareness=[0, 1])
     assert result.status == "doubtful"
     assert [check.name for check in result.checks if not check.passed] == ["classes"]
