@@ -86,7 +86,7 @@ def test_a_report_path_is_refused_before_solving(command, monkeypatch, path, wor
 
 
 def test_ctrl_c_cancels_at_the_next_step(command, monkeypatch):
-    def solve(scenario, progress, plots):
+    def solve(scenario, progress, **_):
         signal.raise_signal(signal.SIGINT)
         progress(0.5, "Searching")
         pytest.fail("carried on")
