@@ -86,6 +86,12 @@ class Analysis(QObject):
     def on_individuals(self) -> bool:
         return (self.document.get("simulation.method") or self.document.kind.methods[0]) == "agents"
 
+    @property
+    def cut_short(self) -> bool:
+        """Whether `result` holds the runs that had ended when the rest were cancelled."""
+        current = self.result is not None and self.trial is None and not self.stale
+        return current and self.state == "stopped" and self.on_individuals
+
     def toggle_individuals(self) -> None:
         method, name = (None, "Back to the equations") if self.on_individuals else ("agents", "Test on individuals")
         self.document.edit({"simulation.method": method}, name)

@@ -25,7 +25,8 @@ class Export(QObject):
         self.analysis, self.path, self._writer = analysis, path, writer
 
     def start(self) -> None:
-        self.analysis.resume()
+        if not self.analysis.cut_short:  # solving again would throw away the runs that the user chose to stop at
+            self.analysis.resume()
         self.analysis.changed.connect(self._proceed)
         self._proceed()
 
@@ -33,7 +34,7 @@ class Export(QObject):
         analysis = self.analysis
         if analysis.complete or analysis.state != "solving":
             analysis.changed.disconnect(self._proceed)
-            if analysis.complete:
+            if analysis.complete or analysis.cut_short:
                 self._writer.submit(Job(tasks.export, (analysis.result, self.path), self.ended.emit))
             else:
                 self.ended.emit(Ending("stopped", "The scenario has not been solved."))

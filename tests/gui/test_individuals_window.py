@@ -31,3 +31,21 @@ def test_the_clusters_address_is_a_setting_and_no_part_of_the_scenario(user, mon
     assert "not a scheduler's address" in user.page.analysis.error.cause
     assert user.window.preferences.cluster == "no address"
     assert "no address" not in user.page.document.scenario.text
+
+
+def test_a_report_after_cancel_is_of_the_runs_so_far(user):
+    user.open_example()
+    user.enter("simulation.runs", "2000")
+    user.wait()
+    analysis, status = user.page.analysis, user.page.answer.status
+    user.click(status.individuals)
+    user.until(lambda: "runs" in analysis.result.summary and not analysis.stale)
+    status.cancel.click()
+    so_far = analysis.result
+
+    user.picks = user.folder / "report.pdf"
+    user.click(status.export)
+    assert analysis.state == "stopped"
+    user.until(lambda: not user.window.exports)
+    text = "".join("".join(page.extract_text() for page in PdfReader(user.picks).pages).split())
+    assert analysis.result is so_far and f"in{so_far.summary['runs']}run" in text
