@@ -81,6 +81,7 @@ class Answer(QFrame):
         self.main_plot.setVisible(overview and bool(ordered))
         if ordered:
             self.main_plot.display(ordered[0], trial)
+            self.details.drop(ordered[0].title)
         self.details.display(result, ordered[1:], trial, final=analysis.complete and not trial, fade=fade)
 
     def _show_trouble(self) -> None:

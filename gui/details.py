@@ -58,12 +58,17 @@ class Details(Tabs):
         for title, view in list(self.plots.items()):
             view.veil.cover(title not in titles and fade)
             if final and title not in titles:
-                self.removeTab(self.indexOf(view))
-                discard(self.plots.pop(title))
+                self.drop(title)
         self._show_drawings(result.drawings, final, fade)
         self._result = result
         self._fill()
         self.fit()
+
+    def drop(self, title: str) -> None:
+        """Remove the tab of this plot, if it has one."""
+        if (view := self.plots.pop(title, None)) is not None:
+            self.removeTab(self.indexOf(view))
+            discard(view)
 
     def _show_drawings(self, drawings: list[Drawing], final: bool, fade: bool) -> None:
         for index, drawing in enumerate(drawings):

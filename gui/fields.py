@@ -25,6 +25,10 @@ class Known:
     chosen: dict[str, Any] = field(default_factory=dict)
 
 
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 class Field(QFrame):
     """A heading, the controls in `body`, and room for what is wrong."""
 
@@ -68,7 +72,7 @@ class Field(QFrame):
         return f"{place}.".startswith(f"{self.key}.")
 
     def complain(self, cause: str) -> None:
-        say(self.error, cause[:1].upper() + cause[1:])
+        say(self.error, _capital(cause))
         set_role(self, "invalid" if cause else "")
 
     def set(self, value: Any, gesture: object = None) -> None:
@@ -211,7 +215,7 @@ class ChoiceField(Field):
 
     def options(self) -> list[tuple[str, Any]]:
         unset = self.declaration.default is None and not self.declaration.required
-        return [("Not set", None)] * unset + [(choice, choice) for choice in self.declaration.choices]
+        return [("Not set", None)] * unset + [(_capital(choice), choice) for choice in self.declaration.choices]
 
     def display(self, value: Any, known: Known) -> None:
         self.menu.display(self.declaration.default if value is None else value)
@@ -224,7 +228,7 @@ class FlagField(ChoiceField):
 
 class MethodField(ChoiceField):
     def options(self) -> list[tuple[str, Any]]:
-        return [(method, method) for method in self.document.kind.methods]
+        return [(_capital(method), method) for method in self.document.kind.methods]
 
     def display(self, value: Any, known: Known) -> None:
         self.menu.display(self.document.kind.methods[0] if value is None else value)

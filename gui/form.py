@@ -25,7 +25,7 @@ from .widgets import button, column, discard
 
 class Form(QWidget):
     def __init__(self, document: Document, section: type[Section], place: str, explain: bool = False) -> None:
-        """`place` is the section's dotted key. With `explain`, every field shows its help."""
+        """`place` is the section's dotted key. With `explain`, every field shows its help, not only the advanced."""
         super().__init__()
         self.document = document
         prefix = f"{place}." if place else ""
@@ -41,7 +41,7 @@ class Form(QWidget):
         plain = [field for field in self.fields.values() if not field.declaration.advanced]
         column(*plain, self.more, *self._advanced, on=self, gap=16 if explain else 9)
         for field in self.fields.values():
-            if explain:
+            if explain or field.declaration.advanced:
                 field.help.show()
             field.replaced = [self.fields[key] for key in field.declaration.replaces]
             if other := self.fields.get(field.declaration.instead_of):

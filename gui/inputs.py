@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider, QStyledItemDelegate, QWidget
 
 from .typed import as_text, is_number, read_number, tidy
 from .widgets import row, set_role
@@ -64,6 +64,7 @@ class Menu(QComboBox):
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setPlaceholderText("Choose…")
+        self.setItemDelegate(QStyledItemDelegate(self))  # the default one ignores the theme's padding
         self.offer(options)
         self.activated.connect(lambda index: self.picked.emit(self._values[index]))
 

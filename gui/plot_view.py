@@ -2,6 +2,7 @@
 
 import html
 import math
+import textwrap
 from typing import Any
 
 import pyqtgraph as pg
@@ -14,6 +15,8 @@ from ..scenarios.wording import number
 from . import plot_items, theme
 from .typed import tidy
 from .widgets import Veil, column, label, row, say
+
+_UPRIGHT = 22  # characters that fit along the side of the lowest plot
 
 
 class Ruler(pg.AxisItem):
@@ -168,6 +171,7 @@ class PlotView(QWidget):
         self.handle.setPen(look.accent, width=1.5 * self.devicePixelRatioF())
         self.handle.setHoverPen(look.text, width=2 * self.devicePixelRatioF())
         self.target.setPen(pg.mkPen("white", width=2))
+        self.target.setHoverPen(pg.mkPen("white", width=3))
         font = QFont(self.font())
         font.setPixelSize(11)
         for side, axis in (("bottom", plot.x), ("left", plot.y)):
@@ -176,7 +180,9 @@ class PlotView(QWidget):
             ruler.setPen(look.line)
             ruler.setTextPen(look.muted)
             ruler.setStyle(tickFont=font, maxTickLevel=0 if side == "left" else 1, maxTextLevel=1)
-            ruler.setLabel(html.escape(axis.label), **{"color": look.muted, "font-size": "11px"})
+            lines = _broken(axis.label) if side == "left" else [axis.label]
+            text = "<center>" + "<br>".join(map(html.escape, lines)) + "</center>"
+            ruler.setLabel(text, **{"color": look.muted, "font-size": "11px"})
         self.canvas.getAxis("bottom").setStyle(tickLength=3, tickTextOffset=1)
         self.canvas.getAxis("left").setGrid(130)
         self.canvas.getAxis("left").setTickDensity(1.4)
@@ -220,6 +226,14 @@ class PlotView(QWidget):
         self.readout.adjustSize()
         left = position.x() + 16 if position.x() < area.center().x() else position.x() - 16 - self.readout.width()
         self.readout.move(max(0, round(left)), round(area.top()) + 2)
+
+
+def _broken(name: str) -> list[str]:
+    """An upright label in lines that fit, with its unit kept whole if that is enough."""
+    lines = name.replace(" (", "\n(", 1).splitlines()
+    if len(name) > _UPRIGHT and max(map(len, lines)) <= _UPRIGHT:
+        return lines
+    return textwrap.wrap(name, _UPRIGHT)
 
 
 def _snapped(value: float, extent: tuple[float, float]) -> float:

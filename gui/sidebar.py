@@ -1,11 +1,12 @@
 """The list of open scenarios."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QListWidget
 
 from .widgets import button, column, label, tooltip
 
 LONGEST = 90  # characters of a title
+TEXT_WIDTH = 138  # pixels that are left for it
 
 
 class Sidebar(QFrame):
@@ -30,7 +31,11 @@ class Sidebar(QFrame):
             self.list.takeItem(self.list.count() - 1)
         self.list.addItems([""] * (len(entries) - self.list.count()))
         for index, (title, where) in enumerate(entries):
-            self.list.item(index).setText(title if len(title) <= LONGEST else title[: LONGEST - 1] + "…")
+            text = title if len(title) <= LONGEST else title[: LONGEST - 1] + "…"
+            # Qt's own measure forgets the theme's padding, and so may lose the last line.
+            room = self.list.fontMetrics().boundingRect(0, 0, TEXT_WIDTH, 0, Qt.TextFlag.TextWordWrap, text)
+            self.list.item(index).setSizeHint(QSize(TEXT_WIDTH, room.height() + 14))
+            self.list.item(index).setText(text)
             self.list.item(index).setToolTip(tooltip(where))
         self.list.setCurrentRow(current)
         self.list.blockSignals(False)

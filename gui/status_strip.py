@@ -4,9 +4,9 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ..scenarios.result import Result
-from .analysis import Analysis
+from .analysis import Analysis, Trial
 from .typed import as_text
-from .widgets import button, label, row, set_role
+from .widgets import Elided, button, label, row, set_role, tooltip
 
 QUIET_MS = 300  # most solves end sooner, and a progress bar for those would only flicker
 
@@ -18,8 +18,7 @@ class StatusStrip(QWidget):
         super().__init__()
         self.analysis, self.slow = analysis, False
         self.badge = label(role="quiet", wrap=False)
-        self.doing = label(role="small", wrap=False)
-        self.doing.setMinimumWidth(1)
+        self.doing = Elided("small")
         self.bar = QProgressBar(textVisible=False)
         self.bar.setFixedWidth(110)
         self.bar.setAccessibleName("Progress")
@@ -58,14 +57,25 @@ class StatusStrip(QWidget):
             part.setVisible(self.slow)
         self.again.setVisible(analysis.state in ("stopped", "failed"))
         trial = analysis.trial
-        if trial is not None:
-            self.trying.setText(f"Trying {as_text(trial.x)}" + f" and {as_text(trial.y)}" * bool(trial.marker.y_key))
         for control in (self.trying, self.keep, self.back):
             control.setVisible(trial is not None)
         self.individuals.setVisible(trial is None and not self.slow and "agents" in analysis.document.kind.methods[1:])
         self.individuals.setText("Back to the equations" if analysis.on_individuals else "Test on individuals")
         self.export.setVisible(trial is None)
         self.export.setEnabled(analysis.error is None)
+        if trial is not None:
+            self._word_trial(trial)
+
+    def _word_trial(self, trial: Trial) -> None:
+        """Two bare numbers do not say which is which, so a map's are named where there is room."""
+        self.trying.setText(f"Trying {as_text(trial.x)}" + f" and {as_text(trial.y)}" * bool(trial.marker.y_key))
+        plots = self.analysis.result.plots if self.analysis.result and trial.marker.y_key else []
+        if plot := next((one for one in plots if one.marker == trial.marker), None):
+            across, down = (axis.label.partition(" (")[0] for axis in (plot.x, plot.y))
+            named = f"{across} {as_text(trial.x)} · {down} {as_text(trial.y)}"
+            others = self.sizeHint().width() - self.trying.sizeHint().width()
+            if others + self.trying.fontMetrics().horizontalAdvance(named) < self.width():
+                self.trying.setText(named)
 
     def _verdict(self) -> tuple[str, str]:
         analysis, result = self.analysis, self.analysis.shown
@@ -84,7 +94,7 @@ class StatusStrip(QWidget):
         if analysis.trial is not None:
             return "A trial, not the optimum", "quiet"
         count = len(result.checks)
-        return "✓ The check passed" if count == 1 else f"✓ All {count} checks passed", "good"
+        return {1: "✓ The check passed", 2: "✓ Both checks passed"}.get(count, f"✓ All {count} checks passed"), "good"
 
     def _slowed(self) -> None:
         self.slow = True
@@ -94,3 +104,4 @@ class StatusStrip(QWidget):
         self.bar.setRange(0, 100)
         self.bar.setValue(round(100 * done))
         self.doing.setText(doing if self.slow else "")
+        self.doing.setToolTip(tooltip(doing))

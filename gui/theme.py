@@ -71,10 +71,13 @@ QLineEdit, QPlainTextEdit, QComboBox {
 }
 QLineEdit:focus, QPlainTextEdit:focus, QComboBox:focus { border-color: $accent; }
 [role=invalid] QLineEdit, [role=invalid] QPlainTextEdit { border-color: $bad; }
+QCheckBox::indicator:unchecked { width: 12px; height: 12px; background: $paper; border: 1px solid $muted; }
 QComboBox { combobox-popup: 0; }
 QComboBox::drop-down { border: none; width: 22px; }
 QComboBox::down-arrow { image: url("$chevron"); width: 11px; height: 11px; }
-QComboBox QAbstractItemView { background: $paper; border: 1px solid $line; }
+QComboBox QAbstractItemView { background: $paper; border: 1px solid $muted; outline: none; }
+QComboBox QAbstractItemView::item { padding: 4px 3px; }
+QComboBox QAbstractItemView::item:selected { background: $tint; color: $accent; }
 
 QPushButton { background: $paper; border: 1px solid $line; border-radius: 4px; padding: 4px 12px; outline: none; }
 QPushButton:hover, QPushButton:focus { border-color: $accent; }

@@ -59,3 +59,8 @@ def test_a_time_axis_keeps_its_zoom_through_a_new_result(view):
         if scale == 1:
             view.zoom_time((2, 4))
     assert view.view.viewRange()[0] == [2, 4]
+
+
+def test_a_long_upright_label_takes_two_lines(view):
+    view.display(Plot("Schedule", Axis("Time"), Axis("Vaccination rate (per day)"), [Line("a", X, X)]))
+    assert view.canvas.getAxis("left").label.toPlainText().splitlines() == ["Vaccination rate", "(per day)"]
