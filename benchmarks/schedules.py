@@ -33,7 +33,7 @@ u = { min = 0, max = 0.5, over_time = true }
 PROBLEMS = {
     "all or nothing, on a budget": {"costs.final": "0.99 - S", "limits.total": ["u <= 10"]},
     "riding a cap": {"costs.running": "u", "limits.always": ["I <= 0.1"]},
-    "smooth": {"costs.running": "I + 0.1 * u^2"},
+    "smooth": {"costs.running": "I + 0.5 * u^2"},
 }
 BETAS = (0.51, 0.52, 0.5, 0.49, 0.48)  # the edits
 FRESH = itertools.count()
@@ -45,7 +45,7 @@ def by_hand(name, intervals, tuned=True):
 
     def f(x, u, b):
         infection = b * (1 - u) * x[0] * x[1]
-        return ca.vertcat(-infection, infection - 0.25 * x[1], x[1] + 0.1 * u**2 if name == "smooth" else u)
+        return ca.vertcat(-infection, infection - 0.25 * x[1], x[1] + 0.5 * u**2 if name == "smooth" else u)
 
     def runge_kutta(x, u, b):
         k1 = f(x, u, b)
@@ -98,11 +98,13 @@ def compare(name):
         return result.summary["cost"]
 
     problem, best = problem_of(scenario()), ours(scenario())
-    for intervals in (50, 100, 200, 400, 800, 1600):
+    for intervals in (50, 100, 200, 400, 800):
         steps = Steps(np.linspace(0, 100, intervals + 1), by_hand(name, intervals)(0.5).clip(0, 0.5))
         outcome = problem.evaluate(Policy(problem.parameters, (steps,)))
         if abs(outcome.cost / best - 1) <= 1e-4 and outcome.violation <= 1e-4:
             break
+    else:
+        raise AssertionError("the peer did not reach our optimum")
     first, kept = [median_seconds(lambda: ours(scenario()), 5)], scenario()
     ours(kept)
     again = [statistics.median(seconds(ours, kept.with_values({"model.parameters.beta": one})) for one in BETAS)]

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import casadi as ca
 import numpy as np
 
-from ..control.arcs import BETWEEN, arcs, snapped, switch_times
+from ..control.arcs import BETWEEN, LOW, arcs, sides, snapped, switch_times
 from ..control.policy import Steps
 from ..control.problem import Decision
 from ..models.arrays import Floats
 from .result import Table
-from .wording import number
+from .wording import listed, number
 
 if TYPE_CHECKING:
     from .equation_study import EquationStudy
@@ -106,26 +106,42 @@ def order_sentence(study: EquationStudy, lever: str) -> str:
         if np.ptp(policy.parameters[[choice.index for choice in choices]]) < 1e-4 * (most.upper - most.lower):
             return f"Set {label} to {number(policy.parameters[most.index])} in every group."
         return f"Set {label} for each group as the table shows, highest in {most.of}."
-    middles = {}  # the time by which each class has had half of what it gets
-    for channel in (one for one in problem.channels if one.lever == lever):
-        steps = policy.schedules[channel.index]
-        used = np.append(0, np.cumsum((steps.levels - channel.lower) * np.diff(steps.edges)))
-        if used[-1] > 1e-3 * (channel.upper - channel.lower) * problem.horizon:
-            middles[channel.of] = np.interp(used[-1] / 2, used, steps.edges)
-    if not middles:
+    uses = [use for one in problem.channels if one.lever == lever and (use := _use(one, policy.schedules[one.index]))]
+    if not uses:
         return f"Keep {label} at its least in every group."
-    order = sorted(middles, key=lambda name: middles[name])
-    rest = ", then the others as the schedule shows" * (len(order) > 3)
-    return f"Use {label} first for {', then '.join(order[:3])}{rest}."
+    start = min(use.start for use in uses)
+    first = [use.group for use in sorted(uses, key=lambda use: -use.opening) if use.start == start]
+    later = f", and later for {len(uses) - len(first)} more" * (len(uses) > len(first))
+    named = listed(first) if len(first) <= 4 else f"{len(first)} groups, most for {listed(first[:3])}"
+    return f"Use {label} at first for {named}{later}, as the schedule shows."
+
+
+class _Use(NamedTuple):
+    group: str
+    start: float
+    stop: float
+    opening: float
+    highest: float
+
+
+def _use(channel: Decision, steps: Steps) -> _Use | None:
+    """When a schedule is first and last above its lower bound."""
+    used = np.flatnonzero(sides(channel, steps) != LOW)
+    if not len(used):
+        return None
+    return _Use(channel.of, steps.edges[used[0]], steps.edges[used[-1] + 1], steps.levels[used[0]], steps.levels.max())
 
 
 def schedule_table(study: EquationStudy) -> Table:
-    moment, rows = study.units.moment, []
-    for channel in study.problem.channels:
+    """A row for each stretch; with many groups, a row for each group."""
+    moment, rows, channels = study.units.moment, [], study.problem.channels
+    for channel in channels:
         name = f"{study.lever_axis(channel.lever)} {channel.of}".strip()
-        for one in stretches(study, channel):
-            if not channel.of or one.level != "at 0":
+        if not channel.of or len(channels) <= 4:
+            for one in stretches(study, channel):
                 rows.append([name, moment(one.start), moment(one.stop), one.level.removeprefix("at "), one.kind])
+        elif use := _use(channel, study.best.policy.schedules[channel.index]):
+            rows.append([name, moment(use.start), moment(use.stop), f"up to {number(use.highest)}", "as plotted"])
     return Table("The schedule", ["Lever", "From", "Until", "Level", "Kind of stretch"], rows)
 
 

@@ -164,3 +164,10 @@ def test_it_warns_when_doing_nothing_still_includes_a_timed_measure(timing, leve
     result = run(policy={"a": lever}, model__definitions={"u": f"0.6 * during({timing})"}, costs__running="I")
     assert any("may not turn its measure off" in warning for warning in result.warnings) == warned
     assert bool(result.figures[0].without) != warned
+
+
+def test_a_schedule_for_each_group_says_who_comes_first():
+    lever = between(0, 1, per_group=True, every=50)
+    cost = "1 + (v - w * (t < 50) - (1 - w) * (t >= 50))^2"
+    result = run(**GROUPS, model__parameters__w=[0, 1], policy__v=lever, costs__running=cost)
+    assert result.answer == "Use v at first for old, and later for 1 more, as the schedule shows."

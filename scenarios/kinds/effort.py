@@ -183,6 +183,11 @@ class Effort(DensityStudy):
             least, most, float(costs.infection), float(costs.care), edges, fear, confidence, campaign,
         )  # fmt: skip
 
+    @property
+    def head_count(self) -> int:
+        """Every meeting is simulated, so fewer people are taken unless more are asked for."""
+        return self.spec.simulation.population or min(super().head_count, 10_000)
+
     def crowd(self, policy: ChosenPolicy, times: Floats) -> EffortCrowd:
         check_population(self.head_count, BYTES_PER_PERSON)
         return EffortCrowd(self._rules(policy), self.head_count, times)
