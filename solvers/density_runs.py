@@ -60,7 +60,7 @@ def evolve(model: DensityModel, times: Floats, jumps: Floats, longest: float, ti
     for time, stop in zip(stops[:-1].tolist(), stops[1:].tolist(), strict=True):
         tick()
         during = (time + stop) / 2  # levers are steady between stops
-        before = model.observe(state, during)
+        before, observed = model.observe(state, during), time
         while time < stop:
             fastest = model.change(state, during, change)
             count = math.ceil((stop - time) * max(1.25 * fastest, 1 / longest))
@@ -68,8 +68,11 @@ def evolve(model: DensityModel, times: Floats, jumps: Floats, longest: float, ti
             _blend(trial, state, 0.0, state, step, change)
             model.change(trial, during, change)
             _blend(state, state, 0.5, trial, step, change)
-            time, after = stop if count == 1 else time + step, model.observe(state, during)
-            peak, cost, before = max(peak, after[0]), cost + step * (before[-1] + after[-1]) / 2, after
+            time = stop if count == 1 else time + step
+            if count == 1 or time + step > observed + longest:  # drift needs far shorter steps than the cost does
+                after = model.observe(state, during)
+                peak, cost = max(peak, after[0]), cost + (time - observed) * (before[-1] + after[-1]) / 2
+                before, observed = after, time
         least = min(least, model.masses(state).min())
         if stop == times[len(seen)]:
             seen.append(model.observe(state, stop))
