@@ -4,14 +4,15 @@ import math
 from typing import Literal, Self, cast
 
 import numpy as np
-from pydantic import field_validator, model_validator
+from pydantic import model_validator
 
 from .arrays import Floats
 from .contacts import Contacts
-from .declarations import Declaration, Lever, Section, declare
+from .declarations import Lever, Section, declare
 from .equations import Equations
-from .errors import InputError, quote
+from .errors import InputError
 from .expressions import evaluate, parse
+from .first_cases import FirstCases, positions
 from .networks import Degrees, Network
 
 MAX_STOP_TIMES = 150
@@ -34,7 +35,7 @@ class Model(Section):
         "Recovery rate", "One over the infectious period.", symbol="γ", unit="per {time}", default=None, above=0,
         usual=(0.02, 1),
     )  # fmt: skip
-    initial_infected: float | list[str | int] = declare(
+    initial_infected: FirstCases = declare(
         "Infectious at the start", "The share of people who are infectious at time 0. With a contact file, it may "
         "be a list of their names.", symbol="ε", unit="share", usual=(0.0001, 0.05), editor="first_cases",
     )  # fmt: skip
@@ -48,26 +49,11 @@ class Model(Section):
         least=0.001, most=1, advanced=True,
     )  # fmt: skip
 
-    @field_validator("initial_infected")
-    @classmethod
-    def _share_or_names(cls, given: float | list[str | int]) -> float | list[str | int]:
-        if not isinstance(given, list):
-            Declaration("", "", unit="share", above=0, most=1).check(given)
-        elif not given:
-            raise InputError("", "the list names nobody.")
-        return given
-
     def first_cases(self, contacts: Contacts | None) -> list[int] | None:
         """Their positions in the contact file, if they are named."""
         if not isinstance(self.initial_infected, list):
             return None
-        if contacts is None:
-            raise InputError("model.initial_infected", "first cases can be named only with a contact file.")
-        positions = {name: i for i, name in enumerate(contacts.names)}
-        for name in map(str, self.initial_infected):
-            if name not in positions:
-                raise InputError("model.initial_infected", f"{quote(name)} is not in the contact file.")
-        return sorted({positions[str(name)] for name in self.initial_infected})
+        return positions(self.initial_infected, contacts.names if contacts else None)
 
     def seed_share(self, contacts: Contacts | None) -> float:
         named = self.first_cases(contacts)

@@ -5,8 +5,9 @@ from typing import Literal
 from pydantic import field_validator
 
 from . import common
-from .declarations import Declaration, Lever, Section, Spread, declare, ends
+from .declarations import Lever, Section, Spread, declare, ends
 from .errors import InputError
+from .first_cases import FirstCases
 from .networks import Network
 
 MAX_STEPS = 10_000
@@ -25,7 +26,7 @@ class Model(Section):
     latent_steps: int = _stay("Latent period", "Whole steps from being infected to being infectious.", 14)
     infectious_steps: int = _stay("Infectious period", "Whole steps for which a case is infectious.", 21)
     immune_steps: int = _stay("Immune period", "Whole steps from recovery to being susceptible again.", 365)
-    initial_infected: float | list[str | int] = declare(
+    initial_infected: FirstCases = declare(
         "Infectious at the start", "A share, rounded to whole people. With a contact file, it may be a list of names.",
         unit="share", usual=(0.001, 0.1), editor="first_cases",
     )  # fmt: skip
@@ -61,15 +62,6 @@ class Model(Section):
         "Media", "Enters Bagnoli's perceived risk only, which is shown for comparison and moves nobody.", symbol="H",
         default=0, least=0, usual=(0, 3), advanced=True,
     )  # fmt: skip
-
-    @field_validator("initial_infected")
-    @classmethod
-    def _share_or_names(cls, given: float | list[str | int]) -> float | list[str | int]:
-        if not isinstance(given, list):
-            Declaration("", "", unit="share", above=0, most=1).check(given)
-        elif not given:
-            raise InputError("", "the list names nobody.")
-        return given
 
     @field_validator("contact_weights")
     @classmethod

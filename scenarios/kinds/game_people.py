@@ -7,6 +7,7 @@ import numpy as np
 
 from ...models.declarations import ends
 from ...models.errors import InputError, quote
+from ...models.first_cases import positions
 from ...models.networks import NetworkFile
 from ...models.vaccination_game import MAX_STEPS
 from ...solvers.ensemble import check_population
@@ -53,12 +54,7 @@ def under(crowd: GameCrowd, levers: Levers, spec: Spec) -> GameCrowd:
 def _first_cases(given: float | list[str | int], contact: GraphSource) -> int | list[int]:
     if not isinstance(given, list):
         return max(round(given * contact.people), 1)
-    if contact.names is None:
-        raise InputError("model.initial_infected", "first cases can be named only with a contact file.")
-    places = {name: i for i, name in enumerate(contact.names)}
-    if unknown := [str(name) for name in given if str(name) not in places]:
-        raise InputError("model.initial_infected", f"{quote(unknown[0])} is not in the contact file.")
-    return sorted({places[str(name)] for name in given})
+    return positions(given, contact.names)
 
 
 def _social(spec: Spec, contact: GraphSource) -> GraphSource | None:
