@@ -33,6 +33,7 @@ class Declaration:
     help: str
     symbol: str = ""
     unit: str = ""  # may hold {time}, {times} and {money}; "share" is a fraction of 1
+    moment: bool = False  # a point in time, which may be given as a date
     least: float | None = None
     above: float | None = None  # an open lower bound
     most: float | None = None

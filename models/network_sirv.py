@@ -93,11 +93,11 @@ class Policy(Section):
         'well connected, "k >= 10" takes hubs only.', symbol="ξ(k)", default="1", editor="expression",
     )  # fmt: skip
     start_time: Lever = declare(
-        "Start time", "When vaccination begins.", symbol="t₀", unit="{times}", default=0, least=0
+        "Start time", "When vaccination begins.", symbol="t₀", unit="{times}", moment=True, default=0, least=0
     )
     stop_time: Lever | None = declare(
         "Stop time", "When vaccination ends; the horizon if left out.", symbol="t₁", unit="{times}", default=None,
-        least=0, modes=("per_degree",),
+        moment=True, least=0, modes=("per_degree",),
     )  # fmt: skip
     quarantine_threshold: Lever | None = declare(
         "Quarantine threshold", "Quarantine is in force while more than this share is infectious.", symbol="I_q",

@@ -48,6 +48,16 @@ class Band:
 
 
 @dataclass(frozen=True)
+class Bars:
+    """Horizontal bars: one for each of the plot's categories, from starts[row] to stops[row]. NaN leaves a row out."""
+
+    label: str  # empty: no entry in the legend
+    starts: Floats
+    stops: Floats
+    colour: str = "blue"
+
+
+@dataclass(frozen=True)
 class Span:
     """A shaded stretch of the x axis, such as the time that a policy is in force. One legend entry per label."""
 
@@ -100,3 +110,6 @@ class Plot:
     marker: Marker | None = None
     heat: Heat | None = None
     bands: list[Band] = field(default_factory=list)
+    bars: list[Bars] = field(default_factory=list)
+    categories: list[str] = field(default_factory=list)  # the labels of the bars' rows, top first
+    grouped: bool = False  # the bars of a row lie side by side; else they share it
