@@ -10,6 +10,8 @@ from typing import Any, TypeGuard
 
 from PySide6.QtCore import QLocale
 
+from .typed_tables import form_of, read_table, table_text
+
 
 def is_number(value: Any) -> TypeGuard[float]:
     """Whether a slider could show it."""
@@ -19,8 +21,8 @@ def is_number(value: Any) -> TypeGuard[float]:
 def as_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
-    if isinstance(value, dict) and value.get("fit") is True:
-        return f"fit {as_text(value.get('min'))} to {as_text(value.get('max'))}"
+    if form_of(value):
+        return table_text(value, as_text)
     if isinstance(value, list):
         return ", ".join(as_text(item) for item in value)
     return "" if value is None else str(value)
@@ -33,8 +35,8 @@ def tidy(value: float, digits: int = 15) -> float:
 
 
 def read_number(text: str, share: bool = False) -> Any:
-    if unknown := re.fullmatch(r"\s*fit\s+(\S+)\s+to\s+(\S+)\s*", text):
-        return {"min": read_number(unknown[1], share), "max": read_number(unknown[2], share), "fit": True}
+    if table := read_table(text, lambda figure: read_number(figure, share)):
+        return table
     digits = "".join(text.split()).replace("−", "-")
     if not digits:
         return None
