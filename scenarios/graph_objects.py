@@ -1,16 +1,13 @@
 """A networkx graph as a contact file, so that a scenario stays plain text wherever it is run or saved."""
 
 import gzip
-import hashlib
 from collections import Counter
 from pathlib import Path
 from typing import Any, Protocol
 from xml.sax.saxutils import quoteattr
 
-import platformdirs
-
 from ..models.errors import InputError, quote
-from .files import write_atomically
+from .stored_files import store
 
 
 class GraphLike(Protocol):
@@ -19,14 +16,6 @@ class GraphLike(Protocol):
 
     @property
     def edges(self) -> Any: ...
-
-
-def _store() -> Path:
-    return platformdirs.user_cache_path("epilever", appauthor=False) / "networks"
-
-
-def is_stored(path: Path) -> bool:
-    return path.parent == _store()
 
 
 def store_graph(graph: GraphLike) -> Path:
@@ -42,7 +31,4 @@ def store_graph(graph: GraphLike) -> Path:
         for one, other, weight in graph.edges(data="weight", default=1)
     )
     content = f"<gexf><graph>\n<nodes>\n{nodes}</nodes>\n<edges>\n{edges}</edges>\n</graph></gexf>\n".encode()
-    path = _store() / f"network-{hashlib.sha256(content).hexdigest()[:16]}.gexf.gz"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(path, gzip.compress(content, compresslevel=1, mtime=0))
-    return path
+    return store(gzip.compress(content, compresslevel=1, mtime=0), "network", ".gexf.gz")

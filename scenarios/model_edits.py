@@ -122,7 +122,7 @@ def remove(scenario: Scenario, key: str, name: str) -> Scenario:
 
 
 def rename(scenario: Scenario, old: str, new: str) -> Scenario:
-    """Wherever the name is given or used: flows, definitions, costs and limits."""
+    """Wherever the name is given or used: flows, definitions, costs, limits and observed series."""
     if new == old:
         return scenario
     _check_new(scenario, new)
@@ -150,6 +150,8 @@ def _expressions(document: Any) -> Iterator[tuple[Any, Any]]:
     for holder in holders:
         if isinstance(holder, dict | list):
             yield from ((holder, key) for key in list(holder if isinstance(holder, dict) else range(len(holder))))
+    series = document["data"] if isinstance(document.get("data"), list) else ()
+    yield from ((one, "observes") for one in series if isinstance(one, dict) and "observes" in one)
 
 
 def _renamed(text: str, old: str, new: str) -> str:

@@ -18,8 +18,9 @@ from tomlkit.items import InlineTable
 from ..models.errors import InputError
 from .examples import find_example
 from .files import decode, read_bytes, write_atomically
-from .graph_objects import GraphLike, is_stored, store_graph
+from .graph_objects import GraphLike, store_graph
 from .spec import Spec, file_keys, read_spec
+from .stored_files import is_stored
 
 MAX_BYTES = 1_000_000
 

@@ -98,7 +98,7 @@ def test_the_durations_of_repeated_records_add_up(tmp_path):
 
 
 def test_a_networkx_graph_runs_and_survives_saving(tmp_path, monkeypatch):
-    monkeypatch.setattr("epilever.scenarios.graph_objects._store", lambda: tmp_path / "cache")
+    monkeypatch.setattr("epilever.scenarios.stored_files._store", lambda: tmp_path / "cache")
     values = {"model.initial_infected": [str((0, 0))], "simulation": {"method": "agents", "runs": 20}}
     scenario = epilever.load("vaccination").with_network(nx.grid_2d_graph(6, 6)).with_values(values)
     before = epilever.run(scenario).summary
