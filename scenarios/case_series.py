@@ -1,19 +1,19 @@
-"""An observed series from a table. Whatever could be read in two ways is refused."""
+"""An observed series from a table, on the scenario's clock."""
 
-import datetime
-import math
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from ..models.arrays import Floats
 from ..models.common import Setting
-from ..models.errors import InputError, quote, suggest
+from ..models.errors import InputError, quote
+from ..models.language import tr
 from ..models.observations import Observation
-from .files import decode, read_bytes
-from .tables import Row, read_rows
+from .series_cells import TIME, VALUE
+from .series_points import Points, chosen_cells, read_points
+from .series_table import SeriesTable
+from .table_files import naming, read_table
 from .wording import DAYS
 
 MAX_BYTES = 100_000_000
@@ -22,67 +22,71 @@ MAX_POINTS = 20_000
 
 @dataclass(frozen=True)
 class Series:
-    since: Floats  # the time of the row before each
+    since: Floats  # the start of the period that each value covers
     times: Floats
-    values: Floats
+    values: Floats  # of a running total, its rises
     outside: int  # rows with a value that lie before time 0 or past the horizon
+    notes: list[str] = field(default_factory=list)  # what is odd in the rows between
 
 
 def read_series(observation: Observation, setting: Setting, folder: Path, place: str) -> Series:
     path = folder / observation.path
-    text = decode(read_bytes(path, MAX_BYTES, f"{place}.path"), path, f"{place}.path")
     try:
-        rows = read_rows(text)
-        headings = next(rows, Row(1, []))
-        when, what = (_column(headings, observation, key) for key in ("time", "column"))
-        points: dict[float, float] = {}
-        for row in rows:
-            if len(row.cells) > len(headings.cells) and any(row.cells[len(headings.cells) :]):
-                raise row.error(f"it has {len(row.cells)} cells, but there are {len(headings.cells)} headings.")
-            cells = row.cells + [""] * len(headings.cells)
-            if (time := _time(row, cells[when], setting)) in points:
-                raise row.error(f"the time {quote(cells[when])} is repeated.", "time")
-            points[time] = _value(row, cells[what], observation)
+        source = read_table(path, MAX_BYTES, observation.sheet)
+        with naming(path):
+            series = _series(_points(source.text, observation, setting), observation, setting)
     except InputError as error:
-        raise InputError(f"{place}.{error.place or 'path'}", f'"{path.name}", {error.source}: {error.cause}') from None
-    times = np.array(sorted(points))
-    values = np.array([points[time] for time in times])
+        raise InputError(f"{place}.{error.place or 'path'}", error.cause) from None
+    if len(source.sheets) > 1 and not observation.sheet:
+        series.notes.append(tr("The workbook has several sheets, and {sheet} was read.", sheet=quote(source.sheet)))
+    return series
+
+
+def _points(text: str, observation: Observation, setting: Setting) -> Points:
+    table = SeriesTable(text, (observation.time, observation.column), observation.dates_as_columns)
+    columns = [table.column(observation.time, "time"), table.column(observation.column, "column")]
+    columns += [table.column(name, "where") for name in observation.where]
+    grid = table.grid(columns)
+    cells = chosen_cells(table, grid, columns, observation.where, observation.date_order, observation.decimal)
+    return read_points(cells, hourly=setting.time_unit == "hour")
+
+
+def _series(points: Points, observation: Observation, setting: Setting) -> Series:
+    times, spans, values = points.times, points.spans, points.values
+    if points.dated:
+        if setting.start_date is None:
+            raise points.cells.error(0, TIME, tr("it holds dates, so the scenario needs a start_date."))
+        times, spans = (days / DAYS[setting.time_unit] for days in (times - setting.start_date.toordinal(), spans))
     # The first row's period is taken to be as long as the second's.
     since = np.append(2 * times[:1] - times[1:2] if len(times) > 1 else np.zeros(len(times)), times[:-1])
-    inside = ((since if observation.counts == "new" else times) >= 0) & (times <= setting.horizon)
+    since = np.where(spans > 0, times - spans, since)
+    if observation.counts == "total":  # the rise after a blank covers the blank's period too
+        known, values = np.flatnonzero(~np.isnan(values)), np.full(len(values), np.nan)
+        values[known[1:]], since[known[1:]] = np.diff(points.values[known]), times[known[:-1]]
+    inside = ((times if observation.counts == "stock" else since) >= 0) & (times <= setting.horizon)
     used = inside & ~np.isnan(values)
     if not 0 < used.sum() <= MAX_POINTS:
-        cause = f'"{path.name}" has {used.sum():,} values between time 0 and the horizon: give 1 to {MAX_POINTS:,}.'
-        raise InputError(f"{place}.column", cause)
-    return Series(since[used], times[used], values[used], int((~inside & ~np.isnan(values)).sum()))
+        cause = tr(
+            "it has {count:,} values between time 0 and the horizon: give 1 to {limit:,}. Its times run from {first} "
+            "to {last}.",
+            count=used.sum(), limit=MAX_POINTS, first=points.cells.rows.cell(0, TIME),
+            last=points.cells.rows.cell(-1, TIME),
+        )  # fmt: skip
+        raise InputError("column", cause)
+    if observation.noise != "normal" and len(negative := np.flatnonzero(used & (values < 0))):
+        raise _negative(points, int(negative[0]), observation)
+    notes = list(points.notes(observation.counts, inside))
+    return Series(since[used], times[used], values[used], int((~inside & ~np.isnan(values)).sum()), notes)
 
 
-def _column(headings: Row, observation: Observation, key: str) -> int:
-    name = getattr(observation, key)
-    found = [i for i, heading in enumerate(headings.cells) if heading.casefold() == name.strip().casefold()]
-    if len(found) != 1:
-        cause = "two columns are called" if found else "there is no column"
-        raise headings.error(f"{cause} {quote(name)}. {'' if found else suggest(name, headings.cells)}".strip(), key)
-    return found[0]
-
-
-def _time(row: Row, cell: str, setting: Setting) -> float:
-    if re.fullmatch(r"-?\d{1,6}(\.\d+)?", cell):
-        return float(cell)
-    try:
-        date = datetime.datetime.fromisoformat(cell).date()
-    except ValueError:
-        raise row.error(f"{quote(cell)} is neither a time nor a date such as 2027-01-31.", "time") from None
-    if setting.start_date is None:
-        raise row.error("it holds dates, so the scenario needs a start_date.", "time")
-    return (date - setting.start_date).days / DAYS[setting.time_unit]
-
-
-def _value(row: Row, cell: str, observation: Observation) -> float:
-    if cell.casefold() in ("", "na", "n/a", "#n/a", "nan"):
-        return math.nan
-    if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", cell):
-        raise row.error(f"{quote(cell)} is not a number. Use a decimal point, and no thousands marks.", "column")
-    if float(cell) < 0 and observation.noise != "normal":
-        raise row.error(f"{cell} is negative, and {observation.noise} noise is for counts.", "column")
-    return float(cell)
+def _negative(points: Points, at: int, observation: Observation) -> InputError:
+    words = {"cell": points.cells.rows.cell(at, VALUE), "noise": observation.noise}
+    if observation.counts == "total":
+        cause = tr(
+            "the running total falls to {cell}, and {noise} noise is for counts. Correct the table, or use normal "
+            "noise.",
+            **words,
+        )
+    else:
+        cause = tr("{cell} is negative, and {noise} noise is for counts.", **words)
+    return points.cells.error(at, VALUE, cause)

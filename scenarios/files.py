@@ -34,16 +34,34 @@ def read_bytes(path: Path, limit: int, place: str = "") -> bytes:
 
 
 def decode(content: bytes, path: Path, place: str = "") -> str:
-    """Text in UTF-8, in UTF-16 with its mark, or else in the Western Windows code page."""
-    marked = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if marked else ("utf-8-sig", "cp1252"):
+    return text_and_encoding(content, path, place)[0]
+
+
+def text_and_encoding(content: bytes, path: Path, place: str = "") -> tuple[str, str]:
+    """Text in UTF-8, UTF-16 or UTF-32, or else in the Western Windows code page."""
+    for encoding in _likely_encodings(content):
         try:
             text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
+            # Joined files have a byte-order mark in the middle, and DOS programs end with Ctrl-Z.
+            text = text.replace("\ufeff", "").rstrip("\x1a")
+            return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
     raise InputError(place, f'"{path}" is not a text file. Save it as UTF-8 text.')
+
+
+def _likely_encodings(content: bytes) -> tuple[str, ...]:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return ("UTF-32",)
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ("UTF-16",)
+    # Without its mark, UTF-16 shows in the zero beside each Latin letter.
+    even, odd = content[:1000:2], content[1:1000:2]
+    for encoding, high, low in (("UTF-16LE", odd, even), ("UTF-16BE", even, odd)):
+        if len(high) > 1 and 2 * high.count(0) > len(high) and 0 not in low:
+            return (encoding,)
+    return ("UTF-8", "Windows-1252")
 
 
 def check_writable(path: Path) -> None:
