@@ -8,9 +8,12 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QPlainTextEdit
 
 from ..models.declarations import Declaration
+from ..models.errors import InputError
+from ..models.units import converted, dimension, may_have_units
 from ..scenarios.scenario import relative_path
-from ..scenarios.wording import percent
+from ..scenarios.wording import date_text, percent
 from . import dialogs, typed
+from .date_picker import DatePicker
 from .document import Document
 from .expression_input import ExpressionInput
 from .inputs import Entry, Menu, NumberInput
@@ -43,14 +46,18 @@ class Field(QFrame):
         self.unit = label(role="small", wrap=False)
         self.help = label(declaration.help, "small")
         self.error = label(role="error")
+        self.meaning = label(role="small")  # what typed units and dates became
+        self.meaning.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.pickers: dict[str, DatePicker] = {}  # by the part of the value that each sets
         self.body = column(gap=5)
         base, _, index = declaration.symbol.partition("_")
         symbol = label(f"<i>{base}</i><sub>{index}</sub>" if base else "", "muted", wrap=False)
         symbol.setTextFormat(Qt.TextFormat.RichText)  # ours, not the user's
         self.title = label(declaration.label, wrap=False)
         self.heading = row(self.title, symbol, None, self.unit)
-        column(self.heading, self.body, self.error, self.help, on=self, gap=3)
+        column(self.heading, self.body, self.meaning, self.error, self.help, on=self, gap=3)
         self.error.hide()
+        self.meaning.hide()
         self.help.setVisible(self.explained)
         self.setToolTip(tooltip(declaration.help))
         self.setAccessibleDescription(declaration.help)
@@ -66,6 +73,35 @@ class Field(QFrame):
         value, unit = self.document.get(self.key), self.document.units.unit(self.declaration.unit)
         self.unit.setText(f"share, {percent(value)}" if self.is_share and typed.is_number(value) else unit)
         self.display(value, known)
+        say(self.meaning, " · ".join(self.conversions(value)))
+        clock, plain = self.document.units.clock, self.plain(value)
+        for part, picker in self.pickers.items():
+            time = plain.get(part) if isinstance(plain, dict) else plain
+            picker.earliest, picker.current = clock.start, clock.date(time) if typed.is_number(time) else None
+            picker.setVisible(clock.start is not None)
+
+    def plain(self, value: Any) -> Any:
+        """In the scenario's unit of time; None if it cannot be read."""
+        try:
+            return converted(value, dimension(self.declaration), self.key, self.document.units.clock)
+        except InputError:
+            return None
+
+    def conversions(self, value: Any) -> list[str]:
+        units = self.document.units
+        if dimension(self.declaration) == "moment" and typed.is_number(value) and (date := units.clock.date(value)):
+            return [date_text(date)]
+        return units.conversions(value) if may_have_units(self.declaration) else []
+
+    def implied(self, value: Any, otherwise: Any) -> Any:
+        """The number that a slider shows when `value` is none."""
+        return otherwise if value is None else self.plain(value)
+
+    def fit_for_time(self, entry: Entry, part: str = "value") -> int:
+        """Give a moment's entry its calendar. Returns the width that the entry needs."""
+        if dimension(self.declaration) == "moment":
+            self.pickers[part] = DatePicker(entry)
+        return 96 if dimension(self.declaration) is None else 124
 
     def owns(self, place: str) -> bool:
         """Whether an error at this dotted key can be mended here."""
@@ -103,11 +139,13 @@ class Field(QFrame):
 class NumberField(Field):
     def build(self) -> None:
         self.input = NumberInput(self.declaration.label, self.is_share, whole=self.declaration.editor == "integer")
+        self.input.entry_width = self.fit_for_time(self.input.entry)
         self.input.edited.connect(self.set)
         self.body.addWidget(self.input)
 
     def display(self, value: Any, known: Known) -> None:
-        self.input.display(value, known.derived.get(self.key, self.declaration.default), self.span)
+        implied = self.implied(value, known.derived.get(self.key, self.declaration.default))
+        self.input.display(value, implied, self.span)
         if value is None and any(self.document.get(key) is not None for key in self.rivals):
             self.unit.setText(" · ".join(filter(None, ("calculated", self.unit.text()))))
 
@@ -164,6 +202,14 @@ class ExpressionField(Field):
 
 class DateField(TextField):
     hint = "year-month-day, such as 2027-01-31"
+
+    def build(self) -> None:
+        super().build()
+        self.picker = DatePicker(self.entry)
+
+    def display(self, value: Any, known: Known) -> None:
+        super().display(value, known)
+        self.picker.current = self.document.units.clock.start
 
     def read(self, text: str) -> Any:
         return typed.read_date(text)

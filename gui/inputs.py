@@ -90,6 +90,7 @@ class NumberInput(QWidget):
         super().__init__()
         self._whole, self._span = whole, (0.0, 1.0)
         self._drag: object = None
+        self.entry_width = 96
         self.entry = Entry(name)
         self.entry.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.entry.entered.connect(lambda text: self.edited.emit(read_number(text, share), None))
@@ -101,13 +102,13 @@ class NumberInput(QWidget):
         row(self.slider, self.entry, on=self, gap=12)
 
     def display(self, value: Any, implied: Any, span: tuple[float, float] | None) -> None:
-        """`implied` is shown greyed while there is no value."""
+        """`implied` is shown greyed while there is no value. It also places the slider for a value with a unit."""
         self.entry.display(as_text(value))
         self.entry.setPlaceholderText(as_text(tidy(implied, 4)) if is_number(implied) else "–")
         self.slider.setVisible(span is not None)
-        self.entry.setMaximumWidth(96 if span else 9999)
+        self.entry.setMaximumWidth(self.entry_width if span else 9999)
         set_role(self.slider, "derived" if value is None else "")
-        number = implied if value is None else value
+        number = value if is_number(value) else implied
         if span is not None and not self.slider.isSliderDown():
             self._span = span
             self.slider.blockSignals(True)

@@ -18,6 +18,7 @@ _RESTRICTIONS = {
     "levels": ("Levels", "any, or 0; 0.5"),
     "every": ("Changes every", "any time"),
 }
+_BETWEEN_LEVELS = re.compile(r";|,\s|(?<=[\d%])\s+(?=[-−.\d])")  # not the space before a unit
 
 
 class LeverField(Field):
@@ -39,10 +40,11 @@ class LeverField(Field):
             group.addButton(self.modes[mode])
 
         self.fixed = NumberInput(declaration.label, self.is_share)
+        self.fixed.entry_width = self.fit_for_time(self.fixed.entry)
         self.fixed.edited.connect(self.set)
         self.ends = {"min": Entry(f"{declaration.label}, lowest"), "max": Entry(f"{declaration.label}, highest")}
         for end, entry in self.ends.items():
-            entry.setFixedWidth(96)
+            entry.setFixedWidth(self.fit_for_time(entry, end))
             entry.setAlignment(Qt.AlignmentFlag.AlignRight)
             entry.entered.connect(partial(self._set_end, end))
         self.range = QWidget()
@@ -81,8 +83,8 @@ class LeverField(Field):
                 entry.display(as_text(value.get(end)))
         else:
             mode = "unset" if value is None and "unset" in self.modes else "fixed"
-            self._last_value = value if is_number(value) else self._last_value
-            self.fixed.display(value, self.declaration.default, self.span)
+            self._last_value = value if is_number(self.plain(value)) else self._last_value
+            self.fixed.display(value, self.implied(value, self.declaration.default), self.span)
         self.modes[mode].setChecked(True)
         self.fixed.setVisible(mode == "fixed")
         self.schedule.setVisible(mode == "over_time")
@@ -100,12 +102,12 @@ class LeverField(Field):
             self.set(next(one for one in candidates if one is not None))
         else:
             # A fixed value is usually what can be afforded, so it must lie within the first range.
-            high = max(high, self._last_value or high)
+            high = max(high, self.plain(self._last_value) or high)
             ends = {"min": tidy(low), "max": tidy(high)} | self._last_range
             self.set(ends | ({} if mode == "best" else {mode: True}))
 
     def _restrict(self, key: str, text: str) -> None:
-        levels = [read_number(part, self.is_share) for part in re.split(r",?\s+|;", text) if part.strip()]
+        levels = [read_number(part, self.is_share) for part in _BETWEEN_LEVELS.split(text) if part.strip()]
         value = (levels or None) if key == "levels" else read_number(text)
         self.document.edit({f"{self.key}.over_time": True, f"{self.key}.{key}": value}, self.declaration.label)
 

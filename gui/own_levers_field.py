@@ -82,6 +82,9 @@ class OwnLeversField(Field):
     def owns(self, place: str) -> bool:
         return place == self.key
 
+    def conversions(self, value: Any) -> list[str]:
+        return []  # each lever shows its own
+
     def display(self, value: Any, known: Known) -> None:
         names = list(edits.table(self.document.scenario, self.key))
         while len(self.levers) > len(names):

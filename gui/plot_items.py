@@ -10,8 +10,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGraphicsPathItem
 
+from ..models.language import tr
 from ..scenarios.plots import PALETTE, Axis, Heat, Line, Plot
-from ..scenarios.wording import number
+from ..scenarios.wording import moment, number
 from . import theme
 
 _SIGNS = {"solid": "━", "dashed": "╍", "points": "●", "bars": "▮"}
@@ -45,13 +46,22 @@ class Items:
             region.setBrush(colour(span.colour, 38))
         for index, band in enumerate(plot.bands):
             shape = self._item("band", index, -8, QGraphicsPathItem)
-            shape.setPath(pg.arrayToQPath(np.append(band.x, band.x[::-1]), np.append(band.low, band.high[::-1])))
+            x, low, high = np.array([band.x, band.low, band.high])[:, np.isfinite(band.low) & np.isfinite(band.high)]
+            shape.setPath(pg.arrayToQPath(np.append(x, x[::-1]), np.append(low, high[::-1])))
             shape.setPen(pg.mkPen(None))
             shape.setBrush(colour(band.colour, round(255 * band.opacity)))
         for index, level in enumerate(plot.levels):
             rule = self._item("level", index, -5, lambda: pg.InfiniteLine(angle=0))
             rule.setPen(colour(level.colour), width=1.5 * self._pixel, style=Qt.PenStyle.DotLine)
             rule.setPos(level.value)
+        for index, (bars, middles, thickness) in enumerate(plot.placed_bars()):
+            left, right = np.sort([bars.starts, bars.stops], axis=0)
+            rows = self._item("rows", index, index, lambda: pg.BarGraphItem(x0=[0], x1=[0], y=[0], height=1))
+            rows.setOpts(x0=left, x1=right, y=middles, height=thickness, brush=colour(bars.colour), pen=pg.mkPen(None))
+        if plot.baseline is not None:
+            rule = self._item("baseline", 0, 50, pg.InfiniteLine)
+            rule.setPen(theme.current().text, width=self._pixel)
+            rule.setPos(plot.baseline)
         for index, line in enumerate(plot.lines):
             self._draw_line(index, line)
         for key in self._items.keys() - self._used:
@@ -119,7 +129,9 @@ def extents(plot: Plot) -> tuple[tuple[float, float], tuple[float, float]]:
         )
     xs: list[Any] = [_edges(line.x) if line.style == "bars" and len(line.x) else line.x for line in plot.lines]
     ys: list[Any] = [line.y for line in plot.lines] + [level.value for level in plot.levels]
-    ys += [band.high for band in plot.bands]
+    xs += [band.x for band in plot.bands] + [end for bars in plot.bars for end in (bars.starts, bars.stops)]
+    ys += [edge for band in plot.bands for edge in (band.low, band.high)]
+    ys += [-0.5, len(plot.categories) - 0.5] if plot.categories else []
     ys += [0] * any(line.style == "bars" for line in plot.lines) + ([plot.marker.y] if plot.marker else [])
     return _extent(xs), _extent(ys)
 
@@ -128,6 +140,7 @@ def legend(plot: Plot) -> str:
     """As rich text, with the labels escaped."""
     entries = {line.label: (_SIGNS[line.style], colour(line.colour)) for line in plot.lines}
     entries |= {band.label: ("█", colour(band.colour, round(330 * band.opacity))) for band in plot.bands}
+    entries |= {bars.label: ("█", colour(bars.colour)) for bars in plot.bars}
     entries |= {span.label: ("█", colour(span.colour, 70)) for span in plot.spans}
     entries |= {level.label: ("┅", colour(level.colour)) for level in plot.levels}
     if plot.marker is not None:
@@ -151,6 +164,8 @@ def _colour_bar(heat: Heat | None) -> str:
 
 def readout(plot: Plot, x: float, y: float) -> str:
     """The values under the pointer, as plain text."""
+    if plot.categories:
+        return _row_readout(plot, y)
     rows: list[tuple[str, float]] = []
     if (heat := plot.heat) is not None:
         across, down = np.abs(heat.x - x).argmin(), np.abs(heat.y - y).argmin()
@@ -166,8 +181,21 @@ def readout(plot: Plot, x: float, y: float) -> str:
             else:
                 rows.append((line.label or plot.y.label, np.interp(x, line.x, line.y, left=np.nan, right=np.nan)))
     values = [f"{name}: {number(value)}" for name, value in rows if np.isfinite(value)]
+    for band in (band for band in plot.bands if band.label and len(band.x)):
+        low, high = (np.interp(x, band.x, edge, left=np.nan, right=np.nan) for edge in (band.low, band.high))
+        if np.isfinite([low, high]).all():
+            values.append(tr("{name}: {low} to {high}", name=band.label, low=number(low), high=number(high)))
     return "\n".join([_place(plot.x, x), *places, *values])
 
 
+def _row_readout(plot: Plot, y: float) -> str:
+    last = len(plot.categories) - 1
+    row = min(max(last - round(y), 0), last)
+    ends = [(bars.label or plot.x.label, bars.stops[row]) for bars in plot.bars]
+    return "\n".join([plot.categories[row], *(f"{name}: {number(end, 4)}" for name, end in ends if np.isfinite(end))])
+
+
 def _place(axis: Axis, value: float) -> str:
+    if axis.clock is not None:
+        return moment(axis.clock, value)
     return f"{axis.label}: {axis.names[round(value)] if 0 <= round(value) < len(axis.names) else number(value)}"

@@ -10,6 +10,8 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QFont, QPaintEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
+from ..models.units import Clock
+from ..scenarios.date_ticks import date_ticks
 from ..scenarios.plots import Plot
 from ..scenarios.wording import number
 from . import plot_items, theme
@@ -21,13 +23,18 @@ _UPRIGHT = 22  # characters that fit along the side of the lowest plot
 
 class Ruler(pg.AxisItem):
     names: tuple[str, ...] = ()  # shown in place of 0, 1, 2, …
+    clock: Clock | None = None  # dates are shown in place of times
 
-    def show_names(self, names: tuple[str, ...]) -> None:
-        self.names = tuple(name if len(name) <= 16 else name[:15] + "…" for name in names)
+    def mark(self, names: tuple[str, ...], clock: Clock | None = None, longest: int = 16) -> None:
+        self.names = tuple(name if len(name) <= longest else name[: longest - 1] + "…" for name in names)
+        self.clock = clock
         self.picture = None
         self.update()
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        if self.clock is not None:
+            self._dates = date_ticks(self.clock, low, high, most=max(2, round(size / 70)))
+            return [(high - low, list(self._dates))]
         if not self.names:
             return super().tickValues(low, high, size)
         room = 14 if self.orientation == "left" else 8 + 7 * max(map(len, self.names))  # pixels for one name
@@ -38,6 +45,8 @@ class Ruler(pg.AxisItem):
         return super().boundingRect().adjusted(0, 0, 0, 8)  # else the label of a tick at the very bottom is dropped
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.clock is not None:
+            return [self._dates[value] for value in values]
         if self.names:
             return [self.names[round(value)] for value in values]
         return [number(value if abs(value) > 1e-6 * spacing else 0, 6) for value in values]
@@ -63,7 +72,7 @@ class PlotView(QWidget):
         self.plot: Plot | None = None
         self._trial: tuple[float, float] | None = None
         self._zoom: tuple[float, float] | None = None
-        self._due = False
+        self._due, self._height = False, height
         self._styled: tuple[str, str, theme.Theme] | None = None
 
         self.title, self.legend, self.caption = label(role="heading"), label(role="small"), label(role="small")
@@ -107,6 +116,7 @@ class PlotView(QWidget):
             self.plot, self._due = plot, True
             self.title.setText(plot.title)
             self.setAccessibleName(plot.title)
+            self.canvas.setMinimumHeight(max(self._height, 50 + 22 * len(plot.categories)))  # no row loses its name
             self._write_legend(plot)
             hint = "Drag the marker, or click, to try another policy." if plot.marker else ""
             say(self.caption, plot.caption if "drag" in plot.caption.lower() else f"{plot.caption} {hint}".strip())
@@ -161,8 +171,9 @@ class PlotView(QWidget):
 
     def _style(self, plot: Plot) -> None:
         look = theme.current()
-        self.canvas.getAxis("bottom").show_names(plot.x.names)
-        self.canvas.getAxis("left").show_names(plot.y.names)
+        self.canvas.getAxis("bottom").mark(plot.x.names, plot.x.clock)
+        self.canvas.getAxis("left").mark(plot.row_names, longest=32 if plot.categories else 16)
+        self.canvas.getAxis("left").setGrid(False if plot.categories else 130)
         if self._styled == (plot.x.label, plot.y.label, look):
             return
         self._styled = (plot.x.label, plot.y.label, look)
@@ -184,7 +195,6 @@ class PlotView(QWidget):
             text = "<center>" + "<br>".join(map(html.escape, lines)) + "</center>"
             ruler.setLabel(text, **{"color": look.muted, "font-size": "11px"})
         self.canvas.getAxis("bottom").setStyle(tickLength=3, tickTextOffset=1)
-        self.canvas.getAxis("left").setGrid(130)
         self.canvas.getAxis("left").setTickDensity(1.4)
         self.canvas.getAxis("left").setZValue(-1000)
 
@@ -194,7 +204,7 @@ class PlotView(QWidget):
         # An axis that starts at nothing gets hardly any room below it.
         y = (-room / 5 if -room / 5 < low < room else low - room, high + room)
         self.view.setXRange(*(self._zoom or plot.x.span or x), padding=0 if self._zoom else 0.012)
-        self.view.setYRange(*(plot.y.span or ((low, high) if plot.heat else y)), padding=0)
+        self.view.setYRange(*(plot.y.span or ((low, high) if plot.heat or plot.categories else y)), padding=0)
 
     def _zoomed(self, stretch: Any) -> None:
         if self.plot is not None:

@@ -143,6 +143,11 @@ def dimension(declared: Declaration) -> Dimension | None:
     return "rate" if declared.unit.endswith(("per {time}", "per person-{time}")) else None
 
 
+def may_have_units(declared: Declaration) -> bool:
+    """Any lever may, for the interval between its changes."""
+    return dimension(declared) is not None or declared.editor == "lever"
+
+
 def clock_of(data: dict[str, Any]) -> Clock:
     """The clock of a parsed scenario file."""
     given = {key: data[key] for key in ("time_unit", "start_date") if key in data}

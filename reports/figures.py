@@ -15,6 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from ..scenarios.date_ticks import date_ticks
 from ..scenarios.plots import PALETTE, Heat, Line, Plot
 from ..scenarios.wording import number
 
@@ -58,6 +59,8 @@ def svg_of(figure: Figure, dpi: int = 200) -> bytes:
 
 def plot_svg(plot: Plot, height: float = 2.7) -> bytes:
     """The plot without its title and caption, which the document sets as text."""
+    if plot.categories:
+        height = min(8.0, 0.9 + len(plot.categories) * max(0.28, 0.15 * len(plot.bars) * plot.grouped))
     with styled():
         figure = Figure(figsize=(WIDTH, height), layout="constrained")
         axes = figure.add_subplot()
@@ -84,6 +87,11 @@ def _draw(axes: Axes, plot: Plot) -> dict[str, Artist]:
     for band in plot.bands:
         shade = axes.fill_between(band.x, band.low, band.high, color=PALETTE[band.colour], alpha=band.opacity, lw=0)
         drawn.append((band.label, shade))
+    for bars, middles, thickness in plot.placed_bars():
+        lengths, colour = bars.stops - bars.starts, PALETTE[bars.colour]
+        drawn.append((bars.label, axes.barh(middles, lengths, thickness, bars.starts, color=colour)))
+    if plot.baseline is not None:
+        axes.axvline(plot.baseline, color=_INK, lw=0.8)
     for span in plot.spans:
         drawn.append((span.label, axes.axvspan(span.start, span.stop, color=PALETTE[span.colour], alpha=0.13, lw=0)))
     for level in plot.levels:
@@ -127,7 +135,9 @@ def _label(axes: Axes, plot: Plot) -> None:
             fit = 18 if upright else 90 // (max(map(len, short)) + 1)
             every = -(-len(names) // fit)
             axis.set_ticks(range(0, len(names), every), short[::every])
-    if plot.heat is None:
+    if plot.categories:
+        _label_rows(axes, plot)
+    elif plot.heat is None:
         axes.grid(axis="y", color="#E8EAEE", lw=0.7)
         axes.margins(x=0.02 if bars else 0)
         low, high = axes.dataLim.intervaly
@@ -136,6 +146,19 @@ def _label(axes: Axes, plot: Plot) -> None:
     for span, show in ((plot.x.span, axes.set_xlim), (plot.y.span, axes.set_ylim)):
         if span is not None and np.isfinite(span).all() and span[0] < span[1]:
             show(*span)
+    if plot.x.clock is not None:
+        ticks = date_ticks(plot.x.clock, *axes.get_xlim(), most=10)
+        axes.set_xticks(list(ticks), list(ticks.values()))
+
+
+def _label_rows(axes: Axes, plot: Plot) -> None:
+    names = [textwrap.fill(name, 36, max_lines=2, placeholder="…") for name in plot.row_names]
+    axes.set_yticks(range(len(names)), names)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="x", color="#E8EAEE", lw=0.7)
+    axes.use_sticky_edges = False  # else the longest bar may touch the frame
+    axes.margins(x=0.03)
+    axes.set_ylim(-0.6, len(names) - 0.4)
 
 
 def _ticks() -> FuncFormatter:

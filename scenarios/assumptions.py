@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
-from ..models.declarations import Lever, Section, declarations
+from ..models.declarations import Declaration, Lever, Section, declarations
+from ..models.language import tr
+from ..models.units import dimension, may_have_units
 from .result import Table
 from .spec import Spec
-from .wording import Units, number
+from .wording import Units, date_text, number
 
 _TITLES = {"setting": "Setting", "model": "Model", "policy": "Policy", "costs": "Costs", "limits": "Limits"}
 _MODES = {"over_time": ", over time", "per_degree": ", for each number of contacts", "per_group": ", by group"}
@@ -17,29 +19,55 @@ _DRAWN = ("compartments", "flows", "infected", "parameters", "definitions", "pos
 
 def assumptions(spec: Spec, units: Units) -> list[Table]:
     tables = [
-        Table(title, ["Quantity", "Symbol", "Value", "Unit"], list(_rows(getattr(spec, key), units)))
+        Table(title, ["Quantity", "Symbol", "Value", "Unit"], list(_rows(getattr(spec, key), key, spec, units)))
         for key, title in _TITLES.items()
     ]
-    tables[1:1] = _drawn(spec.model, units)
+    tables[1:1] = _drawn(spec, units)
     return [table for table in tables if table.rows]
 
 
-def _drawn(model: Section, units: Units) -> Iterator[Table]:
+def _entry(value: Any, place: str, spec: Spec, units: Units, timed: bool = True) -> str:
+    """The value at a dotted key, or its distribution, with any units and dates that were typed for it."""
+    distribution = spec.distributions.get(place)
+    words = distribution.words if distribution else shown(value)
+    typed = getattr(spec, "typed", {})
+    for key in place.removeprefix("setting.").split("."):
+        typed = typed.get(key) if isinstance(typed, dict) else None
+    conversions = units.conversions(typed) if timed else []
+    if not conversions:
+        return words
+    if isinstance(typed, dict | list):
+        return tr("{value} (typed as {conversions})", value=words, conversions=shown(conversions))
+    return conversions[0]
+
+
+def _dated(value: Any, declared: Declaration, units: Units) -> Any:
+    """A fixed moment with its date."""
+    time = value.value if isinstance(value, Lever) else value
+    if time is None or dimension(declared) != "moment" or (date := units.clock.date(time)) is None:
+        return value
+    return f"{shown(value)} ({date_text(date)})"
+
+
+def _drawn(spec: Spec, units: Units) -> Iterator[Table]:
     """A model whose names are the user's own has a table for each sort of name."""
+    model = spec.model
     for key, declared in declarations(type(model)).items():
-        value = getattr(model, key)
+        value, timed = getattr(model, key), dimension(declared) is not None
+        if declared.editor in ("compartments", "parameters", "definitions"):
+            value = {name: _entry(one, f"model.{key}.{name}", spec, units, timed) for name, one in value.items()}
         if declared.editor == "compartments":
             infected = getattr(model, "infected", [])
-            rows = [[name, shown(start), shown(name in infected)] for name, start in value.items()]
+            rows = [[name, start, shown(name in infected)] for name, start in value.items()]
             yield Table(declared.label, ["Name", "Initial value", "Infected"], rows)
         elif declared.editor == "flows":
             rows = [[flow.label, flow.rate] for flow in value]
             yield Table(declared.label, ["Flow", units.unit("Rate, in total per {time}")], rows)
         elif declared.editor in ("parameters", "definitions"):
-            yield Table(declared.label, ["Name", "Value"], [[name, shown(one)] for name, one in value.items()])
+            yield Table(declared.label, ["Name", "Value"], [[name, one] for name, one in value.items()])
 
 
-def _rows(section: Section, units: Units) -> Iterator[list[str]]:
+def _rows(section: Section, place: str, spec: Spec, units: Units) -> Iterator[list[str]]:
     for key, declared in declarations(type(section)).items():
         value = getattr(section, key)
         unset = (declared.advanced and key not in section.model_fields_set) or key in section.replaced
@@ -48,18 +76,19 @@ def _rows(section: Section, units: Units) -> Iterator[list[str]]:
         if declared.editor in _DRAWN:
             continue
         if declared.whole_table:
-            yield from ([name, "", shown(one), ""] for name, one in value.items())
+            yield from ([name, "", _entry(one, f"{place}.{name}", spec, units), ""] for name, one in value.items())
         elif isinstance(value, Section):
             if value.heading:
                 yield [declared.label, "", value.heading, ""]
-            yield from _rows(value, units)
+            yield from _rows(value, f"{place}.{key}", spec, units)
         else:
             value = PurePath(value).name if declared.editor == "file" and isinstance(value, str) else value
             if declared.editor == "spread" and isinstance(value, list):
                 value = f"spread evenly from {shown(value[0])} to {shown(value[1])}"
             if declared.editor == "age_steps":
                 value = [f"{shown(rate)} from age {shown(age)}" for age, rate in value]
-            yield [declared.label, declared.symbol, shown(value), units.unit(declared.unit)]
+            entry = _entry(_dated(value, declared, units), f"{place}.{key}", spec, units, may_have_units(declared))
+            yield [declared.label, declared.symbol, entry, units.unit(declared.unit)]
 
 
 def _terms(lever: Lever) -> str:
@@ -86,7 +115,7 @@ def shown(value: Any) -> str:
         case int() | float():
             return f"{value:.8g}" if 0 < abs(value) < 1e-5 else number(value, 8)
         case datetime.date():
-            return f"{value.day} {value:%B %Y}"
+            return date_text(value)
         case dict():
             return shown([f"{key}: {shown(item)}" for key, item in value.items()])
         case list():

@@ -1,9 +1,13 @@
 """Plots as plain data, already in the units that a reader sees. The window and the reports each draw them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+import numpy as np
+
 from ..models.arrays import Floats
+from ..models.units import Clock
 
 # Okabe and Ito's colour-blind-safe colours, with a grey for baselines. A `colour` below is a key of this.
 PALETTE = {
@@ -24,6 +28,7 @@ class Axis:
     is_time: bool = False  # time axes are linked to each other
     span: tuple[float, float] | None = None  # the part to show first; else all of the data
     names: tuple[str, ...] = ()  # shown in place of the values 0, 1, 2, …
+    clock: Clock | None = None  # its values are times, shown as dates
 
 
 @dataclass(frozen=True)
@@ -113,3 +118,25 @@ class Plot:
     bars: list[Bars] = field(default_factory=list)
     categories: list[str] = field(default_factory=list)  # the labels of the bars' rows, top first
     grouped: bool = False  # the bars of a row lie side by side; else they share it
+
+    @property
+    def row_names(self) -> tuple[str, ...]:
+        """What is shown in place of y = 0, 1, 2, …"""
+        return tuple(reversed(self.categories)) or self.y.names
+
+    def placed_bars(self) -> Iterator[tuple[Bars, Floats, float]]:
+        """Each set of bars without its gaps, with the y of each bar's middle and their thickness."""
+        thickness = 0.7 / (len(self.bars) if self.grouped and self.bars else 1)
+        for index, bars in enumerate(self.bars):
+            starts, stops = np.asarray(bars.starts, float), np.asarray(bars.stops, float)
+            rows = np.flatnonzero(np.isfinite(starts) & np.isfinite(stops))
+            shift = thickness * ((len(self.bars) - 1) / 2 - index) if self.grouped else 0.0
+            if len(rows):
+                middles = len(self.categories) - 1.0 - rows + shift
+                yield replace(bars, starts=starts[rows], stops=stops[rows]), middles, thickness
+
+    @property
+    def baseline(self) -> float | None:
+        """The x that all bars start from, if there is one."""
+        starts = {float(start) for bars, _, _ in self.placed_bars() for start in bars.starts}
+        return starts.pop() if len(starts) == 1 else None

@@ -4,10 +4,15 @@ import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ..models.common import Setting
+from ..models.errors import InputError
+from ..models.language import tr
+from ..models.units import HOURS, Clock, as_date, dimension_of
+from .plots import Axis
 
-DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365.25 / 12, "year": 365.25}
+DAYS = {unit: hours / 24 for unit, hours in HOURS.items()}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -53,6 +58,23 @@ def listed(items: Sequence[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
 
 
+def date_text(date: datetime.date) -> str:
+    """With the time of day, if it has one."""
+    timed = isinstance(date, datetime.datetime) and date.time() != datetime.time.min
+    return f"{date.day} {date:%B} {date.year}" + (f", {date:%H:%M}" if timed else "")
+
+
+def moment(clock: Clock, time: float) -> str:
+    """Such as "day 26", or with a start date "27 January 2027 (day 26)"."""
+    shown = round(time) if 10 <= time < math.inf else float(number(time).replace("undefined", "0"))
+    text = f"{clock.unit} {number(shown, 7)}"
+    # Rounding to a whole week or year would move the date.
+    date = clock.date(shown if clock.unit in ("hour", "day") else time)
+    if date is None:
+        return text
+    return f"{date_text(date if clock.unit == 'hour' else date.date())} ({text})"
+
+
 @dataclass(frozen=True)
 class Units:
     """Words a scenario's quantities in its own units."""
@@ -61,23 +83,40 @@ class Units:
     shares: bool = True  # else the model counts people itself
     per_head: bool = True  # else its costs are totals
 
+    @property
+    def clock(self) -> Clock:
+        return Clock(self.setting.time_unit, self.setting.start_date)
+
     def unit(self, template: str) -> str:
         """A declaration's unit, filled in."""
         time = self.setting.time_unit
         return template.format(time=time, times=f"{time}s", money=self.setting.currency or "cost")
 
     def moment(self, time: float) -> str:
-        """Such as "day 26", or "day 26 (27 January 2027)"."""
-        unit, start = self.setting.time_unit, self.setting.start_date
-        shown = round(time) if time >= 10 else float(number(time).replace("undefined", "0"))
-        text = f"{unit} {number(shown, 7)}"
-        if start is None or shown * DAYS[unit] > (datetime.date.max - start).days:
-            return text
-        date = start + datetime.timedelta(days=shown * DAYS[unit])
-        return f"{text} ({date.day} {date:%B %Y})"
+        return moment(self.clock, time)
 
-    def duration(self, time: float) -> str:
-        text = number(time)
+    def conversions(self, typed: Any) -> list[str]:
+        """Such as "2 weeks = 14 days", for each part of a written value that has a unit or is a date."""
+        if isinstance(typed, dict | list):
+            parts = typed.values() if isinstance(typed, dict) else typed
+            return list(dict.fromkeys(text for part in parts for text in self.conversions(part)))
+        try:
+            found, value = dimension_of(typed), self.clock.read(typed, "any")
+        except InputError:  # validation explains it
+            return []
+        if found is None:
+            return []
+        amount, unit = number(value, 5), self.setting.time_unit
+        became = {
+            "moment": f"{unit} {amount}",
+            "duration": self.duration(value, 5),
+            "rate": tr("{amount} per {unit}", amount=amount, unit=unit),
+        }[found]
+        written = date_text(date) if (date := as_date(typed)) else typed.strip()
+        return [became if written == became else f"{written} = {became}"]
+
+    def duration(self, time: float, digits: int = 3) -> str:
+        text = number(time, digits)
         return f"{text} {self.setting.time_unit}{'s' * (text != '1')}"
 
     def people(self, share: float) -> str:
@@ -106,8 +145,16 @@ class Units:
     @property
     def time_label(self) -> str:
         start = self.setting.start_date
-        since = f" from {start.day} {start:%B %Y}" if start else ""
+        since = f" from {date_text(start)}" if start else ""
         return f"Time ({self.setting.time_unit}s{since})"
+
+    def time_axis(self, span: tuple[float, float] | None = None) -> Axis:
+        """Marked with dates, if there is a start date and the calendar reaches the horizon."""
+        clock = self.clock
+        if clock.start is None or clock.date(self.setting.horizon) is None:
+            return Axis(self.time_label, is_time=True, span=span)
+        label = tr("Date ({unit} 0 is {date})", unit=clock.unit, date=date_text(clock.start))
+        return Axis(label, is_time=True, span=span, clock=clock)
 
     @property
     def people_scale(self) -> tuple[float, str]:

@@ -1,12 +1,16 @@
 """The plot widget, on plots made by hand."""
 
+import datetime
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QTextDocumentFragment
 
+from epilever.gui.plot_items import readout
 from epilever.gui.plot_view import PlotView
-from epilever.scenarios.plots import Axis, Heat, Level, Line, Marker, Plot, Span
+from epilever.models.units import Clock
+from epilever.scenarios.plots import Axis, Band, Bars, Heat, Level, Line, Marker, Plot, Span
 
 X = np.linspace(0, 10, 11)
 
@@ -64,3 +68,22 @@ def test_a_time_axis_keeps_its_zoom_through_a_new_result(view):
 def test_a_long_upright_label_takes_two_lines(view):
     view.display(Plot("Schedule", Axis("Time"), Axis("Vaccination rate (per day)"), [Line("a", X, X)]))
     assert view.canvas.getAxis("left").label.toPlainText().splitlines() == ["Vaccination rate", "(per day)"]
+
+
+def test_bars_keep_their_rows_top_first(view):
+    bars = [Bars("low", np.full(2, 5.0), np.array([1, np.nan])), Bars("high", np.full(2, 5.0), np.array([9.0, 6]))]
+    plot = Plot("t", Axis("cost"), Axis(""), bars=bars, categories=["top", "bottom"])
+    view.display(plot)
+    assert view.view.viewRange() == [pytest.approx([1, 9], abs=0.2), [-0.5, 1.5]]
+    assert readout(plot, 3, 1.2) == "top\nlow: 1\nhigh: 9" and readout(plot, 3, 0) == "bottom\nhigh: 6"
+    assert view.canvas.getAxis("left").tickStrings([1, 0], 1, 1) == ["top", "bottom"]
+
+
+def test_a_dated_axis_reads_out_dates_and_bands(view):
+    time = Axis("Date", is_time=True, clock=Clock("week", datetime.date(2027, 1, 4)))
+    plot = Plot("t", time, Axis("y"), bands=[Band("90%", X, -X, X)])
+    view.display(plot)
+    assert view.view.viewRange()[1][0] < -10
+    assert readout(plot, 4, 0) == "1 February 2027 (week 4)\n90%: -4 to 4"
+    ruler = view.canvas.getAxis("bottom")
+    assert ruler.tickStrings(ruler.tickValues(0, 10, 210)[0][1], 1, 1) == ["1 Feb 2027", "1 Mar"]
