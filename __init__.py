@@ -13,16 +13,20 @@ if TYPE_CHECKING:
     from epilever.reports import write_report
     from epilever.scenarios.result import Result
     from epilever.scenarios.running import run
+    from epilever.scenarios.sbml_export import export_sbml
+    from epilever.scenarios.sbml_import import import_sbml
     from epilever.scenarios.scenario import Scenario, load
     from epilever.scenarios.sweeping import sweep
 
-__all__ = ["InputError", "Result", "Scenario", "load", "run", "sweep", "write_report"]
+__all__ = ["InputError", "Result", "Scenario", "export_sbml", "import_sbml", "load", "run", "sweep", "write_report"]
 
 # Imported on first use, so that the window and --help do not wait for CasADi and numba.
 _HOMES = {
     "InputError": "models.errors",
     "Result": "scenarios.result",
     "Scenario": "scenarios.scenario",
+    "export_sbml": "scenarios.sbml_export",
+    "import_sbml": "scenarios.sbml_import",
     "load": "scenarios.scenario",
     "run": "scenarios.running",
     "sweep": "scenarios.sweeping",

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .models.errors import InputError, quote, suggest
+from .models.language import tr
 
-COMMANDS = ("run", "examples")
+COMMANDS = ("run", "examples", "import", "export")
 
 _ABOUT = """\
 Find the best epidemic policy, check it, and write it up.
@@ -65,6 +66,15 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         help="change a value for this run, written as in the file; repeatable. KEY= removes the key",
     )  # fmt: skip
     commands.add_parser("examples", help="list the bundled scenarios", description="List the bundled scenarios.")
+
+    about = tr("turn an SBML model into a scenario")
+    reading = commands.add_parser("import", help=about, description=about, **style)
+    reading.add_argument("model", type=Path, metavar="MODEL.xml", help=tr("an SBML file"))
+    reading.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help=tr("the scenario to write"))
+    about = tr("write a scenario's model as SBML")
+    writing = commands.add_parser("export", help=about, description=about, **style)
+    writing.add_argument("scenario", metavar="SCENARIO", help=tr("a scenario file, or the name of a bundled example"))
+    writing.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL.xml", help=tr("the file to write"))
 
     options = parser.parse_args(arguments)
     if options.command is None:

@@ -4,10 +4,12 @@ import argparse
 import json
 import os
 import sys
+from pathlib import Path
 
 from . import console
 from .arguments import COMMANDS, parse, setting
 from .models.errors import InputError, suggest
+from .models.language import tr
 
 CANNOT_START, BAD_INPUT, UNSURE = 1, 2, 3
 INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports these signals
@@ -18,7 +20,8 @@ def execute(arguments: list[str]) -> int:
     try:
         try:
             options = parse(arguments)
-            return {"window": _window, "run": _run, "examples": _examples}[options.command](options)
+            commands = {"window": _window, "run": _run, "examples": _examples, "import": _import, "export": _export}
+            return commands[options.command](options)
         finally:
             sys.stdout.flush()  # here, where a closed pipe can still be caught
     except InputError as error:
@@ -86,6 +89,31 @@ def _run(options: argparse.Namespace) -> int:
         for path in options.report:
             print(f"Report written to {path}")
     return 0 if result.status == "ok" else UNSURE
+
+
+def _import(options: argparse.Namespace) -> int:
+    from .scenarios.sbml_import import import_notes, import_sbml
+
+    scenario = import_sbml(options.model)
+    _keep_source(options.model, options.output)
+    scenario.save(options.output)
+    print(*import_notes(scenario), tr("Scenario written to {path}", path=options.output), sep="\n")
+    return 0
+
+
+def _export(options: argparse.Namespace) -> int:
+    from .scenarios.sbml_export import export_sbml
+    from .scenarios.scenario import read
+
+    scenario = read(options.scenario)
+    _keep_source(scenario.path, options.output)
+    print(*export_sbml(scenario, options.output), tr("SBML written to {path}", path=options.output), sep="\n")
+    return 0
+
+
+def _keep_source(source: Path | None, output: Path) -> None:
+    if source and os.path.exists(output) and source.samefile(output):  # noqa: PTH110 - never raises
+        raise InputError("--output", tr('"{path}" is the file that is being read: choose another name.', path=output))
 
 
 def _examples(options: argparse.Namespace) -> int:

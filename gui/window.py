@@ -13,6 +13,7 @@ from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDesktopServices, 
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QStackedWidget, QWidget
 
 from ..models.errors import InputError
+from ..models.language import tr
 from . import dialogs, theme
 from .export import Export
 from .preferences import Preferences
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from .scenario_page import ScenarioPage
 
 Keys = QKeySequence.StandardKey
+SBML_SUFFIXES = (".xml", ".sbml")
 
 
 class MainWindow(QMainWindow):
@@ -73,15 +75,17 @@ class MainWindow(QMainWindow):
         add(file, "&New…", self.new, Keys.New)
         add(file, "&Open…", self.browse, Keys.Open)
         self.recent_menu = file.addMenu("Open &recent")
+        add(file, tr("&Import SBML…"), self.browse_sbml)
         file.addSeparator()
         save = add(file, "&Save", self.save, Keys.Save)
         save_as = add(file, "Save &as…", partial(self.save, ask=True), "Ctrl+Shift+S")
         duplicate = add(file, "&Duplicate", self.duplicate, "Ctrl+D")
         export = add(file, "&Export report…", self.export, "Ctrl+E")
+        export_sbml = add(file, tr("Export the &model as SBML…"), self.export_sbml)
         file.addSeparator()
         close = add(file, "&Close scenario", self.close_page, "Ctrl+W")
         add(file, "&Quit", self.close, "Ctrl+Q")
-        self._need_a_page = [save, save_as, duplicate, export, close]
+        self._need_a_page = [save, save_as, duplicate, export, export_sbml, close]
         self.sidebar.list.addActions([save, duplicate, close])
 
         undo, redo = self._histories.createUndoAction(self, "&Undo"), self._histories.createRedoAction(self, "&Redo")
@@ -106,14 +110,55 @@ class MainWindow(QMainWindow):
         self.switch_to(None)
 
     def browse(self) -> None:
-        filters = "Scenarios (*.toml);;All files (*)"
+        filters = tr("Scenarios and SBML models (*.toml *.xml *.sbml);;All files (*)")
         if path := dialogs.ask_open(self, "Open a scenario", self.preferences.folder, filters):
             self.open(path)
 
-    def open(self, source: str | Path) -> None:
-        """Open a scenario file, or a copy of a bundled example."""
+    def browse_sbml(self) -> None:
+        filters = tr("SBML models (*.xml *.sbml);;All files (*)")
+        if path := dialogs.ask_open(self, tr("Import an SBML model"), self.preferences.folder, filters):
+            self.import_sbml(path)
+
+    def import_sbml(self, path: Path) -> None:
+        """As an untitled scenario, so that saving never replaces the SBML file."""
+        from ..scenarios.sbml_import import import_notes, import_sbml
         from .document import Document
 
+        try:
+            scenario = import_sbml(path)
+        except InputError as error:
+            dialogs.tell(self, tr("This model cannot be imported.\n\n{error}", error=error))
+            return
+        self._add(Document(scenario))
+        self._tell_notes(import_notes(scenario))
+
+    def export_sbml(self) -> None:
+        from ..scenarios.sbml_export import export_sbml
+
+        if self.page is None:
+            return
+        self._finish_typing()
+        document = self.page.document
+        if path := dialogs.ask_save(self, tr("Export the model"), self._suggest(document, ".xml"), {".xml": "SBML"}):
+            try:
+                notes = export_sbml(document.scenario, path)
+            except InputError as error:
+                dialogs.tell(self, tr("The model was not exported.\n\n{error}", error=error))
+                return
+            self._announce(tr("Wrote {path}", path=path))
+            self._tell_notes(notes)
+
+    def _tell_notes(self, notes: list[str]) -> None:
+        if notes:  # a box has no scroll bar, except for its details
+            dialogs.tell(self, "\n\n".join(notes[:6]), "\n".join(notes[6:]), trouble=False)
+
+    def open(self, source: str | Path) -> None:
+        """Open a scenario file, an SBML model, or a copy of a bundled example."""
+        from .document import Document
+
+        if Path(source).suffix.lower() in SBML_SUFFIXES:
+            self.import_sbml(Path(source))
+            return
         try:
             document = Document.open(source)
         except InputError as error:

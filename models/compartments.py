@@ -16,6 +16,7 @@ MAX_STATES = 1000  # compartments × groups
 MAX_FLOWS = 500
 MAX_NAMES = 500  # of parameters, and of definitions
 MAX_LEVERS = 20
+MAX_NAME_LENGTH = 40
 RESERVED = ("t", "time")
 
 
@@ -137,7 +138,7 @@ def names_in(model: Model, policy: Policy) -> dict[str, str]:
 
 
 def check_name(name: str, place: str) -> None:
-    if not re.fullmatch(NAME, name) or len(name) > 40:
+    if not re.fullmatch(NAME, name) or len(name) > MAX_NAME_LENGTH:
         raise InputError(
             place, f"{quote(name)} is not a name: use up to 40 letters, digits and _, starting with a letter."
         )

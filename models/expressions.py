@@ -19,6 +19,7 @@ MAX_DEPTH = 120
 
 # Each function's least and most arguments.
 ARITHMETIC = dict.fromkeys(("exp", "log", "sqrt", "sin", "cos", "abs"), (1, 1)) | {"min": (2, 20), "max": (2, 20)}
+ARITHMETIC |= {"if": (3, 3)}
 DYNAMIC = {"during": (2, 2), "delay": (2, 3), "switch": (2, 2), "sum": (1, 1), "mean": (1, 1), "contacts": (1, 1)}
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 BINDING = dict.fromkeys(COMPARISONS, 1) | {"+": 2, "-": 2, "*": 3, "/": 3, "neg": 4, "^": 5}
@@ -160,6 +161,21 @@ def _join(form: str, *args: Node) -> Node:
     return Node(form, args, depth=depth)
 
 
+def spell(node: Node, weakest: int = 0) -> str:
+    """The text that parses to this tree."""
+    if node.form in ("number", "name"):
+        return node.text
+    if node.form not in BINDING:
+        return f"{node.form}({', '.join(map(spell, node.args))})"
+    binding = BINDING[node.form]
+    if node.form == "neg":
+        text = f"-{spell(node.args[0], binding + 1)}"
+    else:
+        left = spell(node.args[0], binding + (node.form in ("^", *COMPARISONS)))
+        text = f"{left} {node.form} {spell(node.args[1], binding + 1)}"
+    return f"({text})" if binding < weakest else text
+
+
 def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
     """Plain arithmetic on numbers or arrays. A fault, such as a division by zero, gives inf or NaN."""
     if node.form == "number":
@@ -168,6 +184,8 @@ def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
         return np.asarray({"pi": math.pi, **values}[node.text], dtype=float)
     args = [evaluate(arg, values) for arg in node.args]
     with np.errstate(all="ignore"):
+        if node.form == "if":
+            return np.where(args[0] != 0, args[1], args[2])
         if node.form in ("min", "max"):
             return reduce(np.minimum if node.form == "min" else np.maximum, args)
         return 1.0 * (OPERATORS.get(node.form) or getattr(np, node.form))(*args)

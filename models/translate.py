@@ -120,6 +120,8 @@ class Translator:
                     raise formula.refusal("contacts() needs groups with a contact matrix.")
                 count = math.isqrt(self.known[Equations.CONTACTS].numel())
                 return ca.reshape(self.known[Equations.CONTACTS], count, count).T @ (args[0] * ca.SX.ones(count))
+            case "if":  # unlike a product, it hides a NaN on the side that is not taken
+                return _each(ca.if_else, *args)
             case "min" | "max":
                 return reduce(ca.fmin if node.form == "min" else ca.fmax, args)
         return (OPERATORS.get(node.form) or _FUNCTIONS[node.form])(*args)

@@ -79,6 +79,8 @@ def typeset(node: Node, symbols: Mapping[str, str], index: str) -> str:
                 return f"{show(inner, 9)}(t - {show(lag, 3)})"
             case "switch", (on, off):
                 return f'bold(1)["from" {condition(on)} "until" {condition(off)}]'
+            case "if", (test, then, otherwise):
+                return f'lr(\\{{ {show(then)} "if" {condition(test)} "else" {show(otherwise)} \\}})'
             case form, _ if form in COMPARISONS:
                 return f"bold(1)[{condition(node)}]"
         return f"{node.form}({', '.join(show(arg) for arg in node.args)})"
