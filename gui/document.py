@@ -54,6 +54,13 @@ class Document(QObject):
         return any(one.editor == "compartments" for one in declarations(self.kind.Model).values())
 
     @property
+    def has_equations(self) -> bool:
+        """Whether its model can be fitted to data."""
+        from ..scenarios.equation_study import EquationStudy  # late, as it loads the solvers
+
+        return issubclass(self.kind, EquationStudy)
+
+    @property
     def modified(self) -> bool:
         return not self.history.isClean()
 

@@ -6,10 +6,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget, QWidget
 
 from ..models.common import Setting
+from ..models.declarations import declarations
+from ..models.errors import InputError
+from ..models.language import tr
+from ..scenarios.data_edits import PLAN_FROM_TODAY, series, unknowns
 from .analysis import Analysis
+from .data_field import SeriesField, TickField
 from .equations_view import EquationsView
 from .fields import Field, Known
 from .form import Form
+from .number_tables import DistributionsField, EstimatesField
 from .plot_view import PlotView
 from .text_views import Grid
 from .widgets import Banner, Veil, button, column, discard, frame, label, scrolling
@@ -21,11 +27,11 @@ class Editor(QFrame):
         super().__init__()
         self.analysis, self.document = analysis, analysis.document
         self.setProperty("role", "panel")
-        self.setMinimumWidth(520 if self.document.drawn else 380)
         sections = {"": Setting} | self.document.kind.sections()
         self.forms = {
             place: Form(self.document, one, place, explain=place != "model") for place, one in sections.items()
         }
+        discard(self.forms[""].fields.pop(PLAN_FROM_TODAY))  # it belongs with the data
         self.remove = button("Remove it", self._remove_stray)
         self.banner = Banner("bad", self.remove)
 
@@ -49,8 +55,11 @@ class Editor(QFrame):
             "Costs and limits", label("Costs", "heading"), forms["costs"], label("Limits", "heading"), forms["limits"]
         )
         self._add_tab("Simulation", forms[""], forms["simulation"])
+        self._add_data_tabs(writer)
         for tab, places in ((1, ["policy"]), (2, ["costs", "limits"])):
             self.tabs.setTabVisible(tab, any(forms[place].fields for place in places))
+        self.tabs.setStyleSheet("QTabBar::tab { padding: 8px 7px; }")  # six must fit beside the answer
+        self.setMinimumWidth(max(520 if self.document.drawn else 380, self.tabs.tabBar().sizeHint().width()))
         column(self.banner, self.tabs, on=self, gap=0)
 
         analysis.changed.connect(self.refresh)
@@ -61,6 +70,7 @@ class Editor(QFrame):
     def all_fields(self) -> Iterator[Field]:
         for form in self.forms.values():
             yield from form.all_fields()
+        yield from (self.series, self.today)
 
     @property
     def faulty_field(self) -> Field | None:
@@ -81,6 +91,7 @@ class Editor(QFrame):
         chosen = {f"policy.{key}": value for key, value in analysis.result.policy.items()} if analysis.result else {}
         for form in self.forms.values():
             form.refresh(Known(derived, chosen))
+        self._refresh_data(error)
         faulty = self.faulty_field if error else None
         for field in self.all_fields():
             field.complain(error.cause if error and field is faulty else "")
@@ -88,6 +99,39 @@ class Editor(QFrame):
         self.banner.say(f"{error.place}: {error.cause}" if error and stray else "")
         for veil in self._veils:
             veil.cover(error is not None)
+
+    def _add_data_tabs(self, reader: Worker) -> None:
+        document = self.document
+        self.series = SeriesField(document, reader, self._fit)
+        self.estimates = EstimatesField(document)
+        self.today = TickField(document, PLAN_FROM_TODAY, declarations(Setting)[PLAN_FROM_TODAY])
+        self.distributions = [
+            DistributionsField(document, table, title)
+            for table, title in (("model", tr("Model")), ("costs", tr("Costs")))
+        ]
+        self._add_tab(tr("Data"), self.series, self.today, self.estimates)
+        lead = label(
+            tr("Give a number that you are unsure of a distribution, to see how far the answer holds."), "small"
+        )
+        deciding = label(tr("Deciding under uncertainty"), "heading")
+        self._add_tab(tr("Uncertainty"), lead, *self.distributions, deciding, self.forms["uncertainty"])
+        for page in self._pages[-2:]:
+            self.tabs.setTabVisible(self.tabs.indexOf(page), document.has_equations)
+
+    def _fit(self) -> dict[str, float]:
+        """The estimates, unless they belong to an earlier scenario."""
+        analysis = self.analysis
+        return analysis.result.fit if analysis.result and (analysis.complete or not analysis.stale) else {}
+
+    def _refresh_data(self, error: InputError | None) -> None:
+        scenario, tables = self.document.scenario, (self.estimates, *self.distributions)
+        for field in (self.series, self.today, *tables):
+            field.refresh(Known())
+        for table in tables:
+            table.point_at(error)
+        self.estimates.show_estimates(self._fit())
+        self.estimates.setVisible(bool(series(scenario) or unknowns(scenario)))
+        self.today.setVisible(bool(series(scenario) or scenario.get(PLAN_FROM_TODAY)))
 
     def _add_tab(self, name: str, *parts: QWidget) -> None:
         content = frame("panel")

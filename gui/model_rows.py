@@ -34,10 +34,20 @@ def start_typing(entry: Entry) -> None:
     entry.selectAll()
 
 
-class Row(QWidget):
+class Line(QWidget):
     def __init__(self, field: Field) -> None:
         super().__init__()
         self.field, self.document = field, field.document
+
+    def display(self, key: Any) -> None:
+        raise NotImplementedError
+
+
+class Row(Line):
+    """A line that can be removed."""
+
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
         self.remove = button("Remove", self.delete, "link")
         self.remove.setMinimumHeight(24)  # level with the entries
 
@@ -47,9 +57,6 @@ class Row(QWidget):
         for part in (*parts, self.remove):
             layout.setAlignment(part, Qt.AlignmentFlag.AlignTop)
 
-    def display(self, key: Any) -> None:
-        raise NotImplementedError
-
     def delete(self) -> None:
         raise NotImplementedError
 
@@ -57,7 +64,7 @@ class Row(QWidget):
 class Rows(QWidget):
     """Rows are reused in order, so the one being typed in outlives each edit."""
 
-    def __init__(self, make: Callable[[], Row], heading: QWidget | None = None) -> None:
+    def __init__(self, make: Callable[[], Line], heading: QWidget | None = None) -> None:
         super().__init__()
         self.rows: list[Any] = []
         self._make, self._list = make, column(*[heading] if heading else [], on=self, gap=4)
@@ -194,12 +201,14 @@ class FlowRow(Row):
         self.document.apply(edits.change_flow(self.document.scenario, self.index, key, value), "Change a flow")
 
 
-def headings(*columns: tuple[str, int]) -> QWidget:
-    """Each is a text and its column's width; 0 takes the rest."""
+def headings(*columns: tuple[str, int], numbers: bool = False) -> QWidget:
+    """Each is a text and its column's width; 0 takes the rest. Over `numbers`, they keep to the right."""
     made, texts = QWidget(), [label(text, "small", wrap=False) for text, _ in columns]
     for text, (_, width) in zip(texts, columns, strict=True):
         if width:
             text.setFixedWidth(width)
+        if width and numbers:
+            text.setAlignment(Qt.AlignmentFlag.AlignRight)
     row(*texts, on=made, gap=8)
     return made
 

@@ -1,0 +1,139 @@
+import datetime
+import math
+import tomllib
+
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QApplication
+
+from epilever.gui.typed import as_text, read_number
+
+DECAY = """format = 1
+horizon = 8
+[model]
+kind = "compartments"
+compartments = { I = 1000, R = 0 }
+parameters = { gamma = 0.1 }
+flows = [{ from = "I", to = "R", rate = "gamma * I" }]
+"""
+ILL = [1000 * math.exp(-0.2 * day) for day in range(10)]
+
+
+@pytest.fixture
+def editor(user, monkeypatch):
+    monkeypatch.setattr("epilever.scenarios.stored_files._store", lambda: user.folder / "cache")
+    (path := user.folder / "decay.toml").write_text(DECAY)
+    user.window.open(path)
+    editor = user.page.editor
+    editor.reveal(editor.series)
+    return editor
+
+
+def tick(user, box):
+    assert box.isVisible()
+    QApplication.processEvents()
+    user.qtbot.mouseClick(box, Qt.MouseButton.LeftButton, pos=QPoint(6, box.height() // 2))
+
+
+def pick(user, menu, text):
+    """`user.choose` would give the focus back to the window behind the dialog."""
+    menu.showPopup()
+    menu.view().setCurrentIndex(menu.model().index(menu.findText(text, Qt.MatchFlag.MatchStartsWith), 0))
+    user.qtbot.keyClick(menu.view(), Qt.Key.Key_Return)
+
+
+def read(user):
+    dialog = user.page.editor.series.dialog
+    user.until(lambda: not dialog.reading)
+    return dialog
+
+
+def fit_gamma(user, dialog):
+    pick(user, dialog.meaning.offered, "I")
+    user.click(dialog.go)
+    assert not dialog.go.isEnabled()  # nothing is ticked yet
+    tick(user, dialog.estimates.list.rows[0].tick)
+    user.click(dialog.go)
+    return user.wait().fit["gamma"]
+
+
+def test_a_regional_file_with_unclear_dates_becomes_a_fit_in_one_step(user, editor):
+    rows = [
+        f"{day + 1:02}/03/2027;{region};{scale * ill:.4f}".replace(".", ",")
+        for day, ill in enumerate(ILL)
+        for region, scale in (("North", 3), ("South", 1))
+    ]
+    user.picks = user.folder / "ill.csv"
+    user.picks.write_text("\n".join(["date;region;ill", *rows]))
+    user.click(editor.series.add)
+    dialog = read(user)
+    assert not dialog.go.isEnabled()
+    pick(user, dialog.choices.menus["date_order"], "Day first")
+    pick(user, read(user).choices.filters["region"], "South")
+    pick(user, read(user).choices.menus["counts"], "A stock")
+    assert fit_gamma(user, read(user)) == pytest.approx(0.2, rel=1e-4)
+    assert (user.get("start_date"), user.get("data.1.path")) == (datetime.date(2027, 3, 1), "ill.csv")
+    assert user.get("horizon") > 9 and editor.estimates.list.rows[0].estimate.text() == "0.2"
+
+    fitted = user.page.document.scenario.text
+    user.click(editor.series.list.rows[0].edit)
+    user.click(read(user).go)
+    assert user.page.document.scenario.text == fitted
+    user.click(editor.series.list.rows[0].remove)
+    assert user.get("data") is None and user.get("model.parameters.gamma") == pytest.approx(0.2, rel=1e-4)
+    user.page.document.history.undo()
+    user.page.document.history.undo()
+    assert user.page.document.scenario.text == DECAY
+
+
+def test_pasted_cells_are_cut_short_and_saved_alongside(user, editor):
+    QApplication.clipboard().setText("day\till\n" + "".join(f"{i}\t{ill:.4f}\n" for i, ill in enumerate([*ILL, 900])))
+    user.click(editor.series.paste)
+    dialog = read(user)
+    pick(user, dialog.choices.menus["counts"], "A stock")
+    user.type(read(user).until, "6")
+    assert fit_gamma(user, dialog) == pytest.approx(0.2, rel=1e-4)
+    tick(user, editor.today.tick)
+    user.page.document.save(user.folder / "decay.toml")
+    saved = tomllib.loads((user.folder / "decay.toml").read_text())
+    assert saved["plan_from_today"] is True and "/" not in saved["data"][0]["path"]
+    assert len((user.folder / saved["data"][0]["path"]).read_text().splitlines()) == 8
+
+
+def test_what_is_no_table_is_explained_and_changes_nothing(user, editor):
+    QApplication.clipboard().setText("12")
+    user.click(editor.series.paste)
+    assert "copy the cells" in user.told.pop()
+    user.picks = user.folder / "gone.csv"
+    user.click(editor.series.add)
+    dialog = read(user)
+    assert "does not exist" in dialog.status.text() and not dialog.go.isEnabled()
+    dialog.reject()
+    assert not user.page.document.modified
+
+
+def test_a_number_takes_a_distribution_and_comes_back(user, editor):
+    editor.reveal(editor.distributions[0])
+    line, key = editor.distributions[0].list.rows[0], "model.parameters.gamma"
+    user.choose(line.menu, "Triangular")
+    assert user.get(key) == {"distribution": "triangular", "min": 0.08, "mode": 0.1, "max": 0.12}
+    user.choose(line.menu, "Normal")
+    user.type(line.figures["low"], "0.5")
+    assert "reversed" in line.error.text()
+    user.type(line.figures["high"], "0.7")
+    assert user.get(key) == {"distribution": "normal", "low": 0.5, "high": 0.7} and not line.error.isVisible()
+    user.choose(line.menu, "Fixed")
+    assert user.get(key) == 0.6
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("uniform 1 to 2.5", {"distribution": "uniform", "min": 1, "max": 2.5}),
+        ("triangular -1 to 2 to 4", {"distribution": "triangular", "min": -1, "mode": 2, "max": 4}),
+        ("lognormal 1 to 2", {"distribution": "lognormal", "low": 1, "high": 2}),
+        ("triangular 1 to 2", "triangular 1 to 2"),
+    ],
+)
+def test_distributions_are_typed_as_they_are_shown(text, value):
+    assert read_number(text) == value and as_text(value) == text
