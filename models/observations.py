@@ -23,7 +23,10 @@ class Observation(Section):
         "Noise", '"normal" is plain least squares. The others are for counts.', default="normal"
     )
     where: dict[str, str] = declare(
-        "Only rows where", 'What the rows must hold in other columns, such as { region = "North" }.', default={}
+        "Only rows where",
+        'What the rows must hold in other columns, such as { region = "North" }.',
+        default={},
+        editor="text",
     )
     sheet: str | None = declare("Sheet", "Of a workbook. Left out, it is the first that holds a table.", default=None)
     date_order: Literal["day-first", "month-first"] | None = declare(

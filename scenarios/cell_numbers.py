@@ -28,6 +28,11 @@ def read_number(cell: str, decimal: str) -> float | None:
     return float(cell.translate(_TO_PYTHON[decimal])) if _FORMS[decimal].fullmatch(cell) else None
 
 
+def any_reading(cell: str) -> float:
+    """For guesses that need only a rough size."""
+    return read_number(cell, "point") or read_number(cell, "comma") or 0.0
+
+
 def is_number(cell: str) -> bool:
     return any(form.fullmatch(cell) for form in _FORMS.values())
 

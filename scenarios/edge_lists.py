@@ -1,15 +1,17 @@
 """A list of pairs as contacts. What the file leaves in doubt is asked, since a wrong guess still gives an answer."""
 
-import math
 import re
-import unicodedata
-from array import array
-from collections.abc import Container, Iterable
-from itertools import chain, combinations, islice
+from collections.abc import Callable, Container, Iterable
+from itertools import combinations, islice
+
+import numpy as np
 
 from ..models.contacts import Contacts
 from ..models.errors import InputError, quote, suggest
-from .tables import COMMENT_MARKS, SAMPLE, SPREADSHEET_ERRORS, Row, read_rows, usual_width
+from .cell_dates import is_date
+from .cell_numbers import any_reading, is_number
+from .edge_cells import MISSING, People, attribute_weights, spelling, weights_in
+from .tables import COMMENT_MARKS, SAMPLE, Row, is_note, read_grid, read_rows, separator_of, usual_width, without_notes
 
 Columns = tuple[int | str, ...]
 Pair = tuple[int, int]
@@ -21,18 +23,16 @@ _PAIRED_HEADINGS = re.compile(
     rf"|origen destino|{_WHO}[1ai](id)? {_WHO}[2bj](id)?|(person|participant|case|name|id)(id)? contact(id)?"
 )
 _OTHER_HEADINGS = re.compile("t|time|timestamp|date|datetime|day|week|hour|fecha|weight|duration|count")
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-_MOMENT = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ T].*)?|\d\d?:\d\d(:\d\d)?")
-_MISSING = {"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "-", "?", *SPREADSHEET_ERRORS}
-_ROUNDED = re.compile(r"\d[.,]\d+[eE]\+?\d+")  # what a spreadsheet makes of a long number
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?")
 
 
 def read_edge_list(
     text: str, columns: Columns | None, header: bool | None, weight: int | str | None = None
 ) -> Contacts:
     # networkx ends each line with the link's attributes, as in "1 2 {'weight': 3}".
-    rows = read_rows(re.sub(r"(?m)[ \t,;]\{('[^{\n]*)?\}$", "", text))
-    sample = list(islice(rows, SAMPLE))
+    table = without_notes(re.sub(r"(?m)[ \t,;]\{('[^{\n]*)?\}$", "", text) if "{" in text else text)
+    separator = separator_of(table)
+    sample = list(islice(read_rows(table, separator), SAMPLE))
     if not sample:
         raise InputError("", "it holds no contacts: it is empty.")
     width = usual_width(sample)[0]
@@ -43,45 +43,48 @@ def read_edge_list(
             raise InputError("columns", "a file without headings has its columns counted from 1, such as [1, 2].")
         header = True
 
-    top = next((at for at, row in enumerate(sample) if len(row.cells) == width and sum(map(bool, row.cells)) > 1), 0)
-    titles, first, body = sample[:top], sample[top], sample[top + 1 :]
+    top = _top(sample, width, separator)
+    first, body = sample[top], sample[top + 1 :]
     even = [row for row in body if len(row.cells) == width]
     pair = _chosen(columns, first) if columns else _guessed(first, even, header)
     _refuse_times(pair, first, even, header)
 
-    by_line = _attribute_weights(text, weight)
+    by_line = attribute_weights(text, weight)
     column = None if by_line else _weight_column(weight, first, even, pair, guessed=not columns)
-    people = _People(pair, width, column, by_line)
-    repeats = []  # of the first row: files that were joined repeat their heading
-    for row in chain(body, rows):
-        if row.cells == first.cells:
-            repeats.append(row)
-        else:
-            people.add(row)
+    grid = read_grid(table, separator, pair if column is None else (*pair, column), width, after=0)
+    repeats = (grid.codes == grid.codes[top]).all(axis=1)  # files that were joined repeat their heading
+    rows = np.flatnonzero(~repeats & (grid.numbers > first.number))
+    people = People(pair, width)
+    ends = people.add(grid.only(rows))
     if not (_is_heading(first, even, pair, people.positions) if header is None else header):
-        for row in (*titles, first, *repeats):
-            people.add(row)
+        titles = [at for at, row in enumerate(sample[:top]) if not is_note(separator.join(row.cells))]
+        more = np.append(np.array(titles, dtype=int), np.flatnonzero(repeats))
+        rows, ends = np.append(rows, more), np.append(ends, people.add(grid.only(more)))
     _refuse_lost_rows(text, people.positions)
-    return Contacts.of(list(people.positions), people.ends, people.weights)
+    if column is not None:
+        weights = weights_in(grid.only(rows), column)
+    else:
+        weights = np.array([by_line.get(line, 1.0) for line in grid.numbers[rows].tolist()]) if by_line else None
+    return Contacts.of(list(people.positions), ends, weights)
 
 
-def _amount(cell: str) -> float:
-    return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else math.nan
+def _top(sample: list[Row], width: int, separator: str) -> int:
+    """The first row below the titles. A title may have as many cells as the table."""
+    full = [at for at, row in enumerate(sample) if len(row.cells) == width and sum(map(bool, row.cells)) > 1]
+    return next((at for at in full if not is_note(separator.join(sample[at].cells))), full[0] if full else 0)
 
 
-def _attribute_weights(text: str, weight: int | str | None) -> dict[int, float]:
-    """By line, where networkx wrote them."""
-    key = f"'{weight or 'weight'}': "
-    lines = enumerate(text.split("\n"), 1) if key in text else ()
-    found = ((at, re.search(re.escape(key) + r"(?:np\.\w+\()?([^,})]*)", line)) for at, line in lines)
-    return {at: _amount(match[1]) for at, match in found if match}
+def _is_moment(cell: str) -> bool:
+    """Codes such as 2027-01 or 1.2.10 name people too, so a date must be whole."""
+    whole = re.search(r"\d{4}", cell) and len(re.findall(r"[^\W_]+", cell)) > 2
+    return bool(_CLOCK.fullmatch(cell) or (whole and is_date(cell)))
 
 
 def _weight_column(weight: int | str | None, first: Row, body: list[Row], pair: Pair, guessed: bool) -> int | None:
     others = [at for at in range(len(first.cells)) if at not in pair]
     if weight is None:
         headed = [at for name in ("weight", "duration") for at in others if _plain(first.cells[at]) == name]
-        bare = guessed and others == [2] and _all(_NUMBER, [first, *body], 2)
+        bare = guessed and others == [2] and _all(is_number, [first, *body], 2)
         return headed[0] if headed else 2 if bare else None
     for at in others:
         if str(weight) == str(at + 1) or (isinstance(weight, str) and _plain(weight) == _plain(first.cells[at])):
@@ -89,56 +92,8 @@ def _weight_column(weight: int | str | None, first: Row, body: list[Row], pair: 
     raise first.error(f"{quote(weight)} is not a column of weights. The columns are {_preview(first)}.", "weight")
 
 
-class _People:
-    """Gives each person a position."""
-
-    def __init__(self, pair: Pair, width: int, weight_column: int | None, by_line: dict[int, float]) -> None:
-        self.pair, self.width, self.weight_column, self.by_line = pair, width, weight_column, by_line
-        self.weights = array("d")
-        self.positions: dict[str, int] = {}
-        self.words: dict[str, str] = {}  # names by their letters alone
-        self.ends = array("i")
-
-    def add(self, row: Row) -> None:
-        if any(row.cells[self.width :]):
-            raise row.error(
-                f"it has {len(row.cells)} cells where most rows have {self.width}. "
-                "Put a name that holds the separator in quotes, and start a note with #."
-            )
-        for column in self.pair:
-            name = row.cells[column] if column < len(row.cells) else ""
-            position = self.positions.get(name)
-            self.ends.append(self._new(name, row, column) if position is None else position)
-        if self.weight_column is None:
-            self.weights.append(self.by_line.get(row.number, 1.0))
-        else:
-            self.weights.append(_amount(row.cells[self.weight_column] if self.weight_column < len(row.cells) else ""))
-
-    def _new(self, name: str, row: Row, column: int) -> int:
-        if not name or name in _MISSING:
-            found = f"holds {quote(name)}, which marks a missing value" if name else "is empty"
-            raise row.error(f"column {column + 1} {found}. Name two people on each row, or start the row with #.")
-        if "\n" in name:
-            raise row.error(f"a quotation mark in column {column + 1} is not closed on its row.")
-        if _ROUNDED.fullmatch(name):
-            raise row.error(f"{quote(name)} is a number that a spreadsheet has rounded. Format the column as text.")
-        name = _spelling(name)
-        # Codes such as "aB" and "Ab" do differ by case alone, so only words are compared.
-        word = len(name) > 2 and name.rstrip(".").replace(" ", "").isalpha()
-        word = word and (name.istitle() or name.islower() or name.isupper())
-        if word and (twin := self.words.setdefault(name.casefold().rstrip("."), name)) != name:
-            raise row.error(f"{quote(name)} and {quote(twin)} may be one person. Spell them alike, or rename one.")
-        return self.positions.setdefault(name, len(self.positions))
-
-
-def _spelling(name: str) -> str:
-    """One spelling for each person: programs write 7 as 7.0, and accents and spaces in several ways."""
-    name = " ".join(unicodedata.normalize("NFKC", name).split())
-    return name[:-2] if name.endswith(".0") and name[:-2].isdecimal() else name
-
-
 def _plain(heading: str) -> str:
-    return re.sub(r"[\W_]+", "", _spelling(heading).casefold())
+    return re.sub(r"[\W_]+", "", spelling(heading).casefold())
 
 
 def _paired(row: Row, pair: Pair) -> bool:
@@ -146,9 +101,9 @@ def _paired(row: Row, pair: Pair) -> bool:
     return any(_PAIRED_HEADINGS.fullmatch(both) for both in (f"{one} {other}", f"{other} {one}"))
 
 
-def _all(pattern: re.Pattern[str], rows: list[Row], column: int) -> bool:
+def _all(holds: Callable[[str], bool], rows: list[Row], column: int) -> bool:
     cells = [row.cells[column] for row in rows if row.cells[column]]
-    return bool(cells) and all(pattern.fullmatch(cell) for cell in cells)
+    return bool(cells) and all(map(holds, cells))
 
 
 def _overlap(rows: list[Row], one: int, other: int) -> float:
@@ -192,9 +147,9 @@ def _guessed(first: Row, body: list[Row], header: bool | None) -> Pair:
             return headed[0]
     if width == 3 and _overlap(body, 0, 1) > 0:
         # "Ana Bo 3" and "1 2 0.5" end in a weight. "20 1 2" may as well start with a time.
-        named = not any(_all(_NUMBER, body, at) for at in (0, 1))
+        named = not any(_all(is_number, body, at) for at in (0, 1))
         fractions = [any(re.fullmatch(r"\d*[.,]\d*[1-9]\d*", row.cells[at]) for row in body) for at in range(3)]
-        if _all(_MOMENT, body, 2) or (_all(_NUMBER, body, 2) and (named or fractions == [False, False, True])):
+        if _all(_is_moment, body, 2) or (_all(is_number, body, 2) and (named or fractions == [False, False, True])):
             return 0, 1
     likely = max(combinations(used[:8], 2), key=lambda pair: _overlap(body, *pair) > 0.3)
     raise first.error(
@@ -206,27 +161,27 @@ def _guessed(first: Row, body: list[Row], header: bool | None) -> Pair:
 
 def _refuse_times(pair: Pair, first: Row, body: list[Row], header: bool | None) -> None:
     for column, other in (pair, pair[::-1]):
-        numeric = _all(_NUMBER, body, column)
+        numeric = _all(is_number, body, column)
         headed = header is None and numeric and _OTHER_HEADINGS.fullmatch(_plain(first.cells[column]))
         # A clock only rises, and has little in common with a column of people when a third column has much.
-        values = [float(row.cells[column].replace(",", ".") or 0) for row in body] if numeric else []
+        values = [any_reading(row.cells[column]) for row in body] if numeric else []
         rest = (at for at in range(min(len(first.cells), 100)) if at not in pair)
         clock = numeric and values == sorted(values) and _overlap(body, *pair) < 0.05
-        if headed or _all(_MOMENT, body, column) or (clock and any(_overlap(body, other, at) > 0.5 for at in rest)):
+        if headed or _all(_is_moment, body, column) or (clock and any(_overlap(body, other, at) > 0.5 for at in rest)):
             cause = f"column {column + 1} holds times or amounts, not people. The columns are {_preview(first)}."
             raise first.error(cause, "columns")
 
 
 def _is_heading(first: Row, body: list[Row], pair: Pair, people: Container[str]) -> bool:
-    names = [_spelling(first.cells[column]) for column in pair]
-    if any(name in people for name in names) or all(_NUMBER.fullmatch(name) for name in names):
+    names = [spelling(first.cells[column]) for column in pair]
+    if any(name in people for name in names) or all(is_number(name) for name in names):
         return False
     # Words above a column of numbers or dates
     labelled = {
         at
         for at, cell in enumerate(first.cells[:100])
-        for pattern in (_NUMBER, _MOMENT)
-        if cell and cell not in _MISSING and not pattern.fullmatch(cell) and _all(pattern, body, at)
+        for holds in (is_number, _is_moment)
+        if cell and cell not in MISSING and not holds(cell) and _all(holds, body, at)
     }
     if labelled >= set(pair) or labelled - set(pair):
         return True

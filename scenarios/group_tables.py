@@ -11,10 +11,10 @@ from ..models.declarations import LARGEST
 from ..models.errors import InputError, quote
 from ..models.groups import check_count
 from .age_bands import ages_in
-from .tables import Row, read_rows
+from .cell_numbers import MARKS, is_number, read_number
+from .tables import Row, is_note, read_rows, separator_of, without_notes
 
 MAX_ROWS = 1000
-_DECIMAL_MARKS = {".": ",", ",": "."}  # each with its mark for thousands
 
 
 class Labelled(NamedTuple):
@@ -26,9 +26,9 @@ def read_sizes(text: str) -> Labelled:
     """The last column, labelled by the first that tells the rows apart."""
     rows = _rows(text)
     width = max(len(row.cells) for row in rows)
-    while rows and (not _is_number(rows[0].cells[-1]) and not (width > 1 and ages_in(rows[0].cells[:1]))):
+    while rows and (not is_number(rows[0].cells[-1]) and not (width > 1 and ages_in(rows[0].cells[:1]))):
         rows.pop(0)
-    if len(rows) > 1 and rows[-1].cells[0].lower() in ("total", "all", "all ages", "sum"):
+    if len(rows) > 1 and rows[-1].cells[0].lower() in ("total", "all", "all ages", "sum", "todos", "suma"):
         rows.pop()
     if not rows:
         raise InputError("", "its last column holds no numbers.")
@@ -41,7 +41,7 @@ def read_sizes(text: str) -> Labelled:
     width = _width(rows)
     columns = [tuple(row.cells[i] for row in rows) for i in range(width - 1)]
     labels = next((one for one in columns if all(one) and len(set(one)) == len(one)), ())
-    if labels and all(map(_is_number, labels)) and not ages_in(labels):
+    if labels and all(map(is_number, labels)) and not ages_in(labels):
         labels = ()  # other counts, such as of men and of women
     return Labelled(_numbers(rows, width - 1, large=True)[:, 0], labels)
 
@@ -79,33 +79,45 @@ def _counts(cells: list[str]) -> bool:
 
 
 def _rows(text: str) -> list[Row]:
-    """Without the empty columns that a spreadsheet leaves on either side."""
-    rows = list(islice(read_rows(text), MAX_ROWS + 1))
+    """Without titles, notes, and the empty columns that a spreadsheet leaves on either side."""
+    text = without_notes(text)
+    separator = separator_of(text)
+    rows = list(islice(read_rows(text, separator), MAX_ROWS + 1))
     if not rows:
         raise InputError("", "it is empty.")
     if len(rows) > MAX_ROWS:
         raise InputError("", f"it has too many rows: the limit is {MAX_ROWS:,}.")
+    # A title such as "Contacts, Spain, 2024" splits into cells, but has an empty row below it and another width.
+    while len(rows) > 2 and _stands_apart(rows[0], rows[1], separator):
+        rows.pop(0)
     used = [i for row in rows for i, cell in enumerate(row.cells) if cell]
     first, stop = min(used), max(used) + 1
     return [Row(row.number, row.cells[first:stop]) for row in rows]
 
 
+def _stands_apart(row: Row, below: Row, separator: str) -> bool:
+    filled, filled_below = (sum(map(bool, one.cells)) for one in (row, below))
+    if abs(filled - filled_below) < 2 and filled > 1:  # it may be headings or a group
+        return is_note(separator.join(row.cells)) and not any(map(is_number, row.cells))
+    return below.number > row.number + 1 and bool(re.search(r"[^\W\d]{3} \w", row.cells[0]))
+
+
 def _is_title(row: Row) -> bool:
-    return not any(map(_is_number, row.cells))
+    return not any(map(is_number, row.cells))
 
 
 def _has_heading(rows: list[Row]) -> bool:
     first, down = rows[0].cells, [row.cells[0] for row in rows[1:]]
     return bool(down) and (
         _mostly_words(first[1:] or first)
-        or (not _is_number(first[0]) and first[1:] == down)
+        or (not is_number(first[0]) and first[1:] == down)
         or (len(down) == len(first) > 1 and _counts(first))
     )
 
 
 def _mostly_words(cells: list[str]) -> bool:
     """One word among numbers is a bad cell, and not a sign of labels."""
-    return 2 * sum(bool(cell) and not _is_number(cell) for cell in cells) > len(cells)
+    return 2 * sum(bool(cell) and not is_number(cell) for cell in cells) > len(cells)
 
 
 def _width(rows: list[Row]) -> int:
@@ -130,23 +142,10 @@ def _check_whole(text: str, rows: list[Row]) -> None:
             )
 
 
-def _number(cell: str, decimal: str) -> float | None:
-    thousands = rf"[{_DECIMAL_MARKS[decimal]} '’\xa0\u202f]"
-    whole = rf"\d+|[1-9]\d{{0,2}}({thousands}\d{{3}})+"
-    cell = cell.replace("−", "-")
-    if not re.fullmatch(rf"[+-]?(({whole})([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+)?", cell):
-        return None
-    return float(re.sub(thousands, "", cell).replace(",", "."))
-
-
-def _is_number(cell: str) -> bool:
-    return any(_number(cell, decimal) is not None for decimal in _DECIMAL_MARKS)
-
-
 def _numbers(rows: list[Row], first: int, large: bool) -> Floats:
     """The cells from column `first` on, all with one decimal mark. Only `large` numbers run into thousands."""
     cells = [(row, i, row.cells[i]) for row in rows for i in range(first, len(row.cells))]
-    readings = [[_number(cell, decimal) for *_, cell in cells] for decimal in _DECIMAL_MARKS]
+    readings = [[read_number(cell, decimal) for *_, cell in cells] for decimal in MARKS]
     best, other = sorted(readings, key=lambda numbers: (numbers.count(None), sum(abs(one or 0) for one in numbers)))
     for (row, i, cell), number, rival in zip(cells, best, other, strict=True):
         if number is None or not 0 <= number <= LARGEST:

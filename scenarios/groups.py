@@ -9,9 +9,10 @@ import numpy as np
 from ..models.errors import InputError, quote
 from ..models.groups import FAR_FROM_RECIPROCAL, Groups, Mixing
 from .age_bands import Ages, ages_in, band_names, summed
-from .files import decode, read_bytes
+from .files import read_bytes
 from .group_tables import Labelled, read_matrix, read_sizes, telling
 from .plots import Axis, Heat, Plot
+from .table_files import naming, only_table
 from .wording import percent
 
 MAX_BYTES = 1_000_000
@@ -33,15 +34,12 @@ def _table(given: str | list | dict, folder: Path, key: str, read: Callable[[str
     if isinstance(given, list):
         return Labelled(np.array(given, dtype=float))
     path = folder / given
-    content = read_bytes(path, MAX_BYTES, key)
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(key, f'"{path.name}" is a workbook or a zip archive. Save the table as CSV.')
-    text = decode(content, path, key)
     try:
-        return read(text)
+        text = only_table(read_bytes(path, MAX_BYTES), path)
+        with naming(path):
+            return read(text)
     except InputError as error:
-        where = f'"{path.name}"' + f", {error.source}" * bool(error.source)
-        raise InputError(key, f"{where}: {error.cause}") from None
+        raise InputError(key, error.cause) from None
 
 
 def _joined(groups: Groups, sizes: Labelled, matrix: Labelled) -> Mixing:

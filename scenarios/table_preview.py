@@ -146,9 +146,8 @@ def _guessed_counts(name: str, values: Floats) -> str:
 def _filters(table: SeriesTable, grid: Grid, columns: list[int], filtered: set[int]) -> Iterator[tuple[str, list[str]]]:
     for at, column in enumerate(columns[2:], 2):
         texts, codes = grid.distinct(at)
-        # Remarks are mostly blank, or differ from row to row.
-        blank = not table.turned and "" in texts and (codes == texts.index("")).mean() > 0.9
-        if column in filtered or (1 < len(texts) <= min(MAX_CHOICES, len(grid) / 2) and not blank):
+        repeats = np.median(np.bincount(codes)) > 1 if len(codes) else False  # remarks differ from row to row
+        if column in filtered or (1 < len(texts) <= MAX_CHOICES and repeats):
             yield table.headings[column], sorted(texts, key=plain)
 
 

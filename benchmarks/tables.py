@@ -1,0 +1,78 @@
+"""Tables of a million rows. The target is 3 s and 1 GB each. Every reading has a process of its own, for its memory."""
+
+import timing  # noqa: F401, I001
+
+import datetime
+import multiprocessing
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from epilever.models.common import Setting
+from epilever.models.networks import NetworkFile
+from epilever.models.observations import Observation
+from epilever.scenarios.case_series import read_series
+from epilever.scenarios.contacts import read_contacts
+from epilever.scenarios.table_preview import preview
+
+ROWS = 1_000_000
+START = datetime.date(2020, 1, 1)
+WHERE = {"region": "Region 500"}
+
+
+def write_tables(folder):
+    luck = np.random.default_rng(0)
+    dates = [f"{START + datetime.timedelta(day):%d/%m/%Y}" for day in range(1000)]
+    cases = enumerate(luck.integers(0, 5000, ROWS).tolist())
+    lines = (f"{dates[row // 1000]};Region {row % 1000};{count};{count // 50}\n" for row, count in cases)
+    (folder / "cases.csv").write_text("date;region;cases;deaths\n" + "".join(lines))
+    pairs = luck.integers(0, 100_000, (ROWS, 2)).tolist()
+    (folder / "pairs.csv").write_text("source,target\n" + "".join(f"{a},{b}\n" for a, b in pairs))
+    lines = (f'"P{a}","P{b}",{(a + b) % 600 / 4}\n' for a, b in pairs)
+    (folder / "weighted.csv").write_text("source,target,weight\n" + "".join(lines))
+
+
+def case_series(folder):
+    observation = Observation(path="cases.csv", time="date", column="cases", observes="I", where=WHERE)
+    setting = Setting.model_construct(horizon=1000, start_date=START, time_unit="day")
+    assert len(read_series(observation, setting, folder, "data.1").values) == 1000
+
+
+def its_preview(folder):
+    assert len(preview(folder / "cases.csv", {"where": WHERE}).values) == 1000
+
+
+def edge_list(folder, name="pairs.csv"):
+    assert len(read_contacts(NetworkFile(kind="file", path=name), folder, "").pairs) > 0.99 * ROWS
+
+
+def named_and_weighted_edge_list(folder):
+    edge_list(folder, "weighted.csv")
+
+
+def measure(work, folder):
+    started, used = time.perf_counter(), time.process_time()
+    work(folder)
+    name = work.__name__.replace("_", " ")
+    print(f"{name:30} {time.perf_counter() - started:5.2f} s ({time.process_time() - used:.2f} s of CPU)", end="")
+
+
+def run_apart(work, *arguments):
+    """The most memory that the process was seen to hold."""
+    process = multiprocessing.get_context("spawn").Process(target=work, args=arguments)
+    process.start()
+    watched, peak = psutil.Process(process.pid), 0
+    while process.is_alive():
+        peak = max(peak, watched.memory_info().rss)
+        process.join(0.01)
+    return peak
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        write_tables(Path(name))
+        for work in (case_series, its_preview, edge_list, named_and_weighted_edge_list):
+            print(f" {run_apart(measure, work, Path(name)) / 1e6:5.0f} MB", flush=True)
