@@ -2,7 +2,7 @@
 
 import datetime
 
-from PySide6.QtCore import QDate, QPoint, Qt
+from PySide6.QtCore import QDate, QPoint, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPen, QPixmap, QTextCharFormat
 from PySide6.QtWidgets import QCalendarWidget, QLineEdit
 
@@ -37,7 +37,7 @@ class DatePicker(QAction):
             calendar.setWeekdayTextFormat(day, weekend)
         calendar.setMinimumDate(_for_qt(self.earliest or datetime.date.min))
         calendar.setSelectedDate(_for_qt(self.current or self.earliest or datetime.date.today()))
-        calendar.adjustSize()
+        calendar.resize(calendar.sizeHint() + QSize(24, 24))  # its hint leaves no room for the border
         corner = self.entry.mapToGlobal(QPoint(self.entry.width() - calendar.width(), self.entry.height()))
         screen = self.entry.screen().availableGeometry()
         if corner.y() + calendar.height() > screen.bottom():

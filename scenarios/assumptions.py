@@ -36,6 +36,8 @@ def _entry(value: Any, place: str, spec: Spec, units: Units, timed: bool = True)
     conversions = units.conversions(typed) if timed else []
     if not conversions:
         return words
+    if place in spec.unknowns:
+        return tr("{value} (ends of the fit's range: {conversions})", value=words, conversions=shown(conversions))
     if isinstance(typed, dict | list):
         return tr("{value} (typed as {conversions})", value=words, conversions=shown(conversions))
     return conversions[0]
@@ -51,7 +53,7 @@ def _dated(value: Any, declared: Declaration, units: Units) -> Any:
 
 def _drawn(spec: Spec, units: Units) -> Iterator[Table]:
     """A model whose names are the user's own has a table for each sort of name."""
-    model = spec.model
+    model: Section = spec.model
     for key, declared in declarations(type(model)).items():
         value, timed = getattr(model, key), dimension(declared) is not None
         if declared.editor in ("compartments", "parameters", "definitions"):
@@ -73,7 +75,7 @@ def _rows(section: Section, place: str, spec: Spec, units: Units) -> Iterator[li
         unset = (declared.advanced and key not in section.model_fields_set) or key in section.replaced
         if value is None or value in ([], {}, "") or key in ("title", "time_unit", "currency") or unset:
             continue
-        if declared.editor in _DRAWN:
+        if declared.editor in _DRAWN or (key == "plan_from_today" and not value):
             continue
         if declared.whole_table:
             yield from ([name, "", _entry(one, f"{place}.{name}", spec, units), ""] for name, one in value.items())

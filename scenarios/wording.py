@@ -113,7 +113,7 @@ class Units:
             "rate": tr("{amount} per {unit}", amount=amount, unit=unit),
         }[found]
         written = date_text(date) if (date := as_date(typed)) else typed.strip()
-        return [became if written == became else f"{written} = {became}"]
+        return [] if written == became else [f"{written} = {became}"]
 
     def duration(self, time: float, digits: int = 3) -> str:
         text = number(time, digits)

@@ -3,15 +3,18 @@
 import copy
 import datetime
 
+import numpy as np
 import pytest
 
 from epilever import load
 from epilever.models.common import Setting
 from epilever.models.errors import InputError
 from epilever.models.units import Clock, in_time_units
+from epilever.reports.figures import plot_svg
 from epilever.scenarios.assumptions import assumptions
 from epilever.scenarios.date_ticks import date_ticks
 from epilever.scenarios.kinds import kind_named
+from epilever.scenarios.plots import Axis, Bars, Plot
 from epilever.scenarios.scenario import spec_of
 from epilever.scenarios.wording import Units, moment
 
@@ -83,6 +86,15 @@ def test_a_moment_is_shown_as_its_date():
     assert moment(Clock("hour", START), 30) == "5 January 2027, 06:00 (hour 30)"
     assert moment(Clock("year", START), 9000) == "year 9,000"
     assert Units(Setting(horizon=9000, time_unit="year", start_date=START)).time_axis().clock is None
+
+
+def test_bars_and_dates_are_drawn_for_reports():
+    bars = [Bars("a", np.zeros(2), np.array([1, np.nan])), Bars("b", np.zeros(2), np.ones(2))]
+    plot = Plot(
+        "t", Axis("x", clock=Clock("year", START)), Axis(""), bars=bars, categories=["up", "down"], grouped=True
+    )
+    assert [list(middles) for _, middles, _ in plot.placed_bars()] == [[1.175], pytest.approx([0.825, -0.175])]
+    assert all(f"<!-- {text} -->".encode() in plot_svg(plot) for text in ("up", "down", "1 Jul"))
 
 
 def test_ticks_fall_on_round_dates():
