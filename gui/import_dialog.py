@@ -192,7 +192,7 @@ class ImportDialog(QDialog):
         if self._asks and not self.pages.currentIndex():
             self.pages.setCurrentIndex(1)
             if not edits.unknowns(self.draft.scenario):
-                self.draft.apply(edits.with_usual_unknowns(self.draft.scenario), "")
+                self.draft.apply(edits.with_usual_unknowns(self.draft.scenario, self.meaning.observes), "")
             self._refresh()
             return
         try:
@@ -213,7 +213,7 @@ class ImportDialog(QDialog):
         source = {"path": self.path} | {key: chosen.get(key) for key in KEYS}
         if self.times[used:]:
             source = dict.fromkeys(source) | edits.stored_series(
-                chosen["column"], self.times[:used], self.values[:used]
+                self.path, chosen["column"], self.times[:used], self.values[:used]
             )
         values = source | {"counts": chosen["counts"], "observes": observes, "noise": self.meaning.noise}
         declared = declarations(Observation)

@@ -43,6 +43,7 @@ class NumberLine(Line):
     def __init__(self, field: Field, figures: tuple[str, ...]) -> None:
         super().__init__(field)
         self.number = Number("", "", None)
+        self._fixed: dict[str, Any] = {}  # by key, so that trying a range loses nothing
         self.error = label(role="error")
         self.error.hide()
         self.figures = {key: Entry("") for key in figures}
@@ -53,10 +54,16 @@ class NumberLine(Line):
 
     def display(self, key: Number) -> None:
         self.number = key
+        if not isinstance(key.value, dict):
+            self._fixed[key.key] = key.value
         self.setToolTip(tooltip(" · ".join(filter(None, (key.label, self.document.units.unit(key.unit))))))
         for figure, entry in self.figures.items():
             entry.setAccessibleName(f"{key.label}: {tr(FIGURE_NAMES[figure])}")
             entry.display(as_text(key.value.get(figure)) if form_of(key.value) else "")
+
+    @property
+    def fixed(self) -> Any:
+        return self._fixed.get(self.number.key, as_fixed(self.number))
 
     def set(self, value: Any) -> None:
         self.document.edit({self.number.key: value}, self.number.label)
@@ -77,7 +84,7 @@ class EstimateLine(NumberLine):
         self.tick = QCheckBox()
         self.tick.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)  # a long name gives way
         self.tick.setMinimumHeight(25)
-        self.tick.clicked.connect(lambda on: self.set((as_unknown if on else as_fixed)(self.number)))
+        self.tick.clicked.connect(lambda on: self.set(as_unknown(self.number) if on else self.fixed))
         self.value, self.estimate = Entry(""), label(role="heading", wrap=False)
         self.value.entered.connect(self._fix)
         self.estimate.setIndent(7)  # level with the entries' text
@@ -146,7 +153,7 @@ class DistributionLine(NumberLine):
         if form == before:
             return
         if not form:
-            self.set(as_fixed(self.number))
+            self.set(self.fixed)
             return
         guessed = [tidy(end, 3) for end in self.number.plausible_range()]
         low, high = (value.get(FIGURES[before][end], guessed[end]) if before else guessed[end] for end in (0, -1))

@@ -7,6 +7,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import tomlkit
@@ -53,6 +54,7 @@ def put_series(scenario: Scenario, index: int, values: dict[str, Any]) -> Scenar
     document: Any = tomlkit.parse(scenario.text)
     if not series(scenario):
         document.pop(DATA, None)
+        document.add(tomlkit.nl())
         document[DATA] = tomlkit.aot()
     written = document[DATA]
     blank = tomlkit.inline_table() if isinstance(written, Array) else tomlkit.table()
@@ -64,12 +66,12 @@ def put_series(scenario: Scenario, index: int, values: dict[str, Any]) -> Scenar
     return replace(scenario, text=tomlkit.dumps(document)).with_values(changes)
 
 
-def stored_series(name: str, times: Sequence[Time], values: Sequence[float]) -> dict[str, Any]:
+def stored_series(source: str, name: str, times: Sequence[Time], values: Sequence[float]) -> dict[str, Any]:
     """The keys that lead to a plain copy of some rows."""
     text, headings = io.StringIO(), ["time", "value" if name.casefold() in ("", "time") else name]
     rows = [(time, "" if math.isnan(value) else f"{value:.15g}") for time, value in zip(times, values, strict=True)]
     csv.writer(text, lineterminator="\n").writerows([headings, *rows])
-    path = store(text.getvalue().encode(), "series", ".csv")
+    path = store(text.getvalue().encode(), Path(source).name.partition(".")[0][:40], ".csv")
     return {"path": path.as_posix(), "time": headings[0], "column": headings[1], "decimal": "point"}
 
 
@@ -124,7 +126,7 @@ def with_reported_share(scenario: Scenario, observes: str) -> tuple[Scenario, st
     return scenario.with_values(share), f"{name} * ({observes})"
 
 
-def with_usual_unknowns(scenario: Scenario) -> Scenario:
+def with_usual_unknowns(scenario: Scenario, observes: str) -> Scenario:
     """How fast it spreads and how many were infected at first: what nobody knows of a new outbreak."""
     infected, numbers = edits.listed(scenario, edits.INFECTED), {one.key: one for one in numbers_in(scenario, "model")}
     infections = [one for one in edits.flows(scenario) if one.get("to") in infected and one.get("from") not in infected]
@@ -132,8 +134,10 @@ def with_usual_unknowns(scenario: Scenario) -> Scenario:
         f"{edits.PARAMETERS}.{word['name']}" for one in infections for word in TOKEN.finditer(str(one.get("rate")))
     ]
     first = [f"{edits.COMPARTMENTS}.{name}" for name in reversed(infected)]
+    seen = f"{edits.COMPARTMENTS}.{observes}"
+    empty = [seen] * (scenario.get(seen) == 0)  # the data will hardly start at none
     wanted = (
         next((numbers[key] for key in keys if key in numbers), None)
-        for keys in ([*spread, "model.r0"], [*first, "model.initial_infected"])
+        for keys in ([*spread, "model.r0"], [*first, "model.initial_infected"], empty)
     )
     return scenario.with_values({one.key: as_unknown(one) for one in wanted if one and not isinstance(one.value, dict)})

@@ -55,7 +55,7 @@ class Number:
 
     def search_range(self) -> tuple[float, float]:
         """Wide, since a template's numbers are for another outbreak, and its first cases most of all."""
-        factor, centre = 50 if self.initial else 4, self.centre
+        factor, centre = 100 if self.initial else 4, self.centre
         if not centre:
             return self._allowed(0, self.most / 100 if self.initial and self.most < math.inf else 1)
         return self._allowed(*sorted((centre / factor, centre * factor)))

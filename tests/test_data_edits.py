@@ -13,13 +13,13 @@ DAY = datetime.date(2020, 3, 1)
 
 
 def fitted():
-    return edits.with_usual_unknowns(edits.put_series(read("seir-hospital"), 0, SERIES))
+    return edits.with_usual_unknowns(edits.put_series(read("seir-hospital"), 0, SERIES), "I")
 
 
 @pytest.mark.parametrize(
     ("example", "names"),
     [
-        ("seir-hospital", {"beta", "I"}),
+        ("seir-hospital", {"beta", "I", "H"}),
         ("sir", {"beta", "I"}),
         ("vaccination", {"r0", "initial_infected"}),
         ("isolation", {"r0", "initial_infected"}),
@@ -29,7 +29,7 @@ def fitted():
 def test_a_first_series_and_the_usual_unknowns_are_a_valid_fit(example, names):
     scenario = read(example)
     observes = edits.observables(scenario, "stock")[0][1]
-    scenario = edits.with_usual_unknowns(edits.put_series(scenario, 0, SERIES | {"observes": observes}))
+    scenario = edits.with_usual_unknowns(edits.put_series(scenario, 0, SERIES | {"observes": observes}), "H")
     assert {key.rpartition(".")[2] for key in spec_of(scenario).unknowns} == names
 
 

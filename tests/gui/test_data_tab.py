@@ -123,7 +123,7 @@ def test_a_number_takes_a_distribution_and_comes_back(user, editor):
     user.type(line.figures["high"], "0.7")
     assert user.get(key) == {"distribution": "normal", "low": 0.5, "high": 0.7} and not line.error.isVisible()
     user.choose(line.menu, "Fixed")
-    assert user.get(key) == 0.6
+    assert user.get(key) == 0.1
 
 
 @pytest.mark.parametrize(
