@@ -25,8 +25,8 @@ def _phases(channel: Decision) -> int | None:
     return channel.phases or (PHASES_OF_LEVELS if channel.levels and not channel.every else None)
 
 
-def _calendar(every: float, horizon: float) -> Floats:
-    return np.append(np.arange(0, horizon * (1 - 1e-9), every), horizon)
+def _calendar(every: float, problem: Problem) -> Floats:
+    return np.append(np.arange(problem.start, problem.horizon * (1 - 1e-9), every), problem.horizon)
 
 
 def announced_space(problem: Problem, policy: Policy) -> Space:
@@ -50,7 +50,7 @@ def neighbours(problem: Problem, policy: Policy) -> Iterator[Policy]:
                 swapped[[i - 1, i]] = swapped[[i, i - 1]]
                 moves.append(Steps(steps.edges, swapped))
         if channel.every and channel.phases:
-            dates = _calendar(channel.every, problem.horizon)
+            dates = _calendar(channel.every, problem)
             places = np.searchsorted(dates, steps.edges)
             for i in range(1, len(steps.levels)):
                 for place in (places[i] - 1, places[i] + 1):
@@ -95,10 +95,10 @@ def _announced(problem: Problem, policy: Policy, bias: float = 0.0) -> Policy:
     schedules = []
     for channel, steps in zip(problem.channels, policy.schedules, strict=True):
         if channel.every:
-            edges = _calendar(channel.every, problem.horizon)
+            edges = _calendar(channel.every, problem)
         else:
             own = steps.edges[:: 1 + len(steps.edges) // _CELLS]
-            edges = np.union1d(np.linspace(0, problem.horizon, _CELLS // 2 + 1), own)
+            edges = np.union1d(np.linspace(problem.start, problem.horizon, _CELLS // 2 + 1), own)
             edges = edges[np.append(np.diff(edges) > 1e-6 * problem.horizon, True)]
         fine = steps.on(edges)
         fine = Steps(edges, (fine.levels + bias * (fine.levels - channel.lower)).clip(channel.lower, channel.upper))
@@ -109,7 +109,7 @@ def _announced(problem: Problem, policy: Policy, bias: float = 0.0) -> Policy:
     return replace(policy, schedules=tuple(schedules))
 
 
-def _tuned(problem: Problem, policy: Policy, iterations: int = 300) -> Outcome:
+def tuned(problem: Problem, policy: Policy, iterations: int = 300) -> Outcome:
     space = announced_space(problem, policy)
     found = descend(problem, space, iterations=iterations)
     if found.violation > KEPT and len(space.free):
@@ -121,7 +121,7 @@ def _tuned(problem: Problem, policy: Policy, iterations: int = 300) -> Outcome:
 
 def _on_calendar(problem: Problem, policy: Policy) -> Outcome:
     """Where only the levels are free, collocation can do the work, on a mesh that splits the calendar's steps."""
-    gates = problem.idle.trajectory.gate_times.clip(0, problem.horizon)
+    gates = problem.idle.trajectory.gate_times.clip(problem.start, problem.horizon)
     edges = np.unique(np.concatenate([gates, *(steps.edges for steps in policy.schedules)]))
     small, first = len(announced_space(problem, policy).free) <= _POLISHED_UP_TO, -(-_CELLS // len(edges))
     for parts in (first, 3 * first):
@@ -134,7 +134,7 @@ def _on_calendar(problem: Problem, policy: Policy) -> Outcome:
             break
         if (outcome := problem.evaluate(policy)).violation <= 50 * KEPT:
             return outcome
-    return _tuned(problem, policy)
+    return tuned(problem, policy)
 
 
 def _climb(problem: Problem, outcome: Outcome) -> Outcome:
@@ -142,16 +142,16 @@ def _climb(problem: Problem, outcome: Outcome) -> Outcome:
     while True:
         search = Solution(outcome)
         for neighbour in neighbours(problem, outcome.policy):
-            search.consider(_tuned(problem, neighbour, iterations=15))
+            search.consider(tuned(problem, neighbour, iterations=15))
         gain = outcome.cost - search.best.cost
         if search.best is outcome or (outcome.violation <= KEPT and gain < 1e-6 * abs(outcome.cost)):
             return outcome
-        outcome = _tuned(problem, search.best.policy)
+        outcome = tuned(problem, search.best.policy)
 
 
 def _search(problem: Problem, policy: Policy) -> Outcome:
     calendar_only = not any(channel.levels or channel.phases for channel in problem.channels)
-    return _on_calendar(problem, policy) if calendar_only and suits(problem) else _tuned(problem, policy)
+    return _on_calendar(problem, policy) if calendar_only and suits(problem) else tuned(problem, policy)
 
 
 def _halved(policy: Policy, channels: list[Decision]) -> Policy:

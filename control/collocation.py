@@ -56,7 +56,8 @@ class _Pieces:
         sym = ca.SX.sym
         scales, sizes, aims = sym("scales", system.x.numel()), sym("sizes", len(system.constraints) + 1), sym("aims", 2)
         lower, span = sym("lower", system.u.numel() + len(chosen)), sym("span", system.u.numel() + len(chosen))
-        common = ca.vertcat(system.p, scales, sizes, aims, lower, span)
+        late, today = sym("late"), sym("today", system.x.numel())  # a plan that starts late, and the state then
+        common = ca.vertcat(system.p, scales, sizes, aims, lower, span, late, today)
         u, shared, t, h = sym("u", system.u.numel()), sym("shared", len(chosen) + 2), sym("t"), sym("h")
         decided = lower + span * ca.vertcat(u, shared[: len(chosen), 0])
         p = ca.SX(system.p)
@@ -90,7 +91,7 @@ class _Pieces:
         )  # fmt: skip
 
         _, _, end_excess, end_cost, initial = at(t + h, x[:, 3], totals)
-        initial /= scales
+        initial = (late * today + (1 - late) * initial) / scales
         objective = aims[0] * (end_cost / cost_size + peak) + aims[1] * excess
         self.boundary = Piece(
             ca.vertcat(x[:, 0], x[:, 3], totals, u, shared), self.interval.data,
@@ -179,13 +180,14 @@ def collocate(
     aims = sum(counts) * np.array([1e-4, 1.0] if seek_limits else [1.0, 0.0])
     sizes = [*(problem.limit_sizes if system.constraints else ()), cost_size]
     own = np.column_stack([mesh[:-1], lengths, middles[:, None] >= run.gate_times])
-    data = np.concatenate([own.ravel(), start.parameters, scales, sizes, aims, lower, span])
+    today = np.append(problem.start > 0, run.states_at(mesh[:1]))
+    data = np.concatenate([own.ravel(), start.parameters, scales, sizes, aims, lower, span, today])
 
     owners = np.append(np.repeat(np.arange(len(counts)), counts), len(counts) + np.arange(len(chosen)))
     places = np.concatenate([*start.places[1], np.array(chosen, int)])
     fractions = (start.numbers[places] - lower[owners]) / np.where(span > 0, span, 1.0)[owners]
     pieces = _pieces(system, chosen)
-    states = run.states_at(np.append(0.0, mesh[:-1, None] + lengths[:, None] * _POINTS)) / scales
+    states = run.states_at(np.append(mesh[0], mesh[:-1, None] + lengths[:, None] * _POINTS)) / scales
     free = np.concatenate([states[:, pieces.kept].ravel(), states[-1, pieces.summed]])
     excess = problem.evaluate(start, ROUGH).violation if seek_limits else 0.0
     guess = np.concatenate([free, fractions, [peak / cost_size, excess]])

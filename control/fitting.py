@@ -22,6 +22,7 @@ class Fit:
     expected: Floats
     residuals: Floats  # in standard deviations
     intervals: list[tuple[float | None, float | None]]  # at 95%; None where the range ends first
+    errors: Floats  # standard ones, as fractions of the ranges
     correlations: Floats
     agreeing: int  # starts that ended at this fit
     converged: bool
@@ -51,7 +52,9 @@ class Likelihood:
 
     def __call__(self, point: Floats) -> tuple[Floats, Floats]:
         """The residuals and their derivatives."""
-        expected, slopes = self.predict(point)
+        return self.misfit(*self.predict(point))
+
+    def misfit(self, expected: Floats, slopes: Floats) -> tuple[Floats, Floats]:
         if not (np.isfinite(expected).all() and np.isfinite(slopes).all()):
             return np.full(len(expected), 1e50), np.zeros(slopes.shape)
         y, mean, k = np.abs(self.observed), np.maximum(expected, 1e-30), self.sizes
@@ -117,9 +120,8 @@ def fit(likelihood: Likelihood, unknowns: int) -> Fit:
         low, high = (_end(likelihood, point, least, i, side * covariance[i] / errors[i], critical) for side in (-1, 1))
         intervals.append((low, high))
     correlations = covariance / np.outer(errors, errors)
-    return Fit(
-        point, expected, -residuals, intervals, correlations, agreeing, converged and bool(np.isfinite(expected).all())
-    )
+    converged = converged and bool(np.isfinite(expected).all())
+    return Fit(point, expected, -residuals, intervals, errors, correlations, agreeing, converged)
 
 
 def _end(likelihood: Likelihood, best: Floats, least: float, i: int, step: Floats, critical: float) -> float | None:

@@ -20,7 +20,7 @@ _ANSWERS: WeakKeyDictionary[System, tuple[object, Floats, list[Policy]]] = WeakK
 
 
 def _question(problem: Problem) -> object:
-    return problem.horizon, tuple(problem.choices), tuple(problem.channels)
+    return problem.start, problem.horizon, tuple(problem.choices), tuple(problem.channels)
 
 
 def remember(problem: Problem, policies: list[Policy]) -> None:

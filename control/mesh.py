@@ -10,15 +10,20 @@ from ..models.system import System
 from .problem import Outcome, Problem
 
 
+def busy_times(problem: Problem) -> Floats:
+    """The integrator's steps during the plan, when nothing is done."""
+    return np.unique(problem.idle.trajectory.record.times.clip(problem.start))
+
+
 def adapted_mesh(problem: Problem, outcome: Outcome, cells: int) -> Floats:
     """Dense where the states move fast and where the schedules change, with an edge on every gate."""
-    horizon, steps = problem.horizon, np.unique(problem.idle.trajectory.record.times)
-    grid = np.unique(np.concatenate([[0, horizon], steps, *(one.edges for one in outcome.policy.schedules)]))
+    start, horizon, steps = problem.start, problem.horizon, busy_times(problem)
+    grid = np.unique(np.concatenate([[start, horizon], steps, *(one.edges for one in outcome.policy.schedules)]))
     run = outcome.trajectory
     states = run.states_at(np.minimum(grid, run.record.times[-1]))
     ranges = np.ptp(states, axis=0)
     motion = np.abs(np.diff(states, axis=0)) @ (1 / np.where(ranges > 0, ranges, np.inf))
-    wants = [grid, np.interp(grid, steps, np.arange(len(steps))), np.append(0.0, np.cumsum(motion))]
+    wants = [grid - start, np.interp(grid, steps, np.arange(len(steps))), np.append(0.0, np.cumsum(motion))]
     changes = np.zeros(len(grid))
     for channel, schedule in zip(problem.channels, outcome.policy.schedules, strict=True):
         jumps = np.abs(np.diff(schedule.levels, prepend=schedule.levels[0], append=schedule.levels[-1]))
@@ -29,7 +34,7 @@ def adapted_mesh(problem: Problem, outcome: Outcome, cells: int) -> Floats:
     mesh = np.interp(np.linspace(0, total[-1], cells + 1), total, grid)
 
     # Moving the nearest edge onto a gate keeps the number of cells, and so the solver that was built for it.
-    gates = np.unique(run.gate_times[(run.gate_times > 0) & (run.gate_times < horizon)])
+    gates = np.unique(run.gate_times[(run.gate_times > start) & (run.gate_times < horizon)])
     nearest = 1 + np.abs(mesh[1:-1, None] - gates).argmin(axis=0)
     return np.union1d(np.delete(mesh, nearest), gates)
 
@@ -45,10 +50,11 @@ def resolving(problem: Problem, mesh: Floats) -> Floats:
 
     Collocation misjudges faster growth so badly that the optimiser would chase the error.
     """
-    growth, run = 0.0, problem.idle.trajectory
+    growth, run, start = 0.0, problem.idle.trajectory, problem.start
+    state = run.states_at(np.array([start]))[0]
     for policy in (problem.policy_at(0), problem.policy_at(1)):
         levels = [steps.levels[0] for steps in policy.schedules]
-        matrix = _linearised(problem.system)(0, run.states[0], levels, run.gate_times <= 0, policy.parameters).full()
+        matrix = _linearised(problem.system)(start, state, levels, run.gate_times <= start, policy.parameters).full()
         growth = max(growth, np.linalg.eigvals(np.nan_to_num(matrix, posinf=0, neginf=0)).real.max())
     parts = np.ceil(np.diff(mesh) * min(growth / 1.5, 300 / problem.horizon)).clip(1).astype(int)
     return np.interp(np.arange(parts.sum() + 1), np.append(0, np.cumsum(parts)), mesh)

@@ -65,7 +65,7 @@ def pontryagin(problem: Problem, policy: Policy, cells: int = 120) -> Pontryagin
         # Stretches on a bound are probed throughout, and closely beside each switch.
         switches = steps.edges[1:-1][np.abs(np.diff(sides(channel, steps))) == 2]
         offsets = problem.horizon / cells * np.outer([-1, 1], 0.5 ** np.arange(1, 7)).ravel()
-        times = np.append(np.linspace(0, problem.horizon, cells + 1), switches[:, None] + offsets)
+        times = np.append(np.linspace(problem.start, problem.horizon, cells + 1), switches[:, None] + offsets)
         schedules.append(steps.split(times[sides(channel, Steps(times, steps.at(times))) != BETWEEN]))
         on_bound.append(sides(channel, schedules[-1]) != BETWEEN)
     policy = replace(policy, schedules=tuple(schedules))

@@ -13,7 +13,7 @@ from ..solvers.simulation import Inputs, Lanes
 
 @dataclass(frozen=True)
 class Steps:
-    """A schedule: levels[i] holds from edges[i] to edges[i + 1], and the edges run from 0 to the horizon."""
+    """A schedule: levels[i] holds from edges[i] to edges[i + 1], and the edges span the whole plan."""
 
     edges: Floats
     levels: Floats
@@ -29,7 +29,7 @@ class Steps:
 
     def split(self, times: Floats) -> Steps:
         """The same schedule, with more edges."""
-        edges = np.union1d(self.edges, times[(times > 0) & (times < self.edges[-1])])
+        edges = np.union1d(self.edges, times[(times > self.edges[0]) & (times < self.edges[-1])])
         return Steps(edges, self.at(edges[:-1]))
 
     def merged(self) -> Steps:
@@ -37,7 +37,7 @@ class Steps:
         lasting = np.diff(self.edges) > 1e-9 * self.edges[-1]
         starts, levels = self.edges[:-1][lasting], self.levels[lasting]
         changes = np.flatnonzero(np.diff(levels)) + 1
-        return Steps(np.concatenate([[0.0], starts[changes], self.edges[-1:]]), levels[np.append(0, changes)])
+        return Steps(np.concatenate([self.edges[:1], starts[changes], self.edges[-1:]]), levels[np.append(0, changes)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +61,8 @@ class Policy:
 
     def with_numbers(self, numbers: Floats) -> Policy:
         schedules = tuple(
-            Steps(np.maximum.accumulate(np.concatenate([[0.0], numbers[edges], old.edges[-1:]])), numbers[levels])
-            for old, edges, levels in zip(self.schedules, *self.places, strict=True)
+            Steps(np.maximum.accumulate(np.concatenate([old.edges[:1], numbers[edges], old.edges[-1:]])), numbers[at])
+            for old, edges, at in zip(self.schedules, *self.places, strict=True)
         )
         return Policy(numbers[: len(self.parameters)], schedules)
 

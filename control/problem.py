@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import casadi as ca
 import numpy as np
@@ -14,7 +15,8 @@ import numpy as np
 from ..models.arrays import Floats, Ints
 from ..models.equations import Equations
 from ..models.errors import InputError
-from ..models.system import system_of
+from ..models.from_today import from_today
+from ..models.system import System, system_of
 from ..solvers.batch import simulate_many
 from ..solvers.simulation import TOLERANCE, Trajectory, simulate
 from .monitor import Monitor
@@ -94,8 +96,8 @@ class Slopes:
 
 class Problem:
     def __init__(self, equations: Equations, monitor: Monitor | None = None) -> None:
-        self.system = system = system_of(equations.structure)
         self.equations, self.horizon, self.monitor = equations, float(equations.horizon), monitor or Monitor()
+        self.start, system = float(equations.start), self.system
         self.parameters = np.concatenate([np.zeros(0), *equations.values.values()])
         self.limits = [constraint.text for constraint in system.constraints]
         self.choices: list[Decision] = []  # single values
@@ -106,6 +108,8 @@ class Problem:
                 shares = np.ones(use.size) if use.shares is None else use.shares
                 levels = tuple(sorted(set(use.lever.levels or ())))
                 lower, upper = (levels[0], levels[-1]) if levels else use.lever.bounds
+                if self.start and not use.lever.over_time and self._is_moment(rows[name]):
+                    lower = min(max(lower, self.start), upper)
                 restrictions = use.lever.phases, levels, use.lever.every
                 (self.channels if use.lever.over_time else self.choices).extend(
                     Decision(name, of, rows[name].start + i, lower, upper, use.idle, shares[i], *restrictions)
@@ -113,10 +117,27 @@ class Problem:
                 )
         self._check_size()
 
+    @cached_property
+    def system(self) -> System:
+        return system_of(from_today(self.equations))
+
+    def portable(self) -> Self:
+        """A copy for another thread or computer: it tells no monitor, and builds its own code."""
+        twin = copy(self)
+        twin.monitor, twin.limit_sizes = Monitor(), self.limit_sizes
+        for built in ("system", "idle"):
+            vars(twin).pop(built, None)
+        return twin
+
+    def _is_moment(self, rows: slice) -> bool:
+        """Whether a gate opens or shuts at just this lever's value."""
+        system = self.system
+        return any(ca.is_equal(time, p) for time in system.gate_times.elements() for p in system.p[rows].elements())
+
     def _check_size(self) -> None:
         steps = 0.0
         for channel in self.channels:
-            own = self.horizon / channel.every if channel.every else _USUAL_STEPS
+            own = (self.horizon - self.start) / channel.every if channel.every else _USUAL_STEPS
             if own > MAX_STEPS:
                 cause = f"{channel.every:g} makes {own:,.0f} steps: the limit is {MAX_STEPS:,}."
                 raise InputError(f"policy.{channel.lever}.every", cause)
@@ -144,7 +165,7 @@ class Problem:
         return Policy(parameters, tuple(self._constant(value) for value in values[len(self.choices) :]))
 
     def _constant(self, level: float) -> Steps:
-        return Steps(np.array([0.0, self.horizon]), np.array([level]))
+        return Steps(np.array([self.start, self.horizon]), np.array([level]))
 
     @cached_property
     def idle(self) -> Outcome:
@@ -177,7 +198,7 @@ class Problem:
         for i, (channel, steps) in enumerate(zip(self.channels, policy.schedules, strict=True)):
             weights = channel.weight * np.maximum(np.diff(steps.edges) / self.horizon, 1e-6)
             for wanted, places, details in (
-                (edges, policy.places[0][i], (0.0, self.horizon, 1.0)),
+                (edges, policy.places[0][i], (self.start, self.horizon, 1.0)),
                 (levels, policy.places[1][i], (channel.lower, channel.upper, weights)),
             ):
                 table = np.column_stack(np.broadcast_arrays(places, *details))
@@ -200,8 +221,8 @@ class Problem:
         rows += [system.constraints[i].row for i in always]
         found = np.zeros((0, 0, 3))
         if rows:
-            even = np.linspace(0, self.horizon, _WINDOWS + 1)
-            edges = np.concatenate([even, run.inputs.knots, run.gate_times.clip(0, self.horizon)])
+            even = np.linspace(self.start, self.horizon, _WINDOWS + 1)
+            edges = np.concatenate([even, run.inputs.knots, run.gate_times.clip(self.start, self.horizon)])
             found = run.peaks(np.sort(edges))[rows]
         windows = found.shape[1]
         points = np.column_stack([np.repeat(rows, windows), found[..., 1:].reshape(-1, 2)])

@@ -8,7 +8,7 @@ from ..models.arrays import Floats
 from .arcs import sharpen, tidy, tune_switches
 from .collocation import collocate, suits
 from .memory import recall, remember
-from .mesh import adapted_mesh
+from .mesh import adapted_mesh, busy_times
 from .nlp import COLD, HOT, WARM
 from .optimality import pontryagin
 from .policy import Policy, Steps
@@ -33,11 +33,11 @@ def improve(problem: Problem, start: Policy, mesh: Floats, barrier: float, seek_
 def _simple_policies(problem: Problem) -> tuple[list[Policy], list[Policy]]:
     """Constant ones, and ones that are on one bound for a while and on the other otherwise."""
     constants = [problem.policy_at(fraction) for fraction in (0, 0.25, 0.5, 0.75, 1)]
-    steps = problem.idle.trajectory.record.times
+    steps = busy_times(problem)
     times = np.interp(np.linspace(0, len(steps) - 1, 6), np.arange(len(steps)), steps)
     pulses = []
     for first, last in ((0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 4), (2, 5), (3, 5)):
-        edges = np.array([0, times[first], times[last], problem.horizon])
+        edges = np.array([problem.start, times[first], times[last], problem.horizon])
         bounds = [sorted((one.lower, one.upper), key=lambda v: abs(v - (one.idle or 0.0))) for one in problem.channels]
         schedules = tuple(Steps(edges, np.array([rest, active, rest])).merged() for rest, active in bounds)
         pulses.append(replace(constants[2], schedules=schedules))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from epilever.models.common import Limits, Setting, Simulation
 from epilever.models.declarations import Declaration, Section, declarations
+from epilever.models.distributions import Uncertainty
 from epilever.models.observations import Observation
 from epilever.scenarios.kinds import KINDS, kind_named
 
@@ -62,6 +63,7 @@ def _table(heading: str, section: type[Section]) -> Iterator[str]:
 def reference() -> str:
     tables = {Setting: "Top of the file", Limits: "`[limits]`", Simulation: "`[simulation]`"}
     tables[Observation] = "`[[data]]`"
+    tables[Uncertainty] = "`[uncertainty]`"
     variants = {}
     for kind in KINDS:
         for name, section in kind_named(kind).sections().items():

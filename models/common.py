@@ -28,6 +28,10 @@ class Setting(Section):
         least=1,
     )
     currency: str = declare("Currency", "A sign or code for money, such as € or USD.", default="")
+    plan_from_today: bool = declare(
+        "Plan from today", "Decisions, costs and limits begin at the last observation, from the fitted state there.",
+        default=False,
+    )  # fmt: skip
 
 
 class Nothing(Section):

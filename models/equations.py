@@ -98,6 +98,7 @@ class Equations:
 
     horizon: float
     index: str = "i"  # the subscript of a class, when typeset
+    start: float = 0.0  # of the plan; what came before cannot be changed
     values: dict[str, Floats] = field(default_factory=dict)
     levers: dict[str, LeverUse] = field(default_factory=dict)
     constants: dict[str, Floats] = field(default_factory=dict)

@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -16,6 +17,7 @@ from ..control.solution import Solution
 from ..models.arrays import Floats
 from ..models.declarations import declarations
 from ..models.equations import Equations, Formula
+from ..models.language import tr
 from ..solvers.ensemble import Crowd
 from .assumptions import assumptions
 from .cautions import cautions
@@ -37,6 +39,8 @@ class EquationStudy(Study):
     infected_label = "Infectious"
     outcome_labels: ClassVar[dict[str, str]] = {}  # of a crowd's further outcomes, which count people
     horizon_matters = True  # whether costs stop at the horizon
+    planned: ClassVar[bool] = True  # whether one decider sets the levers and everyone follows
+    robust = False  # whether the solution is for many draws, and so not the best at the central values
 
     solution: Solution
     evidence: Evidence
@@ -49,7 +53,10 @@ class EquationStudy(Study):
     def problem(self) -> Problem:
         equations = self.equations()
         equations.limit(self.spec.limits)
-        return Problem(equations, self.monitor)
+        return self.pose(equations)
+
+    def pose(self, equations: Equations) -> Problem:
+        return Problem(replace(equations, start=self.spec.today), self.monitor)
 
     def of_everyone(self, equations: Equations, formula: Formula) -> Formula:
         """A user's formula, read as a cost would be."""
@@ -85,8 +92,16 @@ class EquationStudy(Study):
         solution = optimise(self.problem, self.spec.simulation.time_limit)
         return solution, verify(self.problem, solution, self.spec.setting.time_unit)
 
+    def inspect(self, solution: Solution, evidence: Evidence) -> None:
+        """Add the kind's own checks, which any policy must pass."""
+
     def solve(self, description: Description) -> Result:
         self.solution, self.evidence = self.decide()
+        self.inspect(self.solution, self.evidence)
+        return self.present(description)
+
+    def present(self, description: Description) -> Result:
+        """`solution` and `evidence` as a result."""
         failed = [check for check in self.evidence.checks if not check.passed]
         ran, broken = self.best.cost < np.inf, self.evidence.broken
         # A search that was cut short has not shown that the limits cannot be kept.
@@ -240,7 +255,7 @@ class EquationStudy(Study):
     @cached_property
     def free(self) -> Outcome | None:
         """The free optimum that a simplified policy is compared with."""
-        problem = None if self.solution.free or self.best.cost == np.inf else self.free_problem()
+        problem = None if self.solution.free or self.robust or self.best.cost == np.inf else self.free_problem()
         free = optimise(problem, self.spec.simulation.time_limit).best if problem else self.solution.free
         # A search that ended worse than the simple policy has not found the free optimum.
         return free if free and free.violation <= 3e-3 and free.cost <= self.best.cost + 1e-3 * abs(free.cost) else None
@@ -307,12 +322,18 @@ class EquationStudy(Study):
         channel = self.problem.channels[0]
         return active_spans(channel, self.best.policy.schedules[0], self.lever_label(channel.lever))
 
+    def shading(self) -> list[Span]:
+        """The past, if the plan starts today, and the policy after it."""
+        today = self.problem.start
+        planned = [replace(one, start=max(one.start, today)) for one in self.spans() if one.stop > today]
+        return [Span(tr("Until today"), 0.0, today, "grey")] * bool(today) + planned
+
     def people_plot(self, title: str, lines: list[Line], caption: str, levels: list[Level] | None = None) -> Plot:
         """`lines` and `levels` are in the model's own units."""
         factor, unit = self.units.people_scale
         return Plot(
             title, self.time_axis, Axis(unit[:1].upper() + unit[1:]),
-            [Line(one.label, one.x, factor * one.y, one.colour, one.style) for one in lines], caption, self.spans(),
+            [Line(one.label, one.x, factor * one.y, one.colour, one.style) for one in lines], caption, self.shading(),
             [Level(one.label, factor * one.value, one.colour) for one in levels or ()],
         )  # fmt: skip
 
@@ -346,7 +367,7 @@ class EquationStudy(Study):
         yield self.people_plot(f"{self.infected_label} people", lines, caption, caps)
 
     def slow_plots(self) -> Iterator[Plot]:
-        if self.best.cost < np.inf:
+        if self.best.cost < np.inf and not self.robust:
             yield from self.evidence_plots()
         yield from self.everyone_plot()
 

@@ -14,7 +14,8 @@ from ..models.arrays import Floats, Ints
 from ..models.equations import Formula
 from ..models.errors import InputError
 from ..models.expressions import Node
-from ..solvers.simulation import Inputs, Lanes, simulate
+from ..models.language import tr
+from ..solvers.simulation import Inputs, Lanes, Trajectory, simulate
 from .case_series import read_series
 from .equation_study import EquationStudy
 from .spec import Spec
@@ -39,7 +40,21 @@ class Estimation:
         return self.lower + point * (self.upper - self.lower)
 
     def spec_at(self, point: Floats) -> Spec:
-        return self.spec.with_estimates(dict(zip(self.spec.unknowns, self.values(point).tolist(), strict=True)))
+        return self.spec.with_numbers(dict(zip(self.spec.unknowns, self.values(point).tolist(), strict=True)))
+
+    @property
+    def fitted(self) -> Spec:
+        """The scenario with its estimates, and with the plan's start if that is today."""
+        spec = self.spec_at(self.found.point)
+        if not spec.setting.plan_from_today:
+            return spec
+        today = float(max(one.times[-1] for one in self.series))
+        if today >= spec.setting.horizon:
+            raise InputError("horizon", tr("the data reach the horizon, so nothing is left to plan: look further."))
+        if spec.simulation.compare_methods or spec.simulation.method not in (None, spec.kind.methods[0]):
+            cause = tr("only the equations pass through today's fitted state: use that method alone.")
+            raise InputError("plan_from_today", cause)
+        return replace(spec, today=today)
 
     def _problem(self, point: Floats) -> Problem:
         """The model, watching each observed expression or its integral."""
@@ -51,9 +66,9 @@ class Estimation:
                 study.of_everyone(equations, Formula.of(one.observes, f"data.{i + 1}.observes")),
                 f"data {i}",
             )
-            if one.counts == "new":
+            if one.counts != "stock":
                 equations.state(name, "0", formula)
-            equations.watch(**{name: Formula(Node("name", text=name)) if one.counts == "new" else formula})
+            equations.watch(**{name: Formula(Node("name", text=name)) if one.counts != "stock" else formula})
         return Problem(equations, self.monitor)
 
     def _inputs_of(self, point: Floats) -> Inputs:
@@ -92,16 +107,30 @@ class Estimation:
             if rows.stop > rows.start + 1:
                 raise InputError(f"data.{i + 1}.observes", "this has one value for each class: add them with sum().")
             yield rows.start, series.times, 1.0, own
-            if observation.counts == "new":
+            if observation.counts != "stock":
                 yield rows.start, series.since, -1.0, own
+
+    def _expected(self, run: Trajectory) -> Floats:
+        expected = np.full(len(self.owners), np.nan if run.failure else 0.0)
+        for row, times, sign, own in self._readings():
+            expected[own] += sign * run.watched(times)[:, row]
+        return expected
+
+    def deviance(self, point: Floats) -> float:
+        """With the noise as the fit found it."""
+        self.monitor.tick()
+        inputs = self._inputs(point)[0] if self._plain else self._inputs_of(point)
+        last = max(float(one.times[-1]) for one in self.series)
+        expected = self._expected(simulate(self.problem.system, replace(inputs, horizon=last or inputs.horizon)))
+        return float(np.sum(self.likelihood.misfit(expected, np.zeros((len(expected), 0)))[0] ** 2))
 
     def predict(self, point: Floats) -> tuple[Floats, Floats]:
         self.monitor.tick()
         inputs, chain = self._inputs(point)
         run, varied = simulate(self.problem.system, inputs), self._varied
-        expected, slopes = np.zeros(len(self.owners)), np.zeros((len(self.owners), len(point)))
+        expected, slopes = self._expected(run), np.zeros((len(self.owners), len(point)))
         if run.failure:
-            return expected + np.nan, slopes
+            return expected, slopes
         lanes = Lanes(
             int(varied.sum()), np.where(varied, np.cumsum(varied) - 1, -1), np.full(len(inputs.knots), -1),
             np.full(inputs.levels.shape, -1),
@@ -109,8 +138,7 @@ class Estimation:
         readings = list(self._readings())
         points = np.vstack([run.points(row, times) for row, times, _, _ in readings])
         derivatives = run.derivatives(lanes, points)[1] @ chain[varied]
-        for row, times, sign, own in readings:
-            expected[own] += sign * run.watched(times)[:, row]
+        for _, times, sign, own in readings:
             slopes[own] += sign * derivatives[: len(times)]
             derivatives = derivatives[len(times) :]
         return expected, slopes
@@ -120,7 +148,11 @@ class Estimation:
         return np.asarray(self._linearised(np.full(len(self.lower), 0.4), 0.1)[1].any(axis=1))
 
     @cached_property
+    def likelihood(self) -> Likelihood:
+        observed, noises = np.concatenate([one.values for one in self.series]), [one.noise for one in self.spec.data]
+        return Likelihood(self.predict, observed, noises, self.owners)
+
+    @cached_property
     def found(self) -> Fit:
         self.monitor.stage(0.0, "Fitting the data")
-        observed, noises = np.concatenate([one.values for one in self.series]), [one.noise for one in self.spec.data]
-        return fit(Likelihood(self.predict, observed, noises, self.owners), len(self.lower))
+        return fit(self.likelihood, len(self.lower))

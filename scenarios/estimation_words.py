@@ -7,6 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from ..control.verdict import Check
+from ..models.language import tr
+from .equation_study import EquationStudy
 from .estimation import Estimation
 from .plots import Axis, Level, Line, Plot
 from .result import Result, Table
@@ -14,7 +16,7 @@ from .standard_plots import colour
 from .wording import Units, listed, number
 
 
-def with_fit(result: Result, estimation: Estimation, decides: bool) -> Result:
+def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Result:
     """Where nothing is decided, the fit is the answer."""
     found, names = estimation.found, [key.rpartition(".")[2] for key in estimation.spec.unknowns]
     estimates = dict(zip(names, estimation.values(found.point).tolist(), strict=True))
@@ -33,13 +35,18 @@ def with_fit(result: Result, estimation: Estimation, decides: bool) -> Result:
     sentence = f"The data fit best with {listed(parts)}."
     sound = bool(found.converged and found.agreeing > 1)
     detail = f"The search {'converged' if found.converged else 'did not converge'}, and {found.agreeing} of its starts"
-    leads, plots = result.status == "ok" and not decides, list(_plots(estimation))
-    exact = "Everything else here takes the estimates as exact."
+    leads, plots = result.status == "ok" and not study.decides, list(_plots(estimation))
+    exact = [tr("Everything else here takes the estimates as exact.")] * (not study.spec.uncertainty.from_fit)
+    today = tr(
+        "The plan starts from the fitted state on {today}. Costs and limits count from then.",
+        today=study.units.moment(study.spec.today),
+    )
     return replace(
         result,
         status=result.status if sound or result.status != "ok" else "doubtful",
         answer=sentence if leads else result.answer,
-        findings=[result.answer if leads else sentence, exact, *result.findings],
+        findings=[result.answer if leads else sentence, *[today] * bool(study.spec.today), *exact, *result.findings],
+        confidence=[*exact, *result.confidence],
         fit=estimates,
         summary=result.summary | {"fit_intervals": intervals},
         checks=[Check("fit", sound, f"{detail} ended at this fit (2 are needed)."), *result.checks],
@@ -66,6 +73,7 @@ def _warnings(estimation: Estimation, names: list[str]) -> Iterator[str]:
             yield f"{column} scatters more than Poisson noise would, so the intervals are too narrow."
         if residuals[1:] @ residuals[:-1] > max(margin, 0.4) * squares:
             yield f"The fit misses {column} in long runs: the model may be wrong, and the intervals too narrow."
+        yield from (f"{column}: {note}" for note in series.notes)
         if series.outside:
             yield f"{series.outside:,} values of {column} lie before time 0 or past the horizon, and were left out."
 

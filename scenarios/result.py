@@ -69,6 +69,7 @@ class Result:
     description: Description
     fit: dict[str, float] = field(default_factory=dict)
     drawings: list[Drawing] = field(default_factory=list)
+    confidence: list[str] = field(default_factory=list)  # those of the findings that say how sure they are
 
     def to_dict(self) -> dict[str, Any]:
         """What `epilever run --json` prints. A number that is not finite becomes None."""

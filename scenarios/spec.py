@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,15 +10,18 @@ from typing import TYPE_CHECKING, Any
 
 from ..models.common import FORMAT, Limits, Setting
 from ..models.declarations import Declaration, Section, declarations, validate
+from ..models.distributions import MAX_DISTRIBUTIONS, SHAPES, Distribution, Uncertainty
 from ..models.errors import InputError, quote, suggest
 from ..models.groups import Groups
+from ..models.language import tr
 from ..models.observations import MAX_UNKNOWNS, Observation, Unknown
+from ..models.units import in_time_units
 from .kinds import KINDS, kind_named
 
 if TYPE_CHECKING:
     from .study import Study
 
-TABLES = ("model", "policy", "costs", "limits", "simulation")
+TABLES = ("model", "policy", "costs", "limits", "simulation", "uncertainty")
 
 
 @dataclass(frozen=True)
@@ -30,20 +34,51 @@ class Spec:
     costs: Any
     limits: Limits
     simulation: Any
+    uncertainty: Uncertainty
     data: tuple[Observation, ...]
     unknowns: dict[str, Unknown]  # by dotted key; until they are estimated, `model` holds the middle of each range
-    written: dict[str, Any]  # the model's table
+    distributions: dict[str, Distribution]  # by dotted key; the sections hold their central values
+    written: dict[str, Any]  # the tables that may hold such numbers
+    numbers: dict[str, float]  # the values that those have here
+    today: float = 0.0  # when the plan starts
 
-    def with_estimates(self, values: dict[str, float]) -> Spec:
-        return replace(self, model=validate(self.kind.Model, _filled(self.written, "model", values), "model"))
+    def with_numbers(self, values: dict[str, float]) -> Spec:
+        """With other values for some of the unknown and uncertain numbers."""
+        numbers, sections = self.numbers | values, self.kind.sections()
+        tables: Any = {
+            name: validate(sections[name], _filled(table, name, numbers), name) for name, table in self.written.items()
+        }
+        return replace(self, numbers=numbers, **tables)
+
+    def allowed(self, key: str) -> tuple[float, float]:
+        """The declared range of a number in `written`."""
+        name = key.partition(".")[0]
+        for place, declared, _ in walk(self.kind.sections()[name], self.written[name], name):
+            if place == key:
+                least = declared.least if declared.above is None else declared.above
+                return -math.inf if least is None else least, math.inf if declared.most is None else declared.most
+        return -math.inf, math.inf
 
 
-def _unknowns(table: dict[str, Any], place: str) -> Iterator[tuple[str, Unknown]]:
+def _marked(table: dict[str, Any], place: str, mark: str, by: type) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The tables that stand for a number, which are those with a key `mark` of this type."""
     for key, value in table.items():
-        if isinstance(value, dict) and isinstance(value.get("fit"), bool):
-            yield f"{place}.{key}", validate(Unknown, value, f"{place}.{key}")
+        if isinstance(value, dict) and isinstance(value.get(mark), by):
+            yield f"{place}.{key}", value
         elif isinstance(value, dict):
-            yield from _unknowns(value, f"{place}.{key}")
+            yield from _marked(value, f"{place}.{key}", mark, by)
+
+
+def _distributions(written: dict[str, Any]) -> dict[str, Distribution]:
+    found = {}
+    for key, table in (one for name in written for one in _marked(written[name], name, "distribution", str)):
+        if (shape := table["distribution"]) not in SHAPES:
+            cause = tr("{name} is not a distribution. {hint}", name=quote(shape), hint=suggest(shape, SHAPES))
+            raise InputError(f"{key}.distribution", cause)
+        found[key] = validate(SHAPES[shape], table, key)
+        if len(found) > MAX_DISTRIBUTIONS:
+            raise InputError(key, tr("at most {most} numbers may be distributions.", most=MAX_DISTRIBUTIONS))
+    return found
 
 
 def _filled(value: Any, place: str, numbers: dict[str, float]) -> Any:
@@ -71,10 +106,15 @@ def read_spec(data: dict[str, Any], folder: Path) -> Spec:
         if key in TABLES and not isinstance(value, dict):
             raise InputError(key, f"{quote(value)} is not a table: start it with the line [{key}].")
     kind = kind_named(data.get("model", {}).get("kind"))
+    data = in_time_units(data, kind.sections())
     tables = {name: dict(data.get(name, {})) for name in TABLES}
     del tables["model"]["kind"]
-    written, unknowns = tables["model"], dict(_unknowns(tables["model"], "model"))
-    tables["model"] = _filled(written, "model", {key: (one.min + one.max) / 2 for key, one in unknowns.items()})
+    written = {name: tables[name] for name in ("model", "costs")}
+    unknowns = {key: validate(Unknown, table, key) for key, table in _marked(tables["model"], "model", "fit", bool)}
+    distributions = _distributions(written)
+    numbers = {key: (one.min + one.max) / 2 for key, one in unknowns.items()}
+    numbers |= {key: one.centre for key, one in distributions.items()}
+    tables |= {name: _filled(table, name, numbers) for name, table in written.items()}
     setting = validate(Setting, {key: data[key] for key in Setting.model_fields if key in data}, "")
     sections: Any = {name: validate(section, tables[name], name) for name, section in kind.sections().items()}
     method = sections["simulation"].method
@@ -83,7 +123,16 @@ def read_spec(data: dict[str, Any], folder: Path) -> Spec:
             "simulation.method", f"this model has no method {quote(method)}. It has: {', '.join(kind.methods)}."
         )
     observed = _observations(data.get("data", []), unknowns)
-    return Spec(kind, folder, setting, **sections, data=observed, unknowns=unknowns, written=written)
+    if setting.plan_from_today and not observed:
+        raise InputError("plan_from_today", tr("today is the last observation, so this needs data."))
+    spec = Spec(
+        kind, folder, setting, **sections, data=observed, unknowns=unknowns, distributions=distributions,
+        written=written, numbers=numbers,
+    )  # fmt: skip
+    for key, one in distributions.items():
+        for end in one.ends:
+            spec.with_numbers({key: end})
+    return spec
 
 
 def _check_format(version: Any) -> None:
@@ -104,6 +153,15 @@ def walk(section: type[Section], data: Any, place: str) -> Iterator[tuple[str, D
         yield f"{place}.{key}".lstrip("."), declaration, value
         if isinstance(value, dict) and (variant := declaration.variants.get(str(value.get("kind")))):
             yield from walk(variant, value, f"{place}.{key}")
+
+
+def name_of(spec: Spec, key: str) -> str:
+    """What a form calls a number of the model or of the costs."""
+    name = key.partition(".")[0]
+    labels = {place: one.label for place, one, _ in walk(spec.kind.sections()[name], spec.written[name], name)}
+    if key.startswith("model.compartments."):
+        return tr("{name} at the start", name=key.rpartition(".")[2])
+    return tr(labels[key]) if key in labels else key.rpartition(".")[2]
 
 
 def file_keys(data: dict[str, Any]) -> list[str]:

@@ -31,7 +31,7 @@ def active_spans(channel: Decision, steps: Steps, label: str) -> list[Span]:
     """Where a schedule is away from doing nothing or, if that is most of the time, well away."""
     use = np.abs(steps.levels - np.clip(channel.idle or 0.0, channel.lower, channel.upper))
     active, words = use > 3e-3 * (channel.upper - channel.lower), "in use"
-    if active @ np.diff(steps.edges) > 0.7 * steps.edges[-1] and use.min() < use.max() / 2:
+    if active @ np.diff(steps.edges) > 0.7 * np.ptp(steps.edges) and use.min() < use.max() / 2:
         active, words = use > use.max() / 2, "at half its height or more"
     stretches = Steps(steps.edges, 1.0 * active).merged()
     return [Span(f"{label} {words}", *stretches.edges[i : i + 2]) for i in np.flatnonzero(stretches.levels)]
@@ -50,7 +50,7 @@ def limit_plots(study: EquationStudy, shown: list[int]) -> Iterator[Plot]:
             ]
             yield Plot(
                 f"Limit: {limit.text}", study.time_axis, Axis("In the model's own units"), lines,
-                "The limited quantity over time.", study.spans(), [Level("Limit", bounds[i], "pink")],
+                "The limited quantity over time.", study.shading(), [Level("Limit", bounds[i], "pink")],
             )  # fmt: skip
 
 
@@ -77,7 +77,7 @@ def schedule_plots(study: EquationStudy) -> Iterator[Plot]:
 
 
 def _schedule_map(study: EquationStudy, channels: list[Decision]) -> Plot:
-    edges, lever = np.linspace(0, study.problem.horizon, 365), channels[0].lever
+    edges, lever = np.linspace(study.problem.start, study.problem.horizon, 365), channels[0].lever
     levels = np.array([study.best.policy.schedules[channel.index].on(edges).levels for channel in channels])
     heat = Heat(study.lever_axis(lever), (edges[:-1] + edges[1:]) / 2, np.arange(len(channels), dtype=float), levels)
     return Plot(
@@ -99,7 +99,7 @@ def switching_plot(study: EquationStudy, functions: list[tuple[str, Decision, St
         "Switching function", study.time_axis, Axis(f"Net cost ({unit} per {study.spec.setting.time_unit})"), lines,
         "What using the lever in full adds to the total cost at each time, later effects included. It should be at "
         "its most below zero, at its least above zero, and between the two only on zero.",
-        study.spans(), [Level("Break-even", 0.0)],
+        study.shading(), [Level("Break-even", 0.0)],
     )  # fmt: skip
 
 

@@ -8,6 +8,7 @@ from typing import ClassVar
 from ..control.monitor import Monitor
 from ..models.common import Limits, Simulation
 from ..models.declarations import Section
+from ..models.distributions import Uncertainty
 from .plots import Plot
 from .result import Description, Result
 from .spec import Spec
@@ -45,7 +46,7 @@ class Study(ABC):
     def sections(cls) -> dict[str, type[Section]]:
         """The tables of the scenario file."""
         own = {"model": cls.Model, "policy": cls.Policy, "costs": cls.Costs}
-        return own | {"limits": cls.Limits, "simulation": cls.Simulation}
+        return own | {"limits": cls.Limits, "simulation": cls.Simulation, "uncertainty": Uncertainty}
 
     @abstractmethod
     def describe(self) -> Description:

@@ -92,18 +92,19 @@ class Awareness(DensityStudy):
             self.rival = best_rule(self.spec, self.monitor, seconds - (time.monotonic() - started))
             if self.rival:  # a rule is one schedule among others: if it is cheaper, the search has failed
                 solution.rivals.append((self.rival.best.violation, self.rival.best.cost))
-        evidence = verify(problem, solution, self.spec.setting.time_unit)
+        return solution, verify(problem, solution, self.spec.setting.time_unit)
+
+    def inspect(self, solution: Solution, evidence: Evidence) -> None:
         if all(check.passed for check in evidence.checks if check.name == "sanity"):
             self._check_classes(solution.best, evidence)
             self._find_rest_points(solution.best, evidence)
-        return solution, evidence
 
     def _check_classes(self, best: Outcome, evidence: Evidence) -> None:
         finer = self.equations(extra_nodes=3)
         coarse, fine = (len(one.values["q"]) for one in (self.problem.equations, finer))
         if fine == coarse:
             return
-        problem = Problem(finer, self.monitor)
+        problem = self.pose(finer)
         parameters = problem.parameters.copy()
         for ours, theirs in zip(self.problem.choices, problem.choices, strict=True):
             parameters[theirs.index] = best.policy.parameters[ours.index]
@@ -153,8 +154,8 @@ class Awareness(DensityStudy):
         except Unsettled:
             return False
 
-    def solve(self, description: Description) -> Result:
-        result = super().solve(description)
+    def present(self, description: Description) -> Result:
+        result = super().present(description)
         return replace(result, answer=f"{words.hopeless(self)} {result.answer}".strip())
 
     def infected_at_end(self, outcome: Outcome) -> float:

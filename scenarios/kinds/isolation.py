@@ -63,6 +63,7 @@ class Isolation(EquationStudy):
     def problem(self) -> IsolationProblem:
         equations, limits = self.equations(), self.spec.limits
         equations.limit(limits)
+        equations.start = self.spec.today
         no_waves = isinstance(limits, isolation.Limits) and limits.no_waves
         kind = LongRun if self.long_run else IsolationProblem
         return kind(equations, self.monitor, self.spec.model.release == "timed", no_waves)
@@ -93,12 +94,14 @@ class Isolation(EquationStudy):
         if solution.finished and any(check.name == "optimality" and not check.passed for check in evidence.checks):
             creep(problem, solution)
             evidence = verify(problem, solution, unit)
-        best = solution.best
+        return solution, evidence
+
+    def inspect(self, solution: Solution, evidence: Evidence) -> None:
+        problem, best, unit = self.problem, solution.best, self.spec.setting.time_unit
         if not best.trajectory.failure:
             own = [isolation_checks.integrals(problem, best), isolation_checks.stability(problem, best, unit)]
             own += isolation_checks.settled(problem, best, unit) if self.long_run else []
             evidence.checks[-1:-1] = own  # sanity stays last
-        return solution, evidence
 
     def summary(self) -> dict[str, Any]:
         """The thresholds are the published ones, for a population in which nobody is isolated for good."""

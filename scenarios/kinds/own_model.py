@@ -71,7 +71,7 @@ class OwnModel(EquationStudy):
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem(self.equations(), self.monitor)
+        return self.pose(self.equations())
 
     def of_everyone(self, equations: Equations, formula: Formula) -> Formula:
         return flow_equations.Overall(equations, self.mixing is not None)(formula)
@@ -106,7 +106,7 @@ class OwnModel(EquationStudy):
         for name in decided & set(trigger.names):
             eq.lever(name, Lever(value=self.value(name)), idle=0)
         eq.lever(_FREE, Lever(min=0, max=1, over_time=True), idle=0)
-        return Problem(eq, self.monitor).unrestricted()
+        return self.pose(eq).unrestricted()
 
     def summary(self) -> dict[str, Any]:
         peak = {} if self.spec.model.infected else {"peak_infected": None, "peak_time": None}

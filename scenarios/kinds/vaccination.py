@@ -280,7 +280,7 @@ class Vaccination(EquationStudy):
         free = {"rate": rate, "start_time": Lever(value=0), "stop_time": None}
         equations = self.equations_for(self.spec.policy.model_copy(update=self.quarantine() | free))
         equations.limit(self.spec.limits)
-        problem = Problem(equations, self.monitor)
+        problem = self.pose(equations)
         found = pontryagin(problem, ChosenPolicy(problem.parameters, (self.campaign,)))
         plot = switching_plot(self, [("Vaccinating", problem.channels[0], found.switching[0])])
         return replace(

@@ -74,7 +74,7 @@ class Planner(Vaccination):
         spec = self.spec
         fixed = {key: getattr(spec.policy, key).bounds[0] for key in ("rate", "start_time")}
         policy = spec.policy.model_copy(update={"decided_by": "individuals"})
-        problem = Problem(self.equations_for(policy), self.monitor)
+        problem = self.pose(self.equations_for(policy))
         return StoppingGame(
             problem, problem.system.watched_rows["hazard"], spec.costs.infection, spec.model.rates(self.degrees)[1],
             spec.costs.dose, fixed["rate"] * self.weights, fixed["start_time"],
@@ -119,6 +119,8 @@ class Individuals(Planner):
         *Vaccination.omissions,
         "People know their own risk exactly, foresee the whole outbreak, and care only about their own cost.",
     )
+
+    planned = False
 
     gain: float
     planner: Outcome | None = None  # None, like an empty `aided`, if it could not be found in time

@@ -1,0 +1,52 @@
+"""One policy in many possible worlds, on this computer's threads or on a cluster."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from threading import Lock
+
+import numpy as np
+
+from ..models.arrays import Floats
+from ..solvers.ensemble import Executor, batches
+from ..solvers.program import compiled
+from .policy import Policy
+from .problem import Problem
+
+Reading = Callable[[Problem, Policy], Floats]  # must pickle, to reach a cluster
+
+_BATCH = 16
+_BUILDING = Lock()  # CasADi's expressions must not be built on two threads at once
+
+
+@dataclass
+class _Task:
+    problem: Problem
+    reading: Reading
+    policy: Policy
+    sets: Floats
+    built: bool = False
+
+    def one(self, index: int) -> Floats:
+        return self.reading(self.problem, replace(self.policy, parameters=self.sets[index]))
+
+    def __call__(self, first: int, count: int) -> Floats:
+        with _BUILDING:
+            opening = [] if self.built else [self.one(first)]
+            compiled(self.problem.system, ())  # what a stiff draw would ask for
+            self.built = True
+        return np.array(opening + [self.one(index) for index in range(first + len(opening), first + count)])
+
+
+@dataclass(frozen=True)
+class Draws:
+    problem: Problem
+    sets: Floats  # a row of the model's parameters for each draw
+    executor: Executor
+
+    def read(self, policy: Policy, reading: Reading) -> Floats:
+        """A row for each draw."""
+        problem, sets = self.problem, self.sets.copy()
+        for name in problem.equations.levers.keys() & problem.system.parameter_rows.keys():
+            sets[:, problem.system.parameter_rows[name]] = policy.parameters[problem.system.parameter_rows[name]]
+        task, slots = _Task(problem.portable(), reading, policy, sets), self.executor.slots(0)
+        return np.vstack(list(batches(self.executor, task, len(sets), _BATCH, slots, problem.monitor.tick)))

@@ -1,0 +1,98 @@
+"""A plan that starts part of the way through: the past is replayed as it was, and only the future is paid for."""
+
+from dataclasses import replace
+
+from .equations import Equations, Formula, Structure
+from .errors import InputError
+from .expressions import Node
+from .language import tr
+
+
+def _number(value: float) -> Node:
+    return Node("number", text=repr(float(value)))
+
+
+class _Plan:
+    def __init__(self, equations: Equations) -> None:
+        self.definitions = equations.definitions
+        self.now = Node("during", (_number(equations.start), _number(2 * equations.horizon)))
+        # As in the fit: fixed levers acted, and those still to be decided did not.
+        self.past = {
+            name: _number(use.idle if use.lever.decided and use.idle is not None else use.lever.bounds[0])
+            for name, use in equations.levers.items()
+        }
+
+    def blend(self, present: Node, past: Node) -> Node:
+        return Node("+", (Node("*", (self.now, present)), Node("*", (Node("-", (_number(1), self.now)), past))))
+
+    def spelled_out(self, node: Node, inside: tuple[str, ...] = ()) -> Node:
+        if node.form == "name" and node.text in self.definitions and node.text not in inside:
+            return self.spelled_out(self.definitions[node.text].tree, (*inside, node.text))
+        return replace(node, args=tuple(self.spelled_out(arg, inside) for arg in node.args))
+
+    def as_it_was(self, node: Node) -> Node:
+        node = self.spelled_out(node)
+        for name, value in self.past.items():
+            node = node.replaced(Node("name", text=name), value)
+        return node
+
+    def levers_in(self, *nodes: Node) -> list[str]:
+        return [name for node in nodes for name in self.spelled_out(node).names if name in self.past]
+
+    def __call__(self, node: Node) -> Node:
+        """The levers take their past values until today. A time in `during` must be known before the run starts."""
+        if node.form == "name" and node.text in self.past:
+            return self.blend(node, self.past[node.text])
+        if node.form == "during":
+            node = self.spelled_out(node)
+            return self.blend(node, self.as_it_was(node)) if self.levers_in(node) else node
+        if node.form == "delay":
+            if levers := self.levers_in(*node.args[1:]):
+                cause = tr('the lever "{name}" sets a delay, which cannot change during a run.', name=levers[0])
+                raise InputError("plan_from_today", cause)
+            return replace(node, args=(self(node.args[0]), *map(self.spelled_out, node.args[1:])))
+        return replace(node, args=tuple(self(arg) for arg in node.args))
+
+
+def from_today(equations: Equations) -> Structure:
+    """The structure in which levers move, running costs count and totals add up only from `equations.start`."""
+    whole = equations.structure
+    if not equations.start:
+        return whole
+    plan = _Plan(equations)
+
+    def planned(formula: Formula) -> Formula:
+        return replace(formula, tree=plan(formula.tree))
+
+    def counted(node: Node) -> Node:
+        return Node("*", (plan.now, node))
+
+    def steady(node: Node) -> bool:
+        known = {*equations.values, *equations.constants, "pi"}
+        return set(node.names) <= known and all(one.form != "during" for one in node.walk())
+
+    def total(formula: Formula) -> Formula:
+        left, right = map(plan.spelled_out, formula.tree.args)
+        sides = (left, counted(plan(right))) if steady(left) and not steady(right) else (counted(plan(left)), right)
+        return replace(formula, tree=replace(formula.tree, args=sides))
+
+    return replace(
+        whole,
+        definitions=tuple((name, planned(formula)) for name, formula in whole.definitions),
+        states=tuple(
+            replace(one, initial=replace(one.initial, tree=plan.as_it_was(one.initial.tree)), rate=planned(one.rate))
+            for one in whole.states
+        ),
+        series=tuple((name, planned(formula)) for name, formula in whole.series),
+        watched=tuple((name, planned(formula)) for name, formula in whole.watched),
+        costs=tuple(
+            replace(one, formula=replace(one.formula, tree=counted(plan(one.formula.tree))))
+            if one.timing == "running"
+            else one
+            for one in whole.costs
+        ),
+        limits=tuple(
+            replace(one, formula=total(one.formula)) if one.timing == "total" else one for one in whole.limits
+        ),
+        parts=(),
+    )
