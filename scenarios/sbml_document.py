@@ -81,7 +81,7 @@ def _check_xml(text: str) -> None:
 
 def _check_packages(document: Any) -> None:
     spaces = document.getNamespaces()
-    for index in range(spaces.getLength()):
+    for index in range(spaces.getLength() if spaces else 0):
         found = re.match(r"http://www\.sbml\.org/sbml/level3/version\d+/(\w+)/version", spaces.getURI(index))
         if found and found[1] not in _DRAWINGS:
             raise InputError("", tr('the SBML package "{name}" is not supported.', name=found[1][:40]))

@@ -27,6 +27,7 @@ class Event:
     place: str
     when: float
     time: Node
+    strict: bool  # it happens just after its time
     condition: Node  # constant; the event happens only if it holds
     assignments: dict[str, Node]
 
@@ -47,7 +48,7 @@ def add_events(model: Translation) -> float:
 
 def _event(model: Translation, event: Any, count: int) -> Event:
     place = place_of(event)
-    time, condition = _trigger(model, event)
+    time, strict, condition = _trigger(model, event)
     assignments = {one.getVariable(): model.read(one, within=event) for one in event.getListOfEventAssignments()}
     delay = model.read(event.getDelay(), within=event) if event.isSetDelay() else ZERO
     if delay != ZERO:
@@ -64,7 +65,7 @@ def _event(model: Translation, event: Any, count: int) -> Event:
         raise InputError(place, tr('it sets "{name}", whose volume changes; that is not supported.', name=key))
     if not math.isfinite(when := model.at_first(time)):
         raise InputError(place, tr("its time is not a finite number."))
-    return Event(event.getId() or f"event{count}", place, when, time, condition, assignments)
+    return Event(event.getId() or f"event{count}", place, when, time, strict, condition, assignments)
 
 
 def _later(model: Translation, time: Node, wait: Node) -> Node:
@@ -72,9 +73,9 @@ def _later(model: Translation, time: Node, wait: Node) -> Node:
     return total if total.names else number(model.at_first(total))
 
 
-def _trigger(model: Translation, event: Any) -> tuple[Node, Node]:
-    """When it turns true, and what else must hold then."""
-    starts, conditions = [], []
+def _trigger(model: Translation, event: Any) -> tuple[Node, bool, Node]:
+    """When it turns true, whether only after that time, and what else must hold then."""
+    starts, conditions = list[Node](), list[Node]()
     for part in factors(model.read(event.getTrigger(), within=event)):
         if part.form in _MIRRORED and part.args[1] == TIME:
             part = Node(_MIRRORED[part.form], part.args[::-1])
@@ -93,7 +94,7 @@ def _trigger(model: Translation, event: Any) -> tuple[Node, Node]:
                 tr("The trigger of {event} holds from the start, so it never fires.", event=place_of(event))
             )
         time = Node("max", (time, ZERO)) if time.names else ZERO
-    return time, filled(times(*conditions), {"t": time})
+    return time, strict, filled(times(*conditions), {"t": time})
 
 
 class _Timeline:
@@ -115,7 +116,7 @@ class _Timeline:
 
     def check_order(self, events: list[Event]) -> None:
         for one, other in permutations(events, 2):
-            if abs(one.when - other.when) <= 2 * INSTANT:
+            if abs(one.when - other.when) <= 4 * INSTANT:
                 touched = {key for value in other.assignments.values() for key in self.spelt(value).names}
                 for key in one.assignments.keys() & (touched | other.assignments.keys()):
                     cause = tr('it sets "{name}" at the same time as {event} uses it: join the two events.',
@@ -131,21 +132,30 @@ class _Timeline:
                 parts.remove((1, name(key))) if (1, name(key)) in parts else parts.append((-1, name(key)))
             values[key] = parts if key in model.states else [(1, value)]
         read = [key for parts in values.values() for _, part in parts for key in part.names if key in model.states]
-        held = {key: self._hold(key, event) for key in dict.fromkeys(read)}
-        start = Node("+", (event.time, self._instant())) if held else event.time
+        first = self._lead(event, bool(read) + bool(values.keys() & model.states.keys()))
+        held = {key: self._hold(key, event, first) for key in dict.fromkeys(read)}
+        start = Node("+", (first, self._instant())) if held else first
         changes: list[Change] = []
         for key, parts in values.items():
             if key in self.steps:
-                self.steps[key].append((start, choice(event.condition, filled(parts[0][1], held), now[key])))
+                value = choice(event.condition, filled(parts[0][1], held), now[key])
+                self.steps[key].append((start if held else event.time, value))
             else:
                 changes += [
                     (key, s, self._pulse(times(event.condition, filled(part, held)), start)) for s, part in parts
                 ]
         model.add_flows(changes)
 
-    def _hold(self, key: str, event: Event) -> Node:
+    def _lead(self, event: Event, instants: int) -> Node:
+        """When to begin, so that with "time >= 30" the jump is over at 30."""
+        if event.strict or not instants or event.when < instants * INSTANT:
+            return event.time
+        early = Node("-", (event.time, times(number(instants), self._instant())))
+        return Node("max", (early, ZERO)) if event.time.names else early
+
+    def _hold(self, key: str, event: Event, start: Node) -> Node:
         self.model.states[copy := self.model.fresh(f"{key}_at_{event.label}")] = 0.0
-        self.model.flows.append(Flow(None, copy, self._pulse(name(key), event.time)))
+        self.model.flows.append(Flow(None, copy, self._pulse(name(key), start)))
         note = tr("{copy} only remembers {name} for an event, and counts nobody.", copy=copy, name=key)
         self.model.notes.append(note)
         return name(copy)

@@ -17,6 +17,7 @@ from ..models.translate import Translator
 from .files import write_atomically
 from .sbml_document import OURS
 from .sbml_guesses import SECONDS
+from .sbml_jumps import split_jumps
 from .sbml_math import ONE, RELATIONS, TIME, ZERO
 from .scenario import Scenario, located, spec_of
 from .spec import Spec
@@ -76,8 +77,12 @@ class _Writer:
         for key in spec.model.definitions:
             self._create("Parameter", self.ids[key], Constant=False)
             self._create("AssignmentRule", Variable=self.ids[key], Math=self._math(equations.definitions[key]))
-        for flow, rate in zip(spec.model.flows, flow_equations.flow_formulas(spec.model), strict=True):
-            self._add_reaction(flow, rate)
+        brief, jumps = split_jumps(spec.model.flows, equations.values)
+        for index, rate in enumerate(flow_equations.flow_formulas(spec.model)):
+            if index not in brief:
+                self._add_reaction(spec.model.flows[index], rate)
+        for time, values in jumps.items():
+            self._add_event(time, {self.ids[key]: value for key, value in values.items()})
         self._describe(spec)
 
     def _create(self, kind: str, key: str = "", on: Any = None, **values: Any) -> Any:
@@ -113,6 +118,14 @@ class _Writer:
                 self._create("Modifier", on=reaction, Species=self.ids[word])
         self._create("KineticLaw", on=reaction, Math=self._math(rate))
 
+    def _add_event(self, time: Node, values: dict[str, Node]) -> None:
+        key = self._fresh(f"event_{self.model.getNumEvents() + 1}")
+        event = self._create("Event", key, UseValuesFromTriggerTime=True)
+        trigger = _ast(_apply("geq", _TIME, self._mathml(time)))
+        self._create("Trigger", on=event, InitialValue=False, Persistent=True, Math=trigger)
+        for variable, value in values.items():
+            self._create("EventAssignment", on=event, Variable=variable, Math=_ast(self._mathml(value)))
+
     def _describe(self, spec: Spec) -> None:
         model, setting = self.model, spec.setting
         unit = self._create("UnitDefinition", setting.time_unit)
@@ -127,9 +140,9 @@ class _Writer:
         model.setAnnotation(f'<scenario xmlns="{OURS}" horizon="{setting.horizon!r}" infected="{infected}"/>')
         if self.equations.costs or self.equations.limits:
             self.notes.append(tr("Costs and limits are not part of an SBML model, and are left out."))
-        for key, value in spec.written.get("parameters", {}).items():
-            if isinstance(value, dict):
-                self.notes.append(tr('"{name}" is written as one number, without its uncertainty.', name=key))
+        for key in spec.distributions:
+            if key.startswith("model."):
+                self.notes.append(tr("{key} is written at its central value, without its uncertainty.", key=key))
         if self.notes:
             paragraphs = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
             model.setNotes(f'<body xmlns="http://www.w3.org/1999/xhtml">{paragraphs}</body>')
@@ -179,10 +192,7 @@ class _Writer:
         if time not in self.gates:
             self.gates[time] = key = self._fresh(f"after_time_{len(self.gates) + 1}")
             self._create("Parameter", key, Value=0, Constant=False)
-            event = self._create("Event", self._fresh(f"time_{len(self.gates)}"), UseValuesFromTriggerTime=True)
-            trigger = _ast(_apply("geq", _TIME, self._mathml(time)))
-            self._create("Trigger", on=event, InitialValue=False, Persistent=True, Math=trigger)
-            self._create("EventAssignment", on=event, Variable=key, Math=_ast(self._mathml(ONE)))
+            self._add_event(time, {key: ONE})
         gate = f"<ci>{self.gates[time]}</ci>"
         return gate if after else _apply("minus", self._mathml(ONE), gate)
 

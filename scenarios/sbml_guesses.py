@@ -82,7 +82,7 @@ def _drivers(model: Translation) -> list[set[str]]:
         return values[key] if key in values else value_of(model.definitions[key])
 
     def value_of(tree: Node) -> Any:
-        return evaluate(at_start(tree), {key: named(key) for key in tree.names})
+        return evaluate(at_start(tree), {key: named(key) for key in ("t", *tree.names)})
 
     rates = [np.broadcast_to(value_of(flow.rate), len(keys) + 1) for flow in model.flows]
     return [

@@ -71,7 +71,7 @@ def _scenario(sbml: Any, path: Path) -> Scenario:
         "model.infected": infected,
         "model.flows": [{end: key for end, key in pair.items() if key} | {"rate": rate} for pair, rate in ends],
     }
-    tables = {
+    tables: dict[str, dict[str, Any]] = {
         "compartments": _first_source_first(model),
         "parameters": model.parameters,
         "definitions": {key: f'"{spell(tree)}"' for key, tree in model.definitions.items()},

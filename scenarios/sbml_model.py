@@ -80,11 +80,14 @@ class Translation:
         return all(self._is_constant(key) for key in tree.names)
 
     def _is_constant(self, key: str) -> bool:
-        if key == "t" or key in self.assigned or key in self.reacting or key in self.amounts:
+        if key == "t" or key in self.assigned or key in self.reacting:
             return False
         if key in self.rules:
             return self.rules[key].isAssignment() and self.is_constant(self._starts[key])
-        return key in self.parameters or key in self.parts or self.is_constant(self._starts[key])
+        if key in self.species:
+            return self.is_constant(self._volume(self.species[key]))
+        fixed = key in self.parameters or (key in self.parts and not _has_math(self.parts[key]))
+        return fixed or self.is_constant(self._starts[key])
 
     def add_flows(self, changes: list[Change]) -> None:
         """A loss and a gain at the same rate are one flow between two compartments."""
@@ -141,7 +144,7 @@ class Translation:
     def _declare(self, key: str, part: Any) -> None:
         own, rule = self.names[key].text, self.rules.get(key)
         start = self._starts[own]
-        if (rule and rule.isAssignment()) or (part.getElementName() == "speciesReference" and _has_math(part)):
+        if (rule and rule.isAssignment()) or _has_math(part):
             self.definitions[own] = start
             return
         value, moves = self.at_first(start), bool(rule) or key in self.reacting
@@ -224,8 +227,8 @@ def _ends(reaction: Any) -> list[tuple[Any, int]]:
     return [(one, -1) for one in reaction.getListOfReactants()] + [(one, 1) for one in reaction.getListOfProducts()]
 
 
-def _has_math(end: Any) -> bool:
-    return bool(end.isSetStoichiometryMath())
+def _has_math(part: Any) -> bool:
+    return part.getElementName() == "speciesReference" and part.isSetStoichiometryMath()
 
 
 def _is_time(rule: Any) -> bool:
