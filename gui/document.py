@@ -13,6 +13,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from ..models.common import Setting
 from ..models.declarations import declarations, validate
 from ..models.errors import InputError
+from ..models.units import in_time_units
 from ..scenarios.examples import FOLDER as EXAMPLES
 from ..scenarios.kinds import kind_named
 from ..scenarios.scenario import Scenario, read, spec_of
@@ -95,7 +96,7 @@ class Document(QObject):
     def _read_units(self) -> None:
         given = {key: self.get(key) for key in declarations(Setting) if self.get(key) is not None}
         with suppress(InputError):  # the last good units serve while a bad value is mended
-            self.units = Units(validate(Setting, given, ""))
+            self.units = Units(validate(Setting, in_time_units(given, {}), ""))
 
 
 class _Edit(QUndoCommand):

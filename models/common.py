@@ -14,7 +14,7 @@ class Setting(Section):
     title: str = declare("Title", "Heads the answer and the report.", default="Untitled scenario")
     horizon: float = declare(
         "Horizon", "How far ahead to look. Costs are added up to here.", symbol="T", unit="{times}", above=0,
-        most=1e6, usual=(10, 730),
+        most=1e6, usual=(10, 730), moment=True,
     )  # fmt: skip
     time_unit: Literal["hour", "day", "week", "month", "year"] = declare(
         "Unit of time", "Every time and rate is read in this unit. Changing it converts nothing.", default="day"

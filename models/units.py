@@ -139,7 +139,7 @@ def dimension(declared: Declaration) -> Dimension | None:
     if declared.editor == "expression":
         return None
     if declared.unit == "{times}":
-        return "moment" if declared.moment or declared.key == "horizon" else "duration"
+        return "moment" if declared.moment else "duration"
     return "rate" if declared.unit.endswith(("per {time}", "per person-{time}")) else None
 
 

@@ -313,7 +313,7 @@ class EquationStudy(Study):
         for outcome in (self.best, self.problem.idle):
             infected = outcome.trajectory.watched(times)[:, row]
             ends.append(times[~(infected < 0.002 * infected.max())].max(initial=0.0))
-        return Axis(self.units.time_label, is_time=True, span=(0.0, min(1.15 * max(ends), times[-1]) or times[-1]))
+        return self.units.time_axis(span=(0.0, min(1.15 * max(ends), times[-1]) or times[-1]))
 
     def spans(self) -> list[Span]:
         """When the policy is in force."""

@@ -80,7 +80,7 @@ def _warnings(estimation: Estimation, names: list[str]) -> Iterator[str]:
 
 def _plots(estimation: Estimation) -> Iterator[Plot]:
     found, residuals = estimation.found, []
-    time = Axis(Units(estimation.spec.setting).time_label, is_time=True)
+    time = Units(estimation.spec.setting).time_axis()
     for i, (observation, series) in enumerate(zip(estimation.spec.data, estimation.series, strict=True)):
         own = estimation.owners == i
         lines = [Line("Fitted", series.times, found.expected[own], "red")]

@@ -53,9 +53,7 @@ def compare_methods(study: Study, result: Result) -> Result:
             rows.append([label, method, number(values[-1], 4), gap])
             lines.append(Line(method, times, values, colour(i), "dashed" if i % 2 else "solid"))
         caption = "The same scenario by each method; random runs as their mean."
-        plots.append(
-            Plot(f"{label} by method", Axis(study.units.time_label, is_time=True), Axis(label), lines, caption)
-        )
+        plots.append(Plot(f"{label} by method", study.units.time_axis(), Axis(label), lines, caption))
     table = Table("The methods side by side", ["Series", "Method", "At the end", f"Largest gap from {own}"], rows)
     return replace(
         result,

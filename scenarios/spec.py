@@ -40,6 +40,7 @@ class Spec:
     distributions: dict[str, Distribution]  # by dotted key; the sections hold their central values
     written: dict[str, Any]  # the tables that may hold such numbers
     numbers: dict[str, float]  # the values that those have here
+    typed: dict[str, Any]  # the whole file, with its units and dates
     today: float = 0.0  # when the plan starts
 
     def with_numbers(self, values: dict[str, float]) -> Spec:
@@ -106,7 +107,7 @@ def read_spec(data: dict[str, Any], folder: Path) -> Spec:
         if key in TABLES and not isinstance(value, dict):
             raise InputError(key, f"{quote(value)} is not a table: start it with the line [{key}].")
     kind = kind_named(data.get("model", {}).get("kind"))
-    data = in_time_units(data, kind.sections())
+    typed, data = data, in_time_units(data, kind.sections())
     tables = {name: dict(data.get(name, {})) for name in TABLES}
     del tables["model"]["kind"]
     written = {name: tables[name] for name in ("model", "costs")}
@@ -127,7 +128,7 @@ def read_spec(data: dict[str, Any], folder: Path) -> Spec:
         raise InputError("plan_from_today", tr("today is the last observation, so this needs data."))
     spec = Spec(
         kind, folder, setting, **sections, data=observed, unknowns=unknowns, distributions=distributions,
-        written=written, numbers=numbers,
+        written=written, numbers=numbers, typed=typed,
     )  # fmt: skip
     for key, one in distributions.items():
         for end in one.ends:

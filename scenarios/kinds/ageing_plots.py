@@ -43,7 +43,7 @@ def _bands(series: dict[str, Floats], name: str, colour: str, factor: float = 1.
 
 def of_result(study: Ageing, series: dict[str, Floats], census: Census) -> Iterator[Plot]:
     units, times = study.units, series["time"]
-    time = Axis(units.time_label, is_time=True)
+    time = units.time_axis()
     of_runs = study.method == "agents"
     averaged, single = " Lines are means over the runs." * of_runs, " From the first run." * of_runs
     bands = _bands(series, "opinion_spread", "red")[:1]

@@ -34,7 +34,7 @@ def _caps(study: Game) -> list[Level]:
 
 def over_time(study: Game, totals: Totals, quantiles: Floats) -> Iterator[Plot]:
     times, means, factor = totals.trial.times, totals.series.mean, study.units.people_scale[0]
-    time, runs = Axis(study.units.time_label, is_time=True), f"{totals.runs:,} run{'s' * (totals.runs > 1)}"
+    time, runs = study.units.time_axis(), f"{totals.runs:,} run{'s' * (totals.runs > 1)}"
 
     def lines(scale: float, **looks: tuple[str, str]) -> list[Line]:
         return [Line(words, times, scale * means[SERIES.index(name)], hue) for name, (words, hue) in looks.items()]

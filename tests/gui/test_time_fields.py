@@ -35,3 +35,8 @@ def test_a_moment_is_picked_from_a_calendar_once_there_is_a_start_date(user):
         user.qtbot.keyClick(picker.calendar.focusProxy(), key)
     assert user.get("policy.stop_time.max") == "2027-08-31" and picker.calendar.isHidden()
     assert field.meaning.text() == "31 August 2027 = day 239"
+
+
+def test_the_form_keeps_its_units_when_the_horizon_has_one(user):
+    user.open_changed("horizon = 240", 'horizon = "1 year"\ntime_unit = "week"')
+    assert user.field("horizon").meaning.text() == "1 year = 52.179 weeks"
