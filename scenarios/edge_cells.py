@@ -42,7 +42,7 @@ class People:
         try:
             for at, code in zip(firsts.tolist(), cells[firsts].tolist(), strict=True):
                 name = grid.texts[code]
-                if not (name.isascii() and name.isdecimal()):
+                if not (name.isascii() and name.isalnum() and not name.isalpha()):  # codes are taken as they are
                     name = self._checked(name, self.pair[at % 2] + 1)
                 found.append(self.positions.setdefault(name, len(self.positions)))
         except InputError as error:

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import os
+import re
 import shutil
 import uuid
 import zlib
@@ -41,7 +42,7 @@ def text_and_encoding(content: bytes, path: Path, place: str = "") -> tuple[str,
     """Text in UTF-8, UTF-16 or UTF-32, or else in the Western Windows code page."""
     for encoding in _likely_encodings(content):
         try:
-            text = content.decode(encoding)
+            text = _mixed(content) if encoding == "Windows-1252" else content.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
@@ -49,6 +50,19 @@ def text_and_encoding(content: bytes, path: Path, place: str = "") -> tuple[str,
             text = text.replace("\ufeff", "").rstrip("\x1a")
             return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
     raise InputError(place, f'"{path}" is not a text file. Save it as UTF-8 text.')
+
+
+def _mixed(content: bytes) -> str:
+    """Lines that are UTF-8 stay so, as in a file that was added to in another program."""
+    lines = content.splitlines(keepends=True) if re.search(rb"[\xc2-\xf4][\x80-\xbf]", content) else [content]
+
+    def decoded(line: bytes) -> str:
+        try:
+            return line.decode()
+        except UnicodeDecodeError:
+            return line.decode("cp1252")
+
+    return "".join(map(decoded, lines))
 
 
 def _likely_encodings(content: bytes) -> tuple[str, ...]:

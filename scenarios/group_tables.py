@@ -15,6 +15,7 @@ from .cell_numbers import MARKS, is_number, read_number
 from .tables import Row, is_note, read_rows, separator_of, without_notes
 
 MAX_ROWS = 1000
+_TOTALS = ("total", "all", "all ages", "sum", "todos", "suma")
 
 
 class Labelled(NamedTuple):
@@ -28,7 +29,7 @@ def read_sizes(text: str) -> Labelled:
     width = max(len(row.cells) for row in rows)
     while rows and (not is_number(rows[0].cells[-1]) and not (width > 1 and ages_in(rows[0].cells[:1]))):
         rows.pop(0)
-    if len(rows) > 1 and rows[-1].cells[0].lower() in ("total", "all", "all ages", "sum", "todos", "suma"):
+    if len(rows) > 1 and rows[-1].cells[0].lower() in _TOTALS:
         rows.pop()
     if not rows:
         raise InputError("", "its last column holds no numbers.")
@@ -50,6 +51,10 @@ def read_matrix(text: str) -> Labelled:
     rows = _rows(text)
     while len(rows) > 1 and sum(map(bool, rows[0].cells)) == 1 and len(rows[1].cells) > 1 and _is_title(rows[0]):
         rows.pop(0)
+    if len(rows) > 2 and rows[-1].cells[0].lower() in _TOTALS:
+        rows.pop()
+    if len(rows) > 2 and rows[0].cells[-1].lower() in _TOTALS:
+        rows = [Row(row.number, row.cells[:-1]) for row in rows]
     heading = rows.pop(0).cells if _has_heading(rows) else []
     down = [row.cells[0] for row in rows]
     width = _width(rows)

@@ -54,7 +54,8 @@ class Grid:
         return len(self.numbers)
 
     def only(self, rows: Mask | Ints) -> Self:
-        return replace(self, codes=self.codes[rows], numbers=self.numbers[rows], widths=self.widths[rows])
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return replace(self, codes=self.codes.take(rows, axis=0), numbers=self.numbers[rows], widths=self.widths[rows])
 
     def cell(self, row: int, column: int) -> str:
         return self.texts[self.codes[row, column]]
@@ -76,18 +77,20 @@ def read_rows(text: str, separator: str = "") -> Iterator[Row]:
 def read_grid(text: str, separator: str, columns: Sequence[int], width: int, after: int) -> Grid:
     """The same rows, from below row `after` of a table `width` cells wide. No Python runs for a regular row."""
     known: dict[str, int] = defaultdict(count().__next__)
-    pick = itemgetter(*columns, *columns[:1]) if len(columns) == 1 else itemgetter(*columns)
     parts = []
     for numbers, rows in _batches(text, separator):
-        kept = (numbers > after) & np.fromiter(map(bool, map(str.strip, map("".join, rows))), bool, len(rows))
-        rows = list(compress(rows, kept.tolist()))
         widths = np.fromiter(map(len, rows), np.int64, len(rows))
         for at in np.flatnonzero(widths != width).tolist():
             if not "".join(rows[at][width:]).strip():
                 widths[at] = min(widths[at], width)
                 rows[at] += [""] * (width - len(rows[at]))
-        codes = np.fromiter(map(known.__getitem__, chain.from_iterable(map(pick, rows))), np.int32)
-        parts.append((codes.reshape(-1, max(len(columns), 2))[:, : len(columns)], numbers[kept], widths))
+        codes = np.empty((len(rows), len(columns)), np.int32)
+        for at, column in enumerate(columns):
+            codes[:, at] = np.fromiter(map(known.__getitem__, map(itemgetter(column), rows)), np.int32, len(rows))
+        kept = numbers > after
+        if not all(map(str.strip, map(itemgetter(0), rows))):
+            kept &= np.fromiter(map(bool, map(str.strip, map("".join, rows))), bool, len(rows))
+        parts.append((codes, numbers, widths) if kept.all() else (codes[kept], numbers[kept], widths[kept]))
     codes, numbers, widths = map(np.concatenate, zip(*parts, strict=True))
     texts = list(map(str.strip, known))
     if texts != list(known):
@@ -116,8 +119,9 @@ def plain(text: str) -> str:
 
 
 def is_note(line: str) -> bool:
-    """Whether a line reads as "Source: …", "* provisional" or a sentence does."""
-    return len(line) < 2000 and bool(_NOTE.match(line.strip(_SEPARATORS + '"')))
+    """Whether a line reads as "Source: …", "* provisional" or a sentence does, and not as several cells."""
+    line = line.strip(_SEPARATORS + '"')
+    return len(line) < 2000 and bool(_NOTE.match(line)) and not re.search(r"\t|[,;|]\S", line)
 
 
 def without_notes(text: str) -> str:
