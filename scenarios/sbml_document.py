@@ -89,7 +89,8 @@ def _check_packages(document: Any) -> None:
 
 def _check_errors(document: Any) -> None:
     for error in map(document.getError, range(document.getNumErrors())):
-        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR:
+        # Files often fail to list a rate's species as modifiers, which changes no number.
+        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and error.getErrorId() != libsbml.UndeclaredSpeciesRef:
             detail = error.getMessage().strip().splitlines()[-1].strip()  # after a quotation from the standard
             detail = "" if detail.startswith("Reference:") else detail[:300]
             cause = tr("this is not valid SBML: {rule}. {detail}", rule=error.getShortMessage(), detail=detail)

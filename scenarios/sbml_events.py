@@ -167,7 +167,7 @@ class _Timeline:
         if self.instant == ONE:
             self.instant = name(self.model.fresh("instant"))
             self.model.parameters[self.instant.text] = INSTANT
-            note = tr("A jump at an event is a flow that lasts for {name}, which is {length:.2g} units of time.",
+            note = tr('A jump at an event is a very brief flow: the parameter "{name}" is its length, {length:.2g}.',
                       name=self.instant.text, length=INSTANT)  # fmt: skip
             self.model.notes.append(note)
         return self.instant

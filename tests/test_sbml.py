@@ -40,14 +40,12 @@ class Sbml:
         self.parameter(name, value)
         self.add(f"{kind}Rule", Variable=name, math=math)
 
-    def reaction(self, rate, reactants, products, modifiers="", **values):
+    def reaction(self, rate, reactants, products, **values):
         usual = {"Id": f"r{self.model.getNumReactions()}", "Reversible": False, "Fast": False}
         reaction = self.add("Reaction", **usual | values)
         for kind, ends in (("Reactant", reactants), ("Product", products)):
             for name, count in ends.items():
                 self.add(kind, reaction, Species=name, Stoichiometry=count, Constant=True)
-        for name in modifiers:
-            self.add("Modifier", reaction, Species=name)
         return self.add("KineticLaw", reaction, rate)
 
     def event(self, trigger, delay=None, initially=False, **assignments):
@@ -99,7 +97,7 @@ def test_a_growing_volume_dilutes(sbml):
     sbml.add("RateRule", Variable="home", math="0.5")
     sbml.species("B", 8, HasOnlySubstanceUnits=False)
     sbml.species("F", 3, HasOnlySubstanceUnits=False, BoundaryCondition=True)
-    sbml.reaction("k * B * home", {"B": 1}, {})
+    sbml.reaction("k * B * home * F / F", {"B": 1}, {})  # F is not listed as a modifier
     t, series = sbml.run()
     assert close(series["B"], 8 * np.exp(-0.01 * t) / (1 + t / 2))
     assert close(series["F"], 3 / (1 + t / 2))
