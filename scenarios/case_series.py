@@ -14,10 +14,12 @@ from .series_cells import TIME, VALUE
 from .series_points import Points, chosen_cells, read_points
 from .series_table import SeriesTable
 from .table_files import naming, read_table
+from .tables import plain
 from .wording import DAYS
 
 MAX_BYTES = 100_000_000
 MAX_POINTS = 20_000
+_UNITS = {unit: unit for unit in DAYS} | {"hora": "hour", "dia": "day", "semana": "week", "mes": "month", "ano": "year"}
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,14 @@ def _series(points: Points, observation: Observation, setting: Setting) -> Serie
     if observation.noise != "normal" and len(negative := np.flatnonzero(used & (values < 0))):
         raise _negative(points, int(negative[0]), observation)
     notes = list(points.notes(observation.counts, inside))
+    heading = plain(points.cells.headings[TIME])
+    unit = _UNITS.get(heading) or _UNITS.get(heading.removesuffix("s"), setting.time_unit)
+    if not points.dated and unit != setting.time_unit:
+        note = tr(
+            'The times are headed {heading}, but are read in the scenario\'s time_unit, which is "{unit}".',
+            heading=quote(points.cells.headings[TIME]), unit=setting.time_unit,
+        )  # fmt: skip
+        notes.append(note)
     return Series(since[used], times[used], values[used], int((~inside & ~np.isnan(values)).sum()), notes)
 
 

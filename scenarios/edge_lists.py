@@ -61,10 +61,9 @@ def read_edge_list(
         more = np.append(np.array(titles, dtype=int), np.flatnonzero(repeats))
         rows, ends = np.append(rows, more), np.append(ends, people.add(grid.only(more)))
     _refuse_lost_rows(text, people.positions)
-    if column is not None:
-        weights = weights_in(grid.only(rows), column)
-    else:
-        weights = np.array([by_line.get(line, 1.0) for line in grid.numbers[rows].tolist()]) if by_line else None
+    weights = None if column is None else weights_in(grid.only(rows), column)
+    if by_line:
+        weights = np.array([by_line.get(line, 1.0) for line in grid.numbers[rows].tolist()])
     return Contacts.of(list(people.positions), ends, weights)
 
 

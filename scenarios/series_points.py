@@ -16,6 +16,7 @@ from .series_table import SeriesTable, kind_of
 from .tables import Grid, Mask, Row, plain
 
 MAX_ROWS = 100_000  # of one series, after its filter
+_WORD = re.compile(r" [^\W\d]{4}")
 _TOTAL = re.compile(r"\W*(grand )?(total|totales|totals|sum|suma)\b", re.IGNORECASE)
 
 
@@ -146,7 +147,7 @@ def _repeated(cells: Cells, at: int) -> InputError:
 def _notes(grid: Grid, heading: str) -> Mask:
     """Rows that are no part of the table. One with a number is a note only at the end, and only after words."""
     texts, codes = grid.distinct(TIME)
-    wordy = np.array([not text[:1].isdigit() or text.count(" ") > 2 for text in texts], dtype=bool)
+    wordy = np.array([not text[:1].isdigit() or bool(_WORD.search(text)) for text in texts], dtype=bool)
     for at in np.flatnonzero(wordy)[:MAX_ROWS].tolist():
         wordy[at] = kind_of(texts[at]) in ("", "word")
     notes = wordy[codes]

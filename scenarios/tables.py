@@ -182,8 +182,17 @@ def _batches(text: str, separator: str) -> Iterator[tuple[Ints, list[list[str]]]
         numbers = first + np.arange(len(rows) + 1)
         if reader.line_num + 1 != numbers[-1] + last:  # a quoted cell spans several lines
             numbers[1:] += np.cumsum(["".join(cells).count("\n") for cells in rows], dtype=np.int64)
+            for number, cells in zip(numbers.tolist(), rows, strict=False):
+                if _swallows_rows(cells, separator):
+                    raise Row(number, []).error(tr("a quotation mark is not closed on its row, and hides the next."))
         yield numbers[:-1], rows
         if broken:
             raise Row(int(numbers[-1]), []).error(tr("a quotation mark is never closed, or a cell is far too long."))
         if last:
             return
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """Two stray quotation marks make one cell of the rows between them."""
+    lines = (line for cell in cells if "\n" in cell for line in cell.split("\n")[1:])
+    return any(line.count(separator) >= len(cells) - 1 > 0 and re.match(r"\S*\d", line) for line in lines)

@@ -79,7 +79,7 @@ def read(saved):
         'date,cases\n3/11/20,950\n3/12/20,"1,200.5"\n3/13/20,"2,300"\n',
         "Año 2020, casos\n\ndate;cases\n11 de marzo de 2020;950,0\n12-mar-20;1 200,5\n13 MAR 2020;2300,0\n"
         "\nFuente: INE, 2020\nNota: uno, dos\n".encode("cp1252"),
-        "Updated:,2020-04-01\n" + CLEAN + "Total,4450.5\n* provisional\n",
+        "Updated:,2020-04-01\n" + CLEAN + "Total,4450.5\n* provisional\n1) Revised\n",
         CLEAN.replace("2020-03-13", "date,cases\n2020-03-13T18:00:00+01:00"),
         "date,cases\n43901,950\n43902,1200.5\n43903,2300\n",
         BOOK,
@@ -168,6 +168,10 @@ def test_a_gap_in_new_cases_is_pointed_out(read):
     assert "row 5" in read("date,cases\n1,1\n2,1\n3,1\n6,1\n", counts="new").notes[0]
 
 
+def test_week_numbers_in_a_model_of_days_are_pointed_out(read):
+    assert "time_unit" in read("week,cases\n1,1\n2,1\n", time="week").notes[0]
+
+
 def test_a_table_without_headings_keeps_its_first_row(read, saved):
     content = CLEAN.removeprefix("date,cases\n")
     assert read(content, **preview(saved(content), {}).choices | {"counts": "stock"}).values.tolist() == VALUES
@@ -199,6 +203,7 @@ def repacked(change):
         (CLEAN + "12 March 2020,5\n", {}, "time", "it is in row 3 too"),
         (CLEAN + "2020-03-14,1,250\n", {}, "path", "row 5: it has 3 cells"),
         (CLEAN + '2020-03-14,"5\n2020-03-15,6\n', {}, "path", "row 5: a quotation mark"),
+        ('date,cases,note\n1,5,"a\n2,6,\n3,7,"b\n4,8,\n', {}, "path", "row 2: a quotation mark"),
         (CLEAN + "2020-03-14,9\n", {"counts": "total", "noise": "poisson"}, "column", "falls to 9"),
         ("date,cases\n13/03/2020,1\n14/03/2020,1\n03/15/2020,1\n", {}, "time", "row 4"),
         ("date,cases\n20-03-14,1\n20-03-15,1\n", {}, "time", "four digits"),
