@@ -62,6 +62,7 @@ class Editor(QFrame):
         self.setMinimumWidth(max(520 if self.document.drawn else 380, self.tabs.tabBar().sizeHint().width()))
         column(self.banner, self.tabs, on=self, gap=0)
 
+        self.tabs.currentChanged.connect(lambda: self.refresh())
         analysis.changed.connect(self.refresh)
         analysis.described.connect(self._describe)
         self.document.saved.connect(self.refresh)
@@ -124,7 +125,9 @@ class Editor(QFrame):
         return analysis.result.fit if analysis.result and (analysis.complete or not analysis.stale) else {}
 
     def _refresh_data(self, error: InputError | None) -> None:
-        scenario, tables = self.document.scenario, (self.estimates, *self.distributions)
+        scenario, page = self.document.scenario, self.tabs.currentWidget()
+        # A large model has hundreds of lines in each table, so they wait until their tab is opened.
+        tables = [one for one in (self.estimates, *self.distributions) if page and page.isAncestorOf(one)]
         for field in (self.series, self.today, *tables):
             field.refresh(Known())
         for table in tables:

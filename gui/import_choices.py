@@ -86,8 +86,8 @@ class Choices(QWidget):
             asked = key == preview.question
             menu.display(None if asked else preview.choices.get(key))
             menu.setPlaceholderText(tr("Choose…") if asked or key in ("time", "column") else tr("Makes no difference"))
-            if name := self._form.labelForField(menu):
-                set_role(name, "error" if asked else "")
+            if text := self._form.labelForField(menu):
+                set_role(text, "error" if asked else "")
         self._where = dict(preview.choices.get("where") or {})
         if list(self.filters) != list(preview.filters):
             for menu in self.filters.values():

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QDialog, QPushButton, QStackedWidget, QWidget
 
 from ..models.declarations import declarations
 from ..models.errors import InputError
-from ..models.language import tr
+from ..models.language import later, tr
 from ..models.observations import Observation
 from ..scenarios import data_edits as edits
 from ..scenarios.scenario import Scenario
@@ -33,6 +33,11 @@ from .worker import Job, Worker
 
 if TYPE_CHECKING:
     from ..scenarios.table_preview import Preview
+
+QUESTIONS = {
+    "date_order": later("These dates can be read in two ways. Choose whether the day or the month comes first."),
+    "decimal": later("These numbers can be read in two ways. Choose the decimal mark."),
+}
 
 
 class ImportDialog(QDialog):
@@ -114,7 +119,7 @@ class ImportDialog(QDialog):
         self._job, self.times, self.values = None, [], []
         if ending.how == "done":
             preview = self.preview = ending.value
-            self._trouble = preview.trouble
+            self._trouble = tr(QUESTIONS[preview.question]) if preview.question else preview.trouble
             self.times, self.values = preview.times, preview.values
             self.choices.display(preview)
             self.pane.display(preview)

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QSizePolicy
+from PySide6.QtWidgets import QCheckBox
 
 from ..models.declarations import Declaration
 from ..models.errors import InputError
@@ -18,7 +18,7 @@ from .inputs import Entry, Menu
 from .model_rows import Line, Rows, headings
 from .typed import as_text, read_number, tidy
 from .typed_tables import FIGURES, form_of, table_of
-from .widgets import column, label, literal, row, say, set_role, tooltip
+from .widgets import column, label, row, say, set_role, tooltip
 
 FIGURE_WIDTH, VALUE_WIDTH = 76, 88
 FORMS = {
@@ -81,9 +81,7 @@ class NumberLine(Line):
 class EstimateLine(NumberLine):
     def __init__(self, field: Field) -> None:
         super().__init__(field, FIGURES["fit"])
-        self.tick = QCheckBox()
-        self.tick.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)  # a long name gives way
-        self.tick.setMinimumHeight(25)
+        self.tick, self.name = QCheckBox(), label()  # a tick's own text could not wrap
         self.tick.clicked.connect(lambda on: self.set(as_unknown(self.number) if on else self.fixed))
         self.value, self.estimate = Entry(""), label(role="heading", wrap=False)
         self.value.entered.connect(self._fix)
@@ -91,13 +89,14 @@ class EstimateLine(NumberLine):
         for part in (self.value, self.estimate):
             part.setFixedWidth(VALUE_WIDTH)
             part.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        line = row(self.tick, *self.figures.values(), self.value, self.estimate, gap=8)
-        line.setStretch(0, 1)
+        line = row(self.tick, self.name, *self.figures.values(), self.value, self.estimate, gap=8)
+        line.setStretch(1, 1)
         column(line, self.error, on=self, gap=2)
 
     def display(self, key: Number) -> None:
         super().display(key)
-        self.tick.setText(literal(key.label))
+        self.name.setText(key.label)
+        self.tick.setAccessibleName(tr("Estimate {name}", name=key.label))
         self.tick.setChecked(key.unknown)
         for entry in self.figures.values():
             entry.setVisible(key.unknown)
