@@ -53,16 +53,12 @@ def text_and_encoding(content: bytes, path: Path, place: str = "") -> tuple[str,
 
 
 def _mixed(content: bytes) -> str:
-    """Lines that are UTF-8 stay so, as in a file that was added to in another program."""
-    lines = content.splitlines(keepends=True) if re.search(rb"[\xc2-\xf4][\x80-\xbf]", content) else [content]
-
-    def decoded(line: bytes) -> str:
-        try:
-            return line.decode()
-        except UnicodeDecodeError:
-            return line.decode("cp1252")
-
-    return "".join(map(decoded, lines))
+    """A file that is mostly UTF-8, with a few letters added in another program, keeps the rest as they are."""
+    text = content.decode(errors="surrogateescape")
+    valid = content.decode(errors="ignore")
+    if len(valid) - len(valid.encode("ascii", "ignore")) < len(text) - len(valid):
+        return content.decode("cp1252")
+    return re.sub("[\udc80-\udcff]", lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252"), text)
 
 
 def _likely_encodings(content: bytes) -> tuple[str, ...]:

@@ -265,6 +265,11 @@ def test_titles_totals_and_notes_are_no_groups_or_people():
     assert read_edge_list(pairs, None, None).names == ("Ana", "Bo", "Cy")
 
 
+def test_a_stray_byte_does_not_garble_the_other_letters(saved):
+    shown = preview(saved(REGIONS.encode() + "2020-03-13,León,5\n".encode("cp1252")), {"where": {"region": "León"}})
+    assert shown.values == [1, 3, 5]
+
+
 def test_weights_with_marks_for_thousands():
     assert read_edge_list("from;to;weight\na;b;1.200\nb;c;0,5\n", None, None).weights.tolist() == [1200, 0.5]
     with pytest.raises(InputError, match="row 2.*may be 1.2 or 1200"):
