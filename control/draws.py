@@ -1,7 +1,7 @@
 """One policy in many possible worlds, on this computer's threads or on a cluster."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from threading import Lock
 
 import numpy as np
@@ -27,7 +27,7 @@ class _Task:
     built: bool = False
 
     def one(self, index: int) -> Floats:
-        return self.reading(self.problem, replace(self.policy, parameters=self.sets[index]))
+        return self.reading(self.problem, self.policy.with_parameters(self.sets[index]))
 
     def __call__(self, first: int, count: int) -> Floats:
         with _BUILDING:

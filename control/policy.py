@@ -66,8 +66,24 @@ class Policy:
         )
         return Policy(numbers[: len(self.parameters)], schedules)
 
+    def with_parameters(self, parameters: Floats) -> Policy:
+        """The same schedules, which are not laid out for a solver again."""
+        other = Policy(parameters, self.schedules)
+        vars(other).update(places=self.places, _laid_out=self._laid_out)
+        return other
+
+    @cached_property
+    def _laid_out(self) -> dict[bytes, tuple[Floats, Floats, Lanes]]:
+        return {}
+
     def inputs(self, horizon: float, free: Ints | None = None) -> tuple[Inputs, Lanes]:
         """For a solver: all schedules on one list of knots, and which of the `free` numbers each input is."""
+        if (key := b"" if free is None else free.tobytes()) not in self._laid_out:
+            self._laid_out[key] = self._lay_out(free)
+        knots, levels, lanes = self._laid_out[key]
+        return Inputs(self.parameters, knots, levels, horizon), lanes
+
+    def _lay_out(self, free: Ints | None) -> tuple[Floats, Floats, Lanes]:
         numbers, count = self.numbers, 0 if free is None else len(free)
         lanes = np.full(len(numbers), -1)
         if free is not None:
@@ -84,8 +100,7 @@ class Policy:
             kept = (np.diff(numbers[knots], append=np.inf) > 0) | moves[:-1] | moves[1:]
             knots, first = knots[kept], np.array([one[0] for one in level_places])
             levels = np.vstack([first, first + passed[kept]])
-        inputs = Inputs(self.parameters, numbers[knots], numbers[levels], horizon)
-        return inputs, Lanes(count, lanes[: len(self.parameters)], lanes[knots], lanes[levels])
+        return numbers[knots], numbers[levels], Lanes(count, lanes[: len(self.parameters)], lanes[knots], lanes[levels])
 
 
 @dataclass(frozen=True)

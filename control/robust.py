@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import betainc, logsumexp
+from scipy.special import betainc
 
 from ..models.arrays import Floats
 from .announcing import announced_space, neighbours, tuned
@@ -63,7 +63,7 @@ def _with_slopes(problem: Problem, policy: Policy, space: Space) -> Floats:
     slopes = problem.slopes(outcome, replace(space, policy=policy))
     rows[0, 1:] = slopes.cost + (slopes.peaks[outcome.peaks.argmax()] if len(outcome.peaks) else 0)
     if len(outcome.excess):
-        soft = _SOFTNESS * logsumexp(outcome.excess / _SOFTNESS)
+        soft = _SOFTNESS * np.logaddexp.reduce(outcome.excess / _SOFTNESS)
         shares = np.exp((outcome.excess - soft) / _SOFTNESS)
         # An excess grows exponentially with a weaker policy, and its logarithm does not.
         rows[1] = np.arcsinh(soft), *(shares @ slopes.excess / np.hypot(1, soft))
@@ -103,7 +103,7 @@ class Robust:
         self.policy = central = _adjustable(problem, self.policy)
         simple = [_filled(problem, central, at) for at in np.linspace(0, 1, 5 if problem.channels else 13)]
         self.rivals = [self.rank(one) for one in simple]
-        ends = [self._descend(central, 80)]
+        ends = [self._descend(central, 60)]
         self.policy = ends[0][1]
         if min(self.rivals) < self.rank(self.policy):
             ends.append(self._descend(simple[self.rivals.index(min(self.rivals))], 80))
@@ -115,17 +115,19 @@ class Robust:
                 break
             self.policy = self._descend(self.policy, 40)[1]
         before = self.rank(self.policy)[1]
-        (over, after), self.policy = self._descend(self.policy, 12)
+        (over, after), self.policy = self._descend(self.policy, 8)
         self.last_saving, self.feasible = (before - after) / (abs(after) or 1.0), over == 0
 
     def _set_margin(self) -> bool:
         """Whether it moved."""
         p, count = self.aim.probability, len(self.tuning.sets)
         excess = self.tuning.read(self.policy, cost_and_excess)[:, 1]
-        true = float(np.arcsinh(np.quantile(excess, min(p + 0.5 * np.sqrt(p * (1 - p) / count), 1.0))))
+        # Aim a little above the probability, and stop anywhere within its sampling error.
+        shares = np.minimum(p + np.array([0.0, 0.7, 1.5]) * np.sqrt(p * (1 - p) / count), 1.0)
+        least, true, most = np.arcsinh(np.quantile(excess, shares))
         space = announced_space(self.draws.problem, self.policy)
         seen = self._measure(space, self.policy)[1, 0]
-        if not len(space.free) or max(true, seen) < -_NEAR or -2 * _NEAR <= true <= 0:
+        if not len(space.free) or max(true, seen) < -_NEAR or least <= 0 <= most + 2 * _NEAR:
             return False
         self.margin += true + _NEAR - seen
         return True
@@ -174,6 +176,14 @@ class Robust:
         def slopes(y: Floats, row: int) -> Floats:
             return np.asarray(10 * np.nan_to_num(measured(y)[row, 1:], posinf=0) * units / sizes[row])
 
+        merits: list[float] = []
+
+        def stop_when_stalled(y: Floats) -> None:
+            """Kinks between the draws keep SLSQP creeping long after the cost has settled."""
+            merits.append(measured(y)[0, 0] / sizes[0] + max(measured(y)[1, 0], 0))
+            if len(merits) > 6 and min(merits[:-6]) - min(merits) < 2e-4 and measured(y)[1, 0] < _NEAR / 2:
+                raise StopIteration
+
         constraints = [{"type": "ineq", "fun": value, "jac": slopes, "args": (1,)}] * bool(self.draws.problem.limits)
         matrix, offset = space.ordering()
         if len(offset):
@@ -186,7 +196,8 @@ class Robust:
             ):  # it reports clipping by a last digit
                 minimize(
                     value, first, (0,), "SLSQP", slopes, bounds=np.column_stack([space.lower, space.upper]) / units[:, None],
-                    constraints=constraints, options={"maxiter": iterations, "ftol": 1e-5},
+                    constraints=constraints, callback=stop_when_stalled,
+                    options={"maxiter": iterations, "ftol": 1e-5},
                 )  # fmt: skip
         ranked = [
             ((float(rows[1, 0] > _NEAR / 2 and rows[1, 0]), float(rows[0, 0])), one) for rows, one in seen.values()

@@ -32,6 +32,10 @@ class Setting(Section):
         "Plan from today", "Decisions, costs and limits begin at the last observation, from the fitted state there.",
         default=False,
     )  # fmt: skip
+    late_start: float = declare(
+        "Late start", "Nothing is done for this long, from time 0 or from today.", default=0, unit="{times}", least=0,
+        advanced=True,
+    )  # fmt: skip
 
 
 class Nothing(Section):
@@ -51,6 +55,10 @@ class Limits(Section):
     total: list[str] = declare(
         "In total", "The left side is added up over time before it is compared.", default=[], editor="limits"
     )
+    cases: float | None = declare(
+        "Most cases", "In the model's own units, such as a share. The policy is then the cheapest that keeps cases "
+        "this low, whatever illness costs.", default=None, above=0, advanced=True,
+    )  # fmt: skip
 
 
 class Simulation(Section):

@@ -24,7 +24,7 @@ from .cautions import cautions
 from .limit_words import broken_limits, limit_prices, nearest_limits, price_sentences
 from .plots import Axis, Level, Line, Plot, Span
 from .replay import replay
-from .result import Description, Figure, Result, Table
+from .result import Description, Figure, Result, Table, under
 from .schedule_words import class_tables, order_sentence, schedule_data, schedule_sentence, schedule_table
 from .standard_plots import active_spans, colour, cost_curve, limit_plots, schedule_plots
 from .study import Study
@@ -72,9 +72,12 @@ class EquationStudy(Study):
         equations = self.problem.equations.typeset(self.problem.system.sizes)
         scope = [f"What follows is said of the equations. The {self.method} method adds what its own rules describe."]
         scope *= self.method != self.methods[0]
+        exact = tr("The rates and prices are taken as exact.")
+        if self.spec.uncertain:
+            exact = tr("The ranges cover only the numbers that are given as uncertain, and not faults in the model.")
         return Description(
             self.question, self.facts(), self.derived(), self.pictures(), equations,
-            assumptions(self.spec, self.units), [*scope, *self.omissions], self.origin,
+            assumptions(self.spec, self.units), [*scope, *self.omissions, exact], self.origin,
         )  # fmt: skip
 
     def facts(self) -> dict[str, str]:
@@ -282,7 +285,7 @@ class EquationStudy(Study):
         return Figure(label, self.units.people(share), self.units.people(without), change(share, without))
 
     def tables(self) -> list[Table]:
-        tables = ([schedule_table(self)] if self.problem.channels else []) + class_tables(self)
+        tables = under("policy", ([schedule_table(self)] if self.problem.channels else []) + class_tables(self))
         best, idle, money = self.best, self.problem.idle, self.units.money
         rows = [
             [label, money(cost), money(idle.parts[label])]
@@ -340,7 +343,7 @@ class EquationStudy(Study):
     def plots(self) -> Iterator[Plot]:
         yield from self.trajectory_plots()
         if self.best.cost < np.inf:
-            yield from schedule_plots(self)
+            yield from under("policy", schedule_plots(self))
             yield from limit_plots(self, self._caps)
 
     @cached_property

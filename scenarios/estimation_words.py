@@ -11,7 +11,7 @@ from ..models.language import tr
 from .equation_study import EquationStudy
 from .estimation import Estimation
 from .plots import Axis, Level, Line, Plot
-from .result import Result, Table
+from .result import Result, Table, under
 from .standard_plots import colour
 from .wording import Units, listed, number
 
@@ -35,7 +35,7 @@ def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Re
     sentence = f"The data fit best with {listed(parts)}."
     sound = bool(found.converged and found.agreeing > 1)
     detail = f"The search {'converged' if found.converged else 'did not converge'}, and {found.agreeing} of its starts"
-    leads, plots = result.status == "ok" and not study.decides, list(_plots(estimation))
+    leads, plots = result.status == "ok" and not study.decides, under("fit", _plots(estimation))
     exact = [tr("Everything else here takes the estimates as exact.")] * (not study.spec.uncertainty.from_fit)
     today = tr(
         "The plan starts from the fitted state on {today}. Costs and limits count from then.",
@@ -52,7 +52,10 @@ def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Re
         checks=[Check("fit", sound, f"{detail} ended at this fit (2 are needed)."), *result.checks],
         warnings=[*_warnings(estimation, names), *result.warnings],
         plots=[*plots, *result.plots] if leads else [*result.plots, *plots],
-        tables=[Table("The fit, with 95% intervals", ["Unknown", "Estimate", "From", "To"], rows), *result.tables],
+        tables=[
+            Table("The fit, with 95% intervals", ["Unknown", "Estimate", "From", "To"], rows, "fit"),
+            *result.tables,
+        ],
     )
 
 

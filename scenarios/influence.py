@@ -13,7 +13,7 @@ from ..models.arrays import Floats
 from ..models.language import tr
 from .outlook import DECISIONS, SENSITIVITY, Outlook
 from .plots import Axis, Bars, Plot
-from .result import Result, Table
+from .result import Result, Table, under
 from .spec import name_of
 from .wording import number, percent
 
@@ -149,8 +149,8 @@ def with_influences(result: Result, outlook: Outlook, found: list[Influence]) ->
         findings=[*result.findings, *findings],
         confidence=[*result.confidence, *findings],
         warnings=[*result.warnings, *dict.fromkeys(warnings)],
-        plots=[*result.plots, *plots],
-        tables=[*result.tables, *tables],
+        plots=[*result.plots, *under("uncertainty", plots)],
+        tables=[*result.tables, *under("uncertainty", tables)],
     )
 
 

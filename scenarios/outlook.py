@@ -62,12 +62,12 @@ class Outlook:
     @staticmethod
     def wanted(study: Study) -> bool:
         spec = study.spec
-        uncertain = bool(spec.distributions or (spec.data and spec.uncertainty.from_fit))
+        uncertain = spec.uncertain
         if not uncertain and spec.uncertainty.decide_for != "central":
             cause = tr("no number is uncertain: give one a distribution, or carry the fit's uncertainty.")
             raise InputError("uncertainty.decide_for", cause)
-        place = next(iter(spec.distributions), "uncertainty.from_fit" if uncertain else "plan_from_today")
-        if (uncertain or spec.today) and not (isinstance(study, EquationStudy) and study.planned):
+        place = next(iter(spec.distributions), "uncertainty.from_fit")
+        if uncertain and not (isinstance(study, EquationStudy) and study.planned):
             raise InputError(place, tr("this needs a model with equations, in which a planner decides."))
         return uncertain
 

@@ -11,7 +11,7 @@ from ..models.arrays import Floats
 from ..models.language import later, tr
 from .outlook import WORST, Fate, Outlook
 from .plots import Axis, Band, Level, Line, Plot
-from .result import Result, Table
+from .result import Result, Table, under
 from .wording import percent
 
 _NAMES = {
@@ -44,7 +44,7 @@ def with_outlook(result: Result, outlook: Outlook) -> Result:
     summary = {"draws": len(fate.costs)} | {name: _numbers(outlook, one) for name, one in outlook.fates.items()}
     if robust:
         summary["central_policy"]["policy"] = outlook.central.policy()
-    plots, description = list(_plots(outlook)), result.description
+    plots = under("uncertainty", _plots(outlook))
     return replace(
         result,
         findings=[*_findings(outlook), *result.findings],
@@ -54,11 +54,7 @@ def with_outlook(result: Result, outlook: Outlook) -> Result:
         plots=[*plots, *result.plots],
         tables=[_table(outlook), *result.tables],
         confidence=[*_findings(outlook), *result.confidence],
-        description=replace(description, omissions=[*description.omissions, tr(_SCOPE)]),
     )
-
-
-_SCOPE = later("The ranges cover only the numbers that are given as uncertain, and not faults in the model itself.")
 
 
 def _range(values: Floats) -> dict[str, float]:
@@ -128,7 +124,7 @@ def _table(outlook: Outlook) -> Table:
     if outlook.study.problem.limits:
         rows.append([tr("Draws that keep the limits"), *(percent(one.kept) for one in fates)])
     title = tr("On {count} fresh draws", count=f"{len(outlook.fresh.sets):,}")
-    return Table(title, ["", *(tr(_NAMES[name]) for name in outlook.fates)], rows)
+    return Table(title, ["", *(tr(_NAMES[name]) for name in outlook.fates)], rows, "uncertainty")
 
 
 def _plots(outlook: Outlook) -> Iterator[Plot]:

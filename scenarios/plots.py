@@ -9,6 +9,9 @@ import numpy as np
 from ..models.arrays import Floats
 from ..models.units import Clock
 
+# The part of a report that a plot or a table belongs to.
+Topic = Literal["result", "policy", "options", "uncertainty", "fit"]
+
 # Okabe and Ito's colour-blind-safe colours, with a grey for baselines. A `colour` below is a key of this.
 PALETTE = {
     "blue": "#0072B2",
@@ -94,6 +97,25 @@ class Marker:
 
 
 @dataclass(frozen=True)
+class Pick:
+    """A point that a click turns into an option."""
+
+    x: float
+    y: float
+    name: str
+    changes: dict[str, Any]  # by dotted key
+
+
+@dataclass(frozen=True)
+class Note:
+    """A few words beside a point."""
+
+    text: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
 class Heat:
     """Values on an even grid: z[row, column] belongs to y[row] and x[column]. NaN is blank."""
 
@@ -118,6 +140,9 @@ class Plot:
     bars: list[Bars] = field(default_factory=list)
     categories: list[str] = field(default_factory=list)  # the labels of the bars' rows, top first
     grouped: bool = False  # the bars of a row lie side by side; else they share it
+    picks: list[Pick] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    topic: Topic = "result"
 
     @property
     def row_names(self) -> tuple[str, ...]:

@@ -1,16 +1,24 @@
 """What a run returns: plain data that the window, the command line and the reports show as it is."""
 
+from __future__ import annotations
+
 import math
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 
 from ..control.verdict import Check
 from ..models.arrays import Floats
+from ..models.errors import InputError, suggest
+from ..models.language import tr
 from .diagram import Diagram
 from .drawing import Drawing
-from .plots import Plot
+from .plots import Plot, Topic
+
+if TYPE_CHECKING:
+    from .scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,15 @@ class Table:
     title: str
     headings: list[str]
     rows: list[list[str]]
+    topic: Topic = "result"
+    caption: str = ""  # how to read it
+
+
+_Shown = TypeVar("_Shown", Plot, Table)
+
+
+def under(topic: Topic, shown: Iterable[_Shown]) -> list[_Shown]:
+    return [replace(one, topic=topic) for one in shown]
 
 
 @dataclass(frozen=True)
@@ -70,10 +87,37 @@ class Result:
     fit: dict[str, float] = field(default_factory=dict)
     drawings: list[Drawing] = field(default_factory=list)
     confidence: list[str] = field(default_factory=list)  # those of the findings that say how sure they are
+    options: Table | None = None  # the first of `tables`, if the scenario has options
+    # Columns of numbers, under "options", "differences", "frontier", "sweep 1" and so on.
+    comparisons: dict[str, dict[str, list[Any]]] = field(default_factory=dict)
+    scenario: Scenario | None = None  # that this answers
+
+    def to_table(self, name: str = "series") -> dict[str, Any]:
+        """Columns of equal length, as `pandas.DataFrame` takes them: the series, or one of `comparisons`."""
+        columns = {
+            f"{key}[{i + 1}]" if values.ndim > 1 else key: column
+            for key, values in self.series.items()
+            for i, column in enumerate(values.reshape(len(values), -1).T)
+        }
+        tables: dict[str, dict[str, Any]] = {"series": columns, **self.comparisons}
+        if name not in tables:
+            raise InputError("", tr('this result has no table "{name}". {hint}', name=name, hint=suggest(name, tables)))
+        return dict(tables[name])
 
     def to_dict(self) -> dict[str, Any]:
         """What `epilever run --json` prints. A number that is not finite becomes None."""
-        keys = ("status", "title", "answer", "findings", "policy", "fit", "summary", "series", "warnings")
+        keys = (
+            "status",
+            "title",
+            "answer",
+            "findings",
+            "policy",
+            "fit",
+            "summary",
+            "series",
+            "comparisons",
+            "warnings",
+        )
         return _plain({key: getattr(self, key) for key in keys} | {"checks": [asdict(one) for one in self.checks]})
 
 

@@ -60,6 +60,7 @@ def run_in_stages(
         for result in stages:
             if estimation and isinstance(study, EquationStudy):
                 result = with_fit(result, estimation, study)
+            result = replace(result, scenario=scenario)
             if show:
                 show(result)
         return result

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..models.common import FORMAT, Limits, Setting
-from ..models.declarations import Declaration, Section, declarations, validate
+from ..models.comparisons import MAX_OPTIONS, MAX_SWEEPS, Frontier, Option, Sweep
+from ..models.declarations import Declaration, Section, T, declarations, validate
 from ..models.distributions import MAX_DISTRIBUTIONS, SHAPES, Distribution, Uncertainty
 from ..models.errors import InputError, quote, suggest
 from ..models.groups import Groups
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from .study import Study
 
 TABLES = ("model", "policy", "costs", "limits", "simulation", "uncertainty")
+_EXTRAS = ("data", "options", "option", "frontier", "sweeps", "notes")
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,17 @@ class Spec:
     written: dict[str, Any]  # the tables that may hold such numbers
     numbers: dict[str, float]  # the values that those have here
     typed: dict[str, Any]  # the whole file, with its units and dates
-    today: float = 0.0  # when the plan starts
+    options: tuple[Option, ...]
+    option: str | None  # the one that the tables above describe; None for the base
+    frontier: Frontier | None
+    sweeps: tuple[Sweep, ...]
+    notes: dict[str, str]  # the user's own, on sources, by dotted key
+    today: float = 0.0  # the last observation, if the plan starts there
+    past: dict[str, float] = field(default_factory=dict)  # each lever until then
+
+    @property
+    def uncertain(self) -> bool:
+        return bool(self.distributions or (self.data and self.uncertainty.from_fit))
 
     def with_numbers(self, values: dict[str, float]) -> Spec:
         """With other values for some of the unknown and uncertain numbers."""
@@ -99,13 +112,62 @@ def _observations(data: Any, unknowns: dict[str, Unknown]) -> tuple[Observation,
     return tuple(validate(Observation, one, f"data.{number}") for number, one in enumerate(data, 1))
 
 
+def _listed(table: type[T], data: dict[str, Any], key: str, most: int) -> tuple[T, ...]:
+    if not isinstance(tables := data.get(key, []), list):
+        raise InputError(key, tr("start each one with the line [[{key}]].", key=key))
+    if len(tables) > most:
+        raise InputError(key, tr("{count} are too many: the limit is {most}.", count=len(tables), most=most))
+    return tuple(validate(table, one, f"{key}.{number}") for number, one in enumerate(tables, 1))
+
+
+def _options(data: dict[str, Any]) -> tuple[Option, ...]:
+    options = _listed(Option, data, "options", MAX_OPTIONS)
+    names = [one.name for one in options]
+    for number, name in enumerate(names, 1):
+        if name in names[: number - 1]:
+            raise InputError(f"options.{number}.name", tr("two options are called {name}.", name=quote(name)))
+    if "option" in data and data["option"] not in names:
+        hint = suggest(str(data["option"]), names)
+        raise InputError("option", tr("there is no option {name}. {hint}", name=quote(data["option"]), hint=hint))
+    return options
+
+
+def _notes(notes: Any) -> dict[str, str]:
+    if not isinstance(notes, dict) or not all(isinstance(text, str) for text in notes.values()):
+        raise InputError("notes", tr('write each note as "model.r0" = "its source", with both in quotes.'))
+    return notes
+
+
+def changed(data: dict[str, Any], option: Option) -> dict[str, Any]:
+    """A parsed file with an option's changes made. Only the tables on their way are copied."""
+    data = dict(data)
+    for key, value in (dict.fromkeys(option.without) | option.changes).items():
+        *parents, last = key.split(".")
+        table: Any = data
+        for part in parents:
+            if isinstance(table, list):
+                if not (part.isdecimal() and len(part) < 9 and 1 <= int(part) <= len(table)):
+                    raise InputError(key, tr("the base has no such entry."))
+            place: Any = int(part) - 1 if isinstance(table, list) else part
+            inner = table[place] if isinstance(table, list) else table.get(place)
+            table[place] = inner = copy(inner) if isinstance(inner, dict | list) else {}
+            table = inner
+        if isinstance(table, list):
+            raise InputError(key, tr("a list is changed as a whole."))
+        table.pop(last, None) if value is None else table.update({last: value})
+    return data
+
+
 def read_spec(data: dict[str, Any], folder: Path) -> Spec:
     _check_format(data.get("format"))
     for key, value in data.items():
-        if key not in (*TABLES, "format", "data", *Setting.model_fields):
-            raise InputError(key, f"unknown key. {suggest(key, (*Setting.model_fields, *TABLES, 'data'))}")
+        if key not in (*TABLES, "format", *_EXTRAS, *Setting.model_fields):
+            raise InputError(key, f"unknown key. {suggest(key, (*Setting.model_fields, *TABLES, *_EXTRAS))}")
         if key in TABLES and not isinstance(value, dict):
             raise InputError(key, f"{quote(value)} is not a table: start it with the line [{key}].")
+    options = _options(data)
+    if (chosen := data.get("option")) is not None:
+        data = changed(data, next(one for one in options if one.name == chosen))
     kind = kind_named(data.get("model", {}).get("kind"))
     typed, data = data, in_time_units(data, kind.sections())
     tables = {name: dict(data.get(name, {})) for name in TABLES}
@@ -128,7 +190,9 @@ def read_spec(data: dict[str, Any], folder: Path) -> Spec:
         raise InputError("plan_from_today", tr("today is the last observation, so this needs data."))
     spec = Spec(
         kind, folder, setting, **sections, data=observed, unknowns=unknowns, distributions=distributions,
-        written=written, numbers=numbers, typed=typed,
+        written=written, numbers=numbers, options=options, option=chosen,
+        frontier=validate(Frontier, data["frontier"], "frontier") if "frontier" in data else None,
+        sweeps=_listed(Sweep, data, "sweeps", MAX_SWEEPS), notes=_notes(data.get("notes", {})), typed=typed,
     )  # fmt: skip
     for key, one in distributions.items():
         for end in one.ends:

@@ -45,7 +45,6 @@ class Awareness(DensityStudy):
         "With no signal, awareness fades.",
         "There is no chance: the equations describe a large population, in which the last case never disappears.",
         "Prevalence and awareness are known to the government at once and exactly.",
-        "The rates and prices are taken as exact.",
     )
     series_labels = {}
     usual_limits = (

@@ -36,7 +36,6 @@ class Effort(DensityStudy):
         "Recovery gives no immunity, everyone meets everyone alike, and no case comes in from outside.",
         "People know after each meeting whether it passed the disease on, and learn from nothing else.",
         "The mean-field equations give everyone the mean exposure. The other methods do not.",
-        "The rates and prices are taken as exact.",
     )
     series_labels = {}
     usual_limits = (

@@ -39,7 +39,6 @@ class Isolation(EquationStudy):
         "The latent period, the delay and the duration are the same for everyone. A spread in them would damp waves.",
         "Everyone mixes with everyone, no cases come from outside, and an outbreak never dies out by luck.",
         "The policy, and the cost of testing, stay in force after the outbreak has ended.",
-        "The rates and prices are taken as exact.",
     )
     usual_limits = (
         ("Cap on the share isolated at once", "always", "Q <= 0.01"),

@@ -38,7 +38,6 @@ class OwnModel(EquationStudy):
     omissions = (
         "Everyone in a compartment is alike and mixes evenly, apart from any groups.",
         "There is no chance: the equations describe a large population, in which an outbreak never dies out by luck.",
-        "The flows, rates and prices are the author's own, and are taken as exact.",
     )
 
     @cached_property

@@ -44,7 +44,6 @@ class Vaccination(EquationStudy):
         "real outbreak, and are not seen here even when the network is a measured one.",
         "There is no chance: the equations describe a large population, in which an outbreak never dies out by luck.",
         "Cases are infectious at once, immunity lasts, and nobody is born, dies or changes their behaviour.",
-        "The rates and prices are taken as exact.",
     )
     series_labels = {
         "S": ("Susceptible", "blue"), "I": ("Infectious", "red"), "R": ("Recovered", "pink"),
