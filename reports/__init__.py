@@ -3,31 +3,58 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from ..models.errors import InputError
+from ..models.language import later, tr
 from ..scenarios.files import check_writable, write_atomically
+from .settings import ReportSettings
 
 if TYPE_CHECKING:
     from ..scenarios.result import Result
 
 # Each is written by the `render` of the module that has its extension's name.
-FORMATS = {".pdf": "PDF report"}
+FORMATS = {
+    ".pdf": later("PDF report"),
+    ".html": later("Web page"),
+    ".docx": later("Word document"),
+    ".xlsx": later("Excel workbook"),
+    ".csv": later("CSV table"),
+}
 
 
 def check_report_path(path: str | os.PathLike[str]) -> None:
     """Raise now the InputError that writing a report there would raise, before time is spent on solving."""
     if Path(path).suffix.lower() not in FORMATS:
-        raise InputError("", f'"{path}" is not a known type of report: end its name with {" or ".join(FORMATS)}.')
+        cause = tr('"{path}" is not a known type of report: end its name with {endings}.',
+                   path=path, endings=" or ".join(FORMATS))  # fmt: skip
+        raise InputError("", cause)
     check_writable(Path(path))
 
 
-def write_report(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the type of report that the extension names. A failure leaves any earlier file whole."""
+def write_report(
+    result: Result,
+    path: str | os.PathLike[str],
+    *,
+    paper: Literal["A4", "Letter"] = "A4",
+    sections: Iterable[str] | None = None,
+    author: str = "",
+    organisation: str = "",
+    logo: str | os.PathLike[str] | None = None,
+    embed_data: bool = False,
+) -> None:
+    """Write the type of report that the extension names. A failure leaves any earlier file whole.
+
+    `sections` are those that follow page one; `logo` is a PNG or JPEG file. PDF and HTML carry their scenario, and
+    with `embed_data` its data files too.
+    """
     from .document import compose
 
     check_report_path(path)
+    chosen = None if sections is None else (sections,) if isinstance(sections, str) else tuple(sections)
+    settings = ReportSettings(paper, chosen, author, organisation, Path(logo) if logo else None, embed_data)
     writer = import_module(Path(path).suffix.lower(), __name__)
-    write_atomically(Path(path), writer.render(compose(result)))
+    write_atomically(Path(path), writer.render(compose(result, settings)))

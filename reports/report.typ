@@ -1,6 +1,6 @@
 // Lays out reports/document.py's Document. Its strings are shown as they are; only equations, which
 // Epilever itself writes, are evaluated.
-#let doc = json(bytes(sys.inputs.document))
+#let doc = json(bytes(sys.inputs.data))
 
 #let ink = rgb("#1F2933")
 #let muted = rgb("#5A6472")
@@ -118,7 +118,7 @@
   Paragraph: item => block(sticky: true, item.text),
   Bullets: item => list(..item.items),
   Table: data-table,
-  Plot: plot,
+  Picture: plot,
   Equations: equations,
   Checks: checks,
 )
@@ -138,7 +138,7 @@
   if summary.alert != "" { callout(bad, text(size: 10pt, weight: "bold", fill: bad, summary.alert)) }
   callout(if summary.alert == "" { accent } else { muted }, text(size: 13pt, weight: "bold", summary.answer))
   block(above: 1.3em, list(..summary.findings))
-  let figures = summary.figures
+  let figures = summary.table
   if figures.rows != () {
     block(above: 1.4em, ruled(
       (1fr,) + (auto,) * (figures.headings.len() - 1),
@@ -148,9 +148,9 @@
       figures.rows.map(((label, value, ..rest)) => (label, strong(value), ..rest)).flatten(),
     ))
   }
-  if summary.plot != none { plot(summary.plot) }
+  if summary.picture != none { plot(summary.picture) }
   heading(level: 2)[How sure we are]
-  summary.confidence
+  summary.confidence.join(parbreak())
 }
 
 // The first page stands alone, so one that runs a little over is set smaller rather than split.

@@ -1,0 +1,34 @@
+"""A user's logo, as a small PNG that every format can hold."""
+
+import io
+import warnings
+from pathlib import Path
+
+from ..models.errors import InputError
+from ..models.language import tr
+from ..scenarios.files import read_bytes
+
+MAX_BYTES, MAX_PIXELS = 5_000_000, 25_000_000
+_KEPT = (1200, 400)  # pixels: sharp in print at a letterhead's size
+
+
+def read_logo(path: Path) -> bytes:
+    """Only its pixels are kept, so nothing else in the file reaches a report."""
+    from PIL import Image, ImageOps
+
+    content = read_bytes(path, MAX_BYTES, "logo")
+    too_large = tr('"{path}" is too large: the limit is {most} million pixels.', path=path, most=MAX_PIXELS // 10**6)
+    try:
+        with warnings.catch_warnings(action="ignore"), Image.open(io.BytesIO(content), formats=["PNG", "JPEG"]) as file:
+            fits = file.width * file.height <= MAX_PIXELS
+            image = ImageOps.exif_transpose(file).convert("RGBA") if fits else None
+    except Image.DecompressionBombError:
+        image = None
+    except (OSError, SyntaxError, ValueError):
+        raise InputError("logo", tr('"{path}" is not a PNG or JPEG picture, or is damaged.', path=path)) from None
+    if image is None:
+        raise InputError("logo", too_large)
+    image.thumbnail(_KEPT)
+    image.info.clear()
+    image.save(png := io.BytesIO(), "PNG")
+    return png.getvalue()

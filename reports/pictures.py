@@ -1,0 +1,45 @@
+"""Any plot, diagram or drawing as a titled, captioned picture."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..models.language import tr
+from ..scenarios.diagram import Diagram
+from ..scenarios.drawing import Drawing
+from ..scenarios.plots import Plot
+from .diagram import diagram_svg
+from .drawing import drawing_svg
+from .figures import WIDTH, plot_svg
+from .typesetting import typeset
+
+_ALONE = f"""#set page(width: {WIDTH}in, height: auto, margin: 0pt)
+#image(bytes(json(bytes(sys.inputs.data))), format: "svg", width: 100%)""".encode()
+
+
+@dataclass(frozen=True)
+class Picture:
+    """As wide as the text, without its title and caption. It is drawn when first asked for."""
+
+    title: str
+    caption: str
+    source: Plot | Diagram | Drawing
+    height: float  # inches, for a plot
+
+    @cached_property
+    def svg(self) -> bytes:
+        if isinstance(self.source, Plot):
+            return plot_svg(self.source, self.height)
+        return drawing_svg(self.source) if isinstance(self.source, Drawing) else diagram_svg(self.source).encode()
+
+    @cached_property
+    def png(self) -> bytes:
+        return typeset(_ALONE, self.svg.decode(), format="png", ppi=200)[0]
+
+
+def picture(source: Plot | Diagram | Drawing, height: float = 2.6) -> Picture:
+    if not isinstance(source, Diagram):
+        return Picture(source.title, source.caption, source, height)
+    caption = tr("Each arrow is a flow, with its rate.")
+    if any(box.infected for box in source.boxes):
+        caption = tr("Each arrow is a flow, with its rate. Infected compartments are orange.")
+    return Picture(tr("The model"), caption, source, height)
