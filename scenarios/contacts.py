@@ -10,8 +10,9 @@ from ..models.contacts import Contacts
 from ..models.errors import InputError
 from ..models.networks import NetworkFile
 from .edge_lists import Columns, read_edge_list
-from .files import decode, read_bytes
+from .files import read_bytes
 from .graph_xml import read_graph_xml
+from .table_files import only_table
 
 MAX_BYTES = 100_000_000
 
@@ -51,10 +52,8 @@ def _read(
 
 
 def _text(content: bytes, path: Path) -> str:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("", f'"{path.name}" is a workbook or a zip archive. Save the list of pairs as CSV.')
     if declared := re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", content[:200]):
         with suppress(LookupError, ValueError):  # editors change the encoding and leave the declaration
             if not codecs.lookup(declared[1].decode()).name.startswith("utf"):
                 return content.decode(declared[1].decode())
-    return decode(content, path)
+    return only_table(content, path)
