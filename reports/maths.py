@@ -1,12 +1,15 @@
-"""A model's equations as one picture, for the window."""
+"""A model's equations as pictures: all in one for the window, and one each for HTML and Word."""
 
 import json
 from functools import lru_cache
 from pathlib import Path
+from typing import Literal
 
 import typst
 
 _TEMPLATE = Path(__file__).with_name("maths.typ")
+_ALONE = Path(__file__).with_name("equation.typ")
+PIXELS_PER_INCH = 400  # of an equation as PNG
 
 
 def equations_svg(equations: list[tuple[str, str]], colour: str) -> bytes:
@@ -20,3 +23,10 @@ def _svg(equations: str, colour: str) -> bytes:
     # Typst's own fonts are enough, and searching the system's would take longer than the setting.
     svg = typst.compile(_TEMPLATE, format="svg", ignore_system_fonts=True, sys_inputs=inputs)
     return svg[0] if isinstance(svg, list) else svg
+
+
+def each_equation(equations: list[tuple[str, str]], form: Literal["svg", "png"]) -> list[bytes]:
+    """A picture of each of `Description.equations`, in 11-point type, without what it means."""
+    inputs = {"equations": json.dumps([maths for maths, _ in equations])}
+    pages = typst.compile(_ALONE, format=form, ppi=PIXELS_PER_INCH, ignore_system_fonts=True, sys_inputs=inputs)
+    return pages if isinstance(pages, list) else [pages]

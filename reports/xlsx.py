@@ -1,0 +1,193 @@
+"""A document as an Excel workbook: what the report says, and the unrounded numbers behind it."""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from openpyxl import Workbook
+
+from ..control.monitor import Monitor
+from ..models.declarations import declarations
+from ..models.errors import InputError
+from ..models.language import tr
+from ..models.units import Clock, dimension
+from ..scenarios.result import Result, Table
+from ..scenarios.scenario import spec_of
+from ..scenarios.spec import Spec
+from ..scenarios.wording import Units, number
+from .cells import Shown, read_cell
+from .columns import dates, plain, series_columns
+from .document import Bullets, Checks, Document, Paragraph
+from .legible import legible
+from .sheet import Sheet
+
+_WIDTHS = (40, 24, 20, 20, 20, 20)
+
+
+def render(document: Document) -> bytes:
+    result = document.result
+    spec = spec_of(result.scenario) if result.scenario else None
+    currency = spec.setting.currency if spec else ""
+    book = Workbook()
+    book.remove(book.active)
+    book.properties.title, book.properties.creator = legible(document.title, 255), legible(document.byline)
+
+    summary = Sheet(book, tr("Summary"), _WIDTHS)
+    _first_page(summary, document, currency)
+    _sections(summary, document, currency, "options", "results", "uncertainty", "fit", "checks", "warnings")
+    _unrounded(summary, result, list(_units(spec)) if spec else [])
+
+    assumptions = Sheet(book, tr("Assumptions"), (40, 20, 36, 20, 30))
+    assumptions.say(tr("Assumptions"), "title")
+    assumptions.freeze()
+    _sections(assumptions, document, currency, "assumptions", "limits")
+
+    policy = Sheet(book, tr("Policy"), _WIDTHS)
+    policy.say(tr("Policy"), "title")
+    policy.freeze()
+    policy.say(document.summary.alert, "alert")
+    policy.say(document.summary.answer)
+    _sections(policy, document, currency, "policy")
+    _levers(policy, result, spec)
+
+    Sheet(book, tr("Series")).columns(series_columns(result))
+    for name, columns in result.comparisons.items():
+        Sheet(book, name.capitalize()).columns(columns)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def _first_page(sheet: Sheet, document: Document, currency: str) -> None:
+    summary = document.summary
+    sheet.say(document.title, "title")
+    sheet.say(" · ".join(filter(None, (document.byline, document.imprint))), "note")
+    sheet.say(summary.question)
+    sheet.say(summary.alert, "alert")
+    sheet.say(summary.answer, "answer")
+    for finding in summary.findings:
+        sheet.say(finding)
+    if not (summary.options and document.settings.includes("options")):  # else all of them follow
+        _table(sheet, summary.table, currency)
+    sheet.say(document.words.how_sure, "heading")
+    for paragraph in summary.confidence:
+        sheet.say(paragraph)
+
+
+def _sections(sheet: Sheet, document: Document, currency: str, *keys: str) -> None:
+    """Their tables and words. Pictures and equations are for the other formats."""
+    words = document.words
+    for section in (section for section in document.sections if section.key in keys):
+        for block in section.blocks:
+            match block:
+                case Table():
+                    _table(sheet, block, currency)
+                case Paragraph(text):
+                    sheet.say(text, "note")
+                case Bullets(items):
+                    sheet.say(section.heading, "heading")
+                    for item in items:
+                        sheet.say(item)
+                case Checks(checks):
+                    sheet.say(section.heading, "heading")
+                    rows = [[one.name, words.passed if one.passed else words.failed, one.detail] for one in checks]
+                    sheet.table(words.check_headings, rows, stretched=True)
+
+
+def _table(sheet: Sheet, table: Table, currency: str) -> None:
+    if not table.rows:
+        return
+    rows = []
+    for name, *cells in table.rows:  # a name stays text, even if it looks like a number
+        values, days = zip(*(_with_date(cell, currency) for cell in cells), strict=True) if cells else ((), ())
+        rows.append([name, *values, *filter(None, days)])
+    sheet.say(table.title, "heading")
+    extra = max(map(len, rows)) - len(table.headings)
+    sheet.table(table.headings and [*table.headings, *[tr("Date")] * extra], rows)
+    sheet.say(table.caption, "note")
+
+
+def _with_date(text: str, currency: str) -> tuple[Shown, Shown | None]:
+    """ "200 (23 July 2027)" becomes a number and a date, and "23 July 2027 (day 200)" the date alone."""
+    if both := re.fullmatch(r"([^()]+) \(([^()]+)\)", text):
+        value, aside = read_cell(both[1], currency), read_cell(both[2], currency)
+        if isinstance(value.value, float) and not isinstance(aside.value, str | float):
+            return value, aside
+        if isinstance(aside.value, float) and not isinstance(value.value, str | float):
+            return value, None
+    return read_cell(text, currency), None
+
+
+def _units(spec: Spec) -> Iterator[str]:
+    """How to read the numbers that are in the model's own units."""
+    yield tr("Times are in {unit}s, counted from 0.", unit=spec.setting.time_unit)
+    with suppress(InputError):  # the population may come from a data file that has since gone
+        units = spec.kind.of(spec, Monitor()).units
+        population = units.setting.population
+        if not units.shares:
+            yield tr("Compartments count people.")
+        elif population is None:
+            yield tr("Numbers of people are given as shares of the population, where 1 is everyone.")
+        else:
+            yield tr("Numbers of people are given as shares of the population: multiply by {population} for people.",
+                     population=number(population, 15))  # fmt: skip
+        if units.per_head and population is not None:
+            yield tr("Costs are per head: a cost of 1 comes to about {total} in all.", total=units.money(1.0))
+        else:
+            yield tr("A cost of 1 is {amount}.", amount=units.money(1.0))
+
+
+def _unrounded(sheet: Sheet, result: Result, units: list[str]) -> None:
+    sheet.say(tr("Units of the unrounded numbers, here and on the sheets of data"), "heading")
+    sheet.say(" ".join(units))
+    for title, numbers in ((tr("The result, unrounded"), result.summary), (tr("The fit, unrounded"), result.fit)):
+        if numbers:
+            sheet.say(title, "heading")
+            sheet.table([tr("Quantity"), tr("Value")], [row for key in numbers for row in _flat(key, numbers[key])])
+
+
+def _flat(key: str, value: Any) -> Iterator[list[Any]]:
+    """A row for each value, under its dotted key. Lists count from 1."""
+    value = plain(value)
+    if isinstance(value, dict | list | tuple):
+        for name, inner in value.items() if isinstance(value, dict) else enumerate(value, 1):
+            yield from _flat(f"{key}.{name}", inner)
+    else:
+        yield [key, value]
+
+
+def _levers(sheet: Sheet, result: Result, spec: Spec | None) -> None:
+    declared = declarations(type(spec.policy)) if spec else {}
+    clock = Units(spec.setting).clock if spec else Clock()
+    values: list[list[Any]] = []
+    steps: list[list[Any]] = []
+    for lever, chosen in result.policy.items():
+        about = declared.get(lever)
+        label, unit = (tr(about.label), Units(spec.setting).unit(about.unit)) if about and spec else (lever, "")
+        by_class = chosen if isinstance(chosen, dict) and not _is_schedule(chosen) else {"": chosen}
+        for name, value in by_class.items():
+            if _is_schedule(value):
+                stages = zip(value["value"], value["time"], dates(clock, value["time"]), strict=True)
+                steps += [[label, str(name), level, unit, time, date] for level, time, date in stages]
+            else:
+                dated = about and dimension(about) == "moment" and isinstance(value, int | float)
+                values.append([label, str(name), value, unit, dates(clock, [value])[0] if dated else None])
+    headings = [tr("Lever"), tr("Group or number of contacts"), tr("Value"), tr("Unit")]
+    if values:
+        sheet.say(tr("The levers, unrounded"), "heading")
+        _filled_columns(sheet, [*headings, tr("Date")], values)
+    if steps:
+        sheet.say(tr("The schedules, unrounded: each value holds until the next"), "heading")
+        _filled_columns(sheet, [*headings, tr("From {unit}", unit=clock.unit), tr("Date")], steps)
+    if not result.policy:
+        sheet.say(tr("This scenario has no levers."))
+
+
+def _is_schedule(value: Any) -> bool:
+    return isinstance(value, dict) and isinstance(plain(value.get("time")), list)
+
+
+def _filled_columns(sheet: Sheet, headings: list[str], rows: list[list[Any]]) -> None:
+    kept = [at for at in range(len(headings)) if any(row[at] not in ("", None) for row in rows)]
+    sheet.table([headings[at] for at in kept], [[row[at] for at in kept] for row in rows])
