@@ -4,12 +4,17 @@ import argparse
 import json
 import os
 import sys
+from dataclasses import fields
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from . import console
-from .arguments import COMMANDS, parse, setting
+from .arguments import COMMANDS, check_encoding, parse, setting, sweep_table
 from .models.errors import InputError, suggest
 from .models.language import tr
+
+if TYPE_CHECKING:
+    from .scenarios.scenario import Scenario
 
 CANNOT_START, BAD_INPUT, UNSURE = 1, 2, 3
 INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports these signals
@@ -60,28 +65,32 @@ def _window(options: argparse.Namespace) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     from .printed_answer import answer_text
-    from .reports import check_report_path, write_report
+    from .reports import write_report
     from .scenarios.running import run
     from .scenarios.scenario import read
 
     settings = [setting(text) for text in options.set]
     settings += [("simulation.compare_methods", True)] * options.compare_methods
-    for path in options.report:
-        check_report_path(path)
+    choices = _report_choices(options)
     scenario = read(options.scenario)
+    if scenario.notice:
+        print(f"epilever: {scenario.notice}", file=sys.stderr)
     for key, value in settings:
         scenario = scenario.with_values({key: value})
+    scenario, flags = _with_comparisons(scenario, options)
+    flags |= {key: "--set" for key, _ in settings}
     try:
         with console.progress_bar(shown=not options.json) as progress:
             result = run(scenario, progress=progress, plots=bool(options.report), cluster=options.cluster)
     except InputError as error:
         # The file's line would point at a value that is not the one at fault.
         place = f"{error.place}."
-        if any(place.startswith(f"{key}.") or f"{key}.".startswith(place) for key, _ in settings):
-            raise InputError(error.place, error.cause, "--set") from None
+        for key, flag in flags.items():
+            if place.startswith(f"{key}.") or f"{key}.".startswith(place):
+                raise InputError(error.place, error.cause, flag) from None
         raise
     for path in options.report:
-        write_report(result, path)
+        write_report(result, path, **choices)
     if options.json:
         print(json.dumps(result.to_dict(), allow_nan=False))
     else:
@@ -89,6 +98,43 @@ def _run(options: argparse.Namespace) -> int:
         for path in options.report:
             print(f"Report written to {path}")
     return 0 if result.status == "ok" else UNSURE
+
+
+def _report_choices(options: argparse.Namespace) -> dict[str, Any]:
+    """The keywords for `write_report`, checked before time is spent on solving."""
+    from .reports import check_report_path
+    from .reports.logo import read_logo
+    from .reports.settings import ReportSettings
+
+    choices = {one.name: value for one in fields(ReportSettings) if (value := getattr(options, one.name)) is not None}
+    for name, value in choices.items():
+        flag = f"--{name.replace('_', '-')}"
+        check_encoding(flag, value)
+        if not options.report:
+            raise InputError(flag, tr("this is for a report: add --report FILE."))
+    if logo := ReportSettings(**choices).logo:
+        read_logo(logo)
+    for path in options.report:
+        check_report_path(path)
+        _keep_source(Path(options.scenario), path, "--report")
+    return choices
+
+
+def _with_comparisons(scenario: "Scenario", options: argparse.Namespace) -> tuple["Scenario", dict[str, str]]:
+    """Also the flag behind each key that was set."""
+    values, flags = {}, {}
+    if options.option is not None:
+        check_encoding("--option", options.option)
+        values["option"], flags["option"] = options.option, "--option"
+    if options.frontier and scenario.get("frontier") is None:
+        values["frontier"], flags["frontier"] = {}, "--frontier"
+    if options.reoptimise and not options.sweep:
+        raise InputError("--reoptimise", tr("this is for a sweep: add --sweep KEY=FROM:TO."))
+    if options.sweep and isinstance(sweeps := scenario.get("sweeps", []), list):  # else validation explains
+        scenario = scenario.with_values({"sweeps": None})
+        values["sweeps"] = [*sweeps, sweep_table(options.sweep, options.reoptimise)]
+        flags[f"sweeps.{len(sweeps) + 1}"] = "--sweep"
+    return scenario.with_values(values) if values else scenario, flags
 
 
 def _import(options: argparse.Namespace) -> int:
@@ -106,14 +152,14 @@ def _export(options: argparse.Namespace) -> int:
     from .scenarios.scenario import read
 
     scenario = read(options.scenario)
-    _keep_source(scenario.path, options.output)
+    _keep_source(scenario.path or Path(options.scenario), options.output)
     print(*export_sbml(scenario, options.output), tr("SBML written to {path}", path=options.output), sep="\n")
     return 0
 
 
-def _keep_source(source: Path | None, output: Path) -> None:
-    if source and os.path.exists(output) and source.samefile(output):  # noqa: PTH110 - never raises
-        raise InputError("--output", tr('"{path}" is the file that is being read: choose another name.', path=output))
+def _keep_source(source: Path, output: Path, flag: str = "--output") -> None:
+    if all(map(os.path.exists, (source, output))) and source.samefile(output):
+        raise InputError(flag, tr('"{path}" is the file that is being read: choose another name.', path=output))
 
 
 def _examples(options: argparse.Namespace) -> int:

@@ -96,7 +96,7 @@ class Document:
     def attachment(self) -> bytes:
         """What reopens the scenario; empty for a result that has none."""
         scenario = self.result.scenario
-        return scenario.text.encode() if scenario else b""
+        return scenario.packed(self.settings.embed_data) if scenario else b""
 
 
 def compose(result: Result, settings: ReportSettings | None = None) -> Document:

@@ -4,7 +4,7 @@ import io
 import textwrap
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,17 +12,22 @@ import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Annotation
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..scenarios.date_ticks import date_ticks
 from ..scenarios.plots import PALETTE, Heat, Line, Plot
 from ..scenarios.wording import number
+from .point_labels import add_labels, spread_labels
+from .scripts import FONT, cover_other_scripts
 
 WIDTH = 6.7  # inches: the text of an A4 page
 _INK, _RULE = "#1F2933", "#C9CED6"
 _STYLE: Any = {
-    "font.family": "DejaVu Sans",  # comes with matplotlib
+    "font.family": FONT,
     "font.size": 8,
     "text.parse_math": False,  # "$5 or $6" is a user's text
     "text.usetex": False,
@@ -51,7 +56,16 @@ def styled() -> Iterator[None]:
         yield
 
 
-def svg_of(figure: Figure, dpi: int = 200) -> bytes:
+def svg_of(figure: Figure, dpi: int = 200, labels: Sequence[Annotation] = ()) -> bytes:
+    """`labels` are those of the first axes' points."""
+    cover_other_scripts(figure)
+    # Laid out here, once: left to savefig, the whole figure would be drawn twice.
+    FigureCanvasSVG(figure)
+    figure.set_dpi(72)
+    ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine(None)
+    if labels:
+        spread_labels(figure.axes[0], labels)
     svg = io.BytesIO()
     figure.savefig(svg, format="svg", metadata={"Date": None}, dpi=dpi)
     return svg.getvalue()
@@ -61,6 +75,7 @@ def plot_svg(plot: Plot, height: float = 2.7) -> bytes:
     """The plot without its title and caption, which the document sets as text."""
     if plot.categories:
         height = min(8.0, 0.9 + len(plot.categories) * max(0.28, 0.15 * len(plot.bars) * plot.grouped))
+    height += 0.06 * min(max(len(plot.notes) - 6, 0), 20)
     with styled():
         figure = Figure(figsize=(WIDTH, height), layout="constrained")
         axes = figure.add_subplot()
@@ -76,7 +91,7 @@ def plot_svg(plot: Plot, height: float = 2.7) -> bytes:
                 list(entries.values()), labels, loc="outside upper center", ncols=columns, frameon=False,
                 columnspacing=1.4, borderaxespad=0.1,
             )  # fmt: skip
-        return svg_of(figure)
+        return svg_of(figure, labels=add_labels(axes, plot.notes))
 
 
 def _draw(axes: Axes, plot: Plot) -> dict[str, Artist]:
@@ -139,7 +154,7 @@ def _label(axes: Axes, plot: Plot) -> None:
         _label_rows(axes, plot)
     elif plot.heat is None:
         axes.grid(axis="y", color="#E8EAEE", lw=0.7)
-        axes.margins(x=0.02 if bars else 0)
+        axes.margins(x=0.04 if plot.notes else 0.02 if bars else 0)
         low, high = axes.dataLim.intervaly
         if -1e-6 * high <= low <= 0.05 * high and high > 0:  # counts stand on the axis, not just above it
             axes.set_ylim(0, 1.05 * high)

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ..scenarios.reopening import ATTACHMENT
 from .document import Block, Document
 from .pictures import Picture
 from .settings import PAPERS
@@ -13,7 +14,7 @@ _TEMPLATE = Path(__file__).with_name("report.typ")
 
 
 def render(document: Document) -> bytes:
-    return typeset(_TEMPLATE, _data(document) | {"attachment": document.attachment.decode()})[0]
+    return typeset(_TEMPLATE, _data(document) | {"attachment": [ATTACHMENT, document.attachment.decode()]})[0]
 
 
 def preview_pages(document: Document, ppi: float = 96) -> list[bytes]:

@@ -1,5 +1,6 @@
 """Any plot, diagram or drawing as a titled, captioned picture."""
 
+import weakref
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,6 +16,9 @@ from .typesetting import typeset
 _ALONE = f"""#set page(width: {WIDTH}in, height: auto, margin: 0pt)
 #image(bytes(json(bytes(sys.inputs.data))), format: "svg", width: 100%)""".encode()
 
+# Drawing is most of an export's time, so a figure is kept while its result lives: for other formats and previews.
+_drawn: dict[tuple[int, float], bytes] = {}
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -25,8 +29,15 @@ class Picture:
     source: Plot | Diagram | Drawing
     height: float  # inches, for a plot
 
-    @cached_property
+    @property
     def svg(self) -> bytes:
+        key = (id(self.source), self.height)
+        if key not in _drawn:
+            _drawn[key] = self._draw()
+            weakref.finalize(self.source, _drawn.pop, key, None)
+        return _drawn[key]
+
+    def _draw(self) -> bytes:
         if isinstance(self.source, Plot):
             return plot_svg(self.source, self.height)
         return drawing_svg(self.source) if isinstance(self.source, Drawing) else diagram_svg(self.source).encode()

@@ -14,17 +14,21 @@
   if letters.len() > most { letters.slice(0, most).join() + "…" } else { letters.join() }
 }
 
-#set document(title: doc.title)
-#set text(font: "DejaVu Sans", size: 9pt, fill: ink, lang: "en")
+#set document(title: doc.title, author: if doc.author == "" { () } else { doc.author })
+#let (file, packed) = doc.at("attachment", default: ("", ""))
+#if packed != "" { pdf.attach(file, bytes(packed), mime-type: "application/json", relationship: "source") }
+#set text(font: "DejaVu Sans", size: 9pt, fill: ink, lang: doc.words.language)
 #set par(leading: 0.65em, spacing: 1em)
 #set list(spacing: 0.8em, marker: text(fill: accent)[•])
-#set page(paper: "a4", margin: (x: 20mm, top: 18mm, bottom: 22mm), footer: context {
+#let (width, height) = doc.paper.map(side => side * 1mm)
+#set page(width: width, height: height, margin: (x: 20mm, top: 18mm, bottom: 22mm), footer: context {
   set text(size: 7pt, fill: muted)
+  let (pages,) = counter(page).final()
   grid(
     columns: (1fr, auto),
     gutter: 1em,
-    if here().page() > 1 { shortened(doc.title, 70) },
-    [#doc.imprint · page #counter(page).display("1 of 1", both: true)],
+    if here().page() > 1 { shortened(doc.title, 60) },
+    [#doc.imprint · #doc.words.page.replace("{page}", str(here().page())).replace("{pages}", str(pages))],
   )
 })
 #show heading.where(level: 1): set text(size: 13pt, fill: accent)
@@ -33,14 +37,14 @@
 #show heading.where(level: 2): set block(above: 1.6em, below: 0.7em)
 #show math.equation: set text(size: 11pt, top-edge: "bounds", bottom-edge: "bounds")
 // A long path or name has nowhere to break, and would run off the page.
-#show regex("\S{36,}"): word => word.text.clusters().chunks(12).map(array.join).join(sym.zws)
+#show regex("[!-~\p{Latin}\p{Greek}\p{Cyrillic}]{36,}"): word => word.text.clusters().chunks(12).map(array.join).join(sym.zws)
 
 #let ruled(columns, headings, cells, ..options) = table(
   columns: columns,
   stroke: (_, y) => (bottom: if y == 0 and headings != () { 0.8pt + accent } else { rule }),
   inset: (x: 5pt, y: 4.5pt),
   ..options,
-  ..if headings != () { (table.header(..headings.map(text.with(size: 8pt, weight: "bold", fill: muted))),) },
+  ..if headings != () { (table.header(..headings.map(text.with(size: 0.92em, weight: "bold", fill: muted))),) },
   ..cells,
 )
 
@@ -58,25 +62,50 @@
   letter + sub(index.join())
 }
 
+#let caption(item) = if item.caption != "" { block(above: 0.7em, text(size: 8pt, fill: muted, item.caption)) }
+
+// In letters, the least that each column needs, and what it could use.
+// Tables with the same headings are measured together, so that they line up.
+#let needs(item) = {
+  let alike = if item.headings == () { () } else { tables.filter(other => other.headings == item.headings) }
+  let rows = (item, ..alike).map(other => other.rows).join()
+  let letters(words) = words.clusters().len()
+  range(item.rows.first().len()).map(at => {
+    let (heading, cells) = (item.headings.at(at, default: ""), rows.map(row => row.at(at)).dedup())
+    let word = calc.max(..(heading, ..cells).join(" ").split(regex("\s")).dedup().map(letters))
+    let cell = calc.max(..cells.map(letters))
+    let least = calc.max(calc.min(word, 36), calc.min(cell, 14)) + 3
+    (least, calc.max(least + 1, calc.min(calc.max(cell, letters(heading)), 50) + 4))
+  })
+}
+
+#let cells-of(item, width) = {
+  let columns = needs(item)
+  let (least, most) = (0, 1).map(end => columns.map(column => column.at(end)).sum())
+  let letter = 0.57 // of the type's size
+  let size = calc.min(8.5pt, width / least / letter)
+  let spare = calc.clamp((width / size / letter - least) / (most - least), 0, 1)
+  let symbols = item.headings.position(heading => heading == doc.words.symbol)
+  let cells = item.rows.map(row => row.enumerate().map(((at, cell)) => if at == symbols { subscripted(cell) } else { cell }))
+  set text(size: size)
+  ruled(
+    columns.map(((least, most)) => (least + spare * (most - least)) * 1fr),
+    item.headings,
+    inset: (x: 0.55em, y: 0.55em),
+    cells.flatten(),
+  )
+}
+
 #let data-table(item) = block(above: 1.6em, together({
   heading(level: 2, item.title)
-  set text(size: 8.5pt)
-  // Columns share the width by their longest cell, within bounds that keep each readable.
-  // Tables with the same headings are measured together, so that they line up.
-  let alike = if item.headings == () { (item,) } else { tables.filter(other => other.headings == item.headings) }
-  let longest = (item.headings, ..alike.map(other => other.rows).join()).filter(row => row != ())
-  let columns = range(item.rows.first().len()).map(at => {
-    calc.clamp(calc.max(..longest.map(row => row.at(at).clusters().len())) + 4, 10, 50) * 1fr
-  })
-  let symbols = item.headings.position(heading => heading == "Symbol")
-  let cells = item.rows.map(row => row.enumerate().map(((at, cell)) => if at == symbols { subscripted(cell) } else { cell }))
-  ruled(columns, item.headings, cells.flatten())
+  layout(area => cells-of(item, area.width))
+  caption(item)
 }))
 
-#let plot(item) = block(breakable: false, above: 1.6em, {
+#let picture(item) = block(breakable: false, above: 1.6em, {
   heading(level: 2, item.title)
   image(bytes(item.svg), format: "svg", width: 100%, alt: item.title)
-  if item.caption != "" { block(above: 0.5em, text(size: 8pt, fill: muted, item.caption)) }
+  caption(item)
 })
 
 #let fitted(body) = layout(area => {
@@ -106,10 +135,10 @@
 
 #let checks(item) = together(ruled(
   (auto, auto, 1fr),
-  ("Check", "Result", "What was measured"),
+  doc.words.check_headings,
   item.items.map(check => (
-    check.name.replace(regex("^."), first => upper(first.text)),
-    text(weight: "bold", fill: if check.passed { good } else { bad }, if check.passed [Passed] else [Failed]),
+    check.name,
+    text(weight: "bold", fill: if check.passed { good } else { bad }, if check.passed { doc.words.passed } else { doc.words.failed }),
     check.detail,
   )).flatten(),
 ))
@@ -118,7 +147,7 @@
   Paragraph: item => block(sticky: true, item.text),
   Bullets: item => list(..item.items),
   Table: data-table,
-  Picture: plot,
+  Picture: picture,
   Equations: equations,
   Checks: checks,
 )
@@ -131,36 +160,51 @@
   body,
 )
 
-#let first-page(summary) = {
-  set text(size: 10pt)
+#let letterhead = if doc.byline != "" or doc.logo != none {
+  block(below: 1.5em, inset: (bottom: 8pt), stroke: (bottom: rule), grid(
+    columns: (1fr, auto),
+    gutter: 2em,
+    align: horizon,
+    text(size: 9pt, fill: muted, doc.byline),
+    if doc.logo != none { context {
+      let logo = image(bytes(doc.logo), format: "png", height: 12mm)
+      if measure(logo).width > 55mm { image(bytes(doc.logo), format: "png", width: 55mm) } else { logo }
+    } },
+  ))
+}
+
+#let first-page(summary, width) = {
+  set text(size: 9.5pt)
+  set heading(bookmarked: false)
+  letterhead
   block(below: 1.1em, text(size: if doc.title.len() > 120 { 13pt } else { 18pt }, weight: "bold", doc.title))
   block(below: 1.3em, text(size: 11pt, fill: muted, summary.question))
   if summary.alert != "" { callout(bad, text(size: 10pt, weight: "bold", fill: bad, summary.alert)) }
-  callout(if summary.alert == "" { accent } else { muted }, text(size: 13pt, weight: "bold", summary.answer))
+  let size = if summary.answer.len() > 200 { 11pt } else { 13pt }
+  callout(if summary.alert == "" { accent } else { muted }, text(size: size, weight: "bold", summary.answer))
   block(above: 1.3em, list(..summary.findings))
-  let figures = summary.table
-  if figures.rows != () {
-    block(above: 1.4em, ruled(
-      (1fr,) + (auto,) * (figures.headings.len() - 1),
-      (figures.title, ..figures.headings.slice(1)),
-      align: (x, _) => if x == 0 { left } else { right },
-      inset: (x, _) => (y: 5pt, right: 5pt, left: if x == 0 { 5pt } else { 22pt }),
-      figures.rows.map(((label, value, ..rest)) => (label, strong(value), ..rest)).flatten(),
-    ))
+  if summary.picture != none { picture(summary.picture) }
+  if summary.table.rows != () {
+    heading(level: 2, summary.table.title)
+    cells-of(summary.table, width)
+    caption(summary.table)
   }
-  if summary.picture != none { plot(summary.picture) }
-  heading(level: 2)[How sure we are]
+  heading(level: 2, doc.words.how_sure)
+  set text(size: 9pt)
   summary.confidence.join(parbreak())
 }
 
-// The first page stands alone, so one that runs a little over is set smaller rather than split.
+// The first page stands alone, so one that runs over is set smaller rather than split.
 #layout(area => {
-  let body = first-page(doc.summary)
-  let fits(zoom) = measure(body, width: area.width / zoom).height * zoom <= area.height
-  let zoom = (1, 0.95, 0.9, 0.85, 0.8, 0.75).find(fits)
-  if zoom in (1, none) { body } else {
-    place(scale(zoom * 100%, origin: top + left, block(width: area.width / zoom, height: area.height / zoom, body)))
-  }
+  let body(zoom) = block(width: area.width / zoom, {
+    show image.where(format: "svg"): figure => align(center, box(width: area.width, figure))
+    first-page(doc.summary, area.width / zoom)
+  })
+  let zoom = (1, 0.95, 0.9, 0.85, 0.8, 0.7, 0.6).find(zoom => measure(body(zoom)).height * zoom <= area.height)
+  let whole = body(if zoom == none { 0.6 } else { zoom })
+  let size = measure(whole)
+  let factor = calc.min(area.width / size.width, area.height / size.height)
+  place(scale(factor * 100%, origin: top + left, box(..size, whole)))
 })
 #pagebreak(weak: false)
 

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -16,14 +17,28 @@ _TITLES = {"setting": "Setting", "model": "Model", "policy": "Policy", "costs": 
 _MODES = {"over_time": ", over time", "per_degree": ", for each number of contacts", "per_group": ", by group"}
 _DRAWN = ("compartments", "flows", "infected", "parameters", "definitions", "positions")
 
+_Row = tuple[str, list[str]]  # a dotted key, and its cells
+
 
 def assumptions(spec: Spec, units: Units) -> list[Table]:
-    tables = [
-        Table(title, ["Quantity", "Symbol", "Value", "Unit"], list(_rows(getattr(spec, key), key, spec, units)))
-        for key, title in _TITLES.items()
-    ]
-    tables[1:1] = _drawn(spec, units)
-    return [table for table in tables if table.rows]
+    """With a column for the user's notes on sources, in the tables that have any."""
+    headings = [tr("Quantity"), tr("Symbol"), tr("Value"), tr("Unit")]
+    parts = [(title, headings, list(_rows(getattr(spec, key), key, spec, units))) for key, title in _TITLES.items()]
+    parts[1:1] = _drawn(spec, units)
+    notes, tables = dict(spec.notes), []
+    for title, names, rows in parts:
+        noted = [[*row, notes.pop(place.removeprefix("setting."), "")] for place, row in rows]
+        tables.append(Table(title, [*names, tr("Source")], noted))
+    # A note on a whole table, or on a key that has no row, is still the user's evidence.
+    tables.append(Table(tr("Other notes"), [tr("About"), tr("Source")], [[key, note] for key, note in notes.items()]))
+    return [without_empty_columns(table) for table in tables if table.rows]
+
+
+def without_empty_columns(table: Table) -> Table:
+    kept = [at for at in range(len(table.headings)) if any(row[at] for row in table.rows)]
+    return replace(
+        table, headings=[table.headings[at] for at in kept], rows=[[row[at] for at in kept] for row in table.rows]
+    )
 
 
 def _entry(value: Any, place: str, spec: Spec, units: Units, timed: bool = True) -> str:
@@ -51,7 +66,7 @@ def _dated(value: Any, declared: Declaration, units: Units) -> Any:
     return f"{shown(value)} ({date_text(date)})"
 
 
-def _drawn(spec: Spec, units: Units) -> Iterator[Table]:
+def _drawn(spec: Spec, units: Units) -> Iterator[tuple[str, list[str], list[_Row]]]:
     """A model whose names are the user's own has a table for each sort of name."""
     model: Section = spec.model
     for key, declared in declarations(type(model)).items():
@@ -60,16 +75,17 @@ def _drawn(spec: Spec, units: Units) -> Iterator[Table]:
             value = {name: _entry(one, f"model.{key}.{name}", spec, units, timed) for name, one in value.items()}
         if declared.editor == "compartments":
             infected = getattr(model, "infected", [])
-            rows = [[name, start, shown(name in infected)] for name, start in value.items()]
-            yield Table(declared.label, ["Name", "Initial value", "Infected"], rows)
+            rows = [(f"model.{key}.{name}", [name, start, shown(name in infected)]) for name, start in value.items()]
+            yield declared.label, ["Name", "Initial value", "Infected"], rows
         elif declared.editor == "flows":
-            rows = [[flow.label, flow.rate] for flow in value]
-            yield Table(declared.label, ["Flow", units.unit("Rate, in total per {time}")], rows)
+            rows = [(f"model.{key}.{count}", [flow.label, flow.rate]) for count, flow in enumerate(value, 1)]
+            yield declared.label, ["Flow", units.unit("Rate, in total per {time}")], rows
         elif declared.editor in ("parameters", "definitions"):
-            yield Table(declared.label, ["Name", "Value"], [[name, one] for name, one in value.items()])
+            rows = [(f"model.{key}.{name}", [name, one]) for name, one in value.items()]
+            yield declared.label, ["Name", "Value"], rows
 
 
-def _rows(section: Section, place: str, spec: Spec, units: Units) -> Iterator[list[str]]:
+def _rows(section: Section, place: str, spec: Spec, units: Units) -> Iterator[_Row]:
     for key, declared in declarations(type(section)).items():
         value = getattr(section, key)
         unset = (declared.advanced and key not in section.model_fields_set) or key in section.replaced
@@ -78,10 +94,11 @@ def _rows(section: Section, place: str, spec: Spec, units: Units) -> Iterator[li
         if declared.editor in _DRAWN or (key == "plan_from_today" and not value):
             continue
         if declared.whole_table:
-            yield from ([name, "", _entry(one, f"{place}.{name}", spec, units), ""] for name, one in value.items())
+            for name, one in value.items():
+                yield f"{place}.{name}", [name, "", _entry(one, f"{place}.{name}", spec, units), ""]
         elif isinstance(value, Section):
             if value.heading:
-                yield [declared.label, "", value.heading, ""]
+                yield f"{place}.{key}", [declared.label, "", value.heading, ""]
             yield from _rows(value, f"{place}.{key}", spec, units)
         else:
             value = PurePath(value).name if declared.editor == "file" and isinstance(value, str) else value
@@ -90,7 +107,7 @@ def _rows(section: Section, place: str, spec: Spec, units: Units) -> Iterator[li
             if declared.editor == "age_steps":
                 value = [f"{shown(rate)} from age {shown(age)}" for age, rate in value]
             entry = _entry(_dated(value, declared, units), f"{place}.{key}", spec, units, may_have_units(declared))
-            yield [declared.label, declared.symbol, entry, units.unit(declared.unit)]
+            yield f"{place}.{key}", [declared.label, declared.symbol, entry, units.unit(declared.unit)]
 
 
 def _terms(lever: Lever) -> str:

@@ -18,14 +18,16 @@ from ..models.arrays import Floats
 from ..models.declarations import declarations
 from ..models.equations import Equations, Formula
 from ..models.language import tr
+from ..models.ledger import policy_priced, with_most_cases
 from ..solvers.ensemble import Crowd
 from .assumptions import assumptions
 from .cautions import cautions
 from .limit_words import broken_limits, limit_prices, nearest_limits, price_sentences
 from .plots import Axis, Level, Line, Plot, Span
+from .policy_calendar import policy_calendar
 from .replay import replay
-from .result import Description, Figure, Result, Table, under
-from .schedule_words import class_tables, order_sentence, schedule_data, schedule_sentence, schedule_table
+from .result import Description, Figure, Result, Status, Table, under
+from .schedule_words import class_tables, order_sentence, schedule_data, schedule_sentence
 from .standard_plots import active_spans, colour, cost_curve, limit_plots, schedule_plots
 from .study import Study
 from .wording import change, listed, number, percent
@@ -39,8 +41,8 @@ class EquationStudy(Study):
     infected_label = "Infectious"
     outcome_labels: ClassVar[dict[str, str]] = {}  # of a crowd's further outcomes, which count people
     horizon_matters = True  # whether costs stop at the horizon
-    planned: ClassVar[bool] = True  # whether one decider sets the levers and everyone follows
-    robust = False  # whether the solution is for many draws, and so not the best at the central values
+    effort_label: ClassVar[str] = ""  # of the equations' `effort`, added up
+    robust = False  # whether the solution is for many draws
 
     solution: Solution
     evidence: Evidence
@@ -49,14 +51,36 @@ class EquationStudy(Study):
     def equations(self) -> Equations:
         """They should watch a quantity called `infected`."""
 
-    @cached_property
-    def problem(self) -> Problem:
+    def limited_equations(self) -> Equations:
         equations = self.equations()
         equations.limit(self.spec.limits)
-        return self.pose(equations)
+        return equations
+
+    @cached_property
+    def problem(self) -> Problem:
+        equations, most = self.timed(self.limited_equations()), self.spec.limits.cases
+        return self.pose(with_most_cases(equations, most) if most else equations)
+
+    @cached_property
+    def objective(self) -> Problem:
+        """What is minimised. With a limit on the cases, illness has no price."""
+        return self.pose(policy_priced(self.problem.equations)) if self.spec.limits.cases else self.problem
+
+    @property
+    def least_cost(self) -> bool:
+        """Whether the solution is meant to have the least total cost at the central values."""
+        return not (self.robust or self.spec.limits.cases)
+
+    @property
+    def planned(self) -> bool:
+        return True
+
+    def timed(self, equations: Equations) -> Equations:
+        spec = self.spec
+        return replace(equations, start=spec.today + spec.setting.late_start, past=spec.past, since=spec.today)
 
     def pose(self, equations: Equations) -> Problem:
-        return Problem(replace(equations, start=self.spec.today), self.monitor)
+        return Problem(self.timed(equations), self.monitor)
 
     def of_everyone(self, equations: Equations, formula: Formula) -> Formula:
         """A user's formula, read as a cost would be."""
@@ -98,31 +122,43 @@ class EquationStudy(Study):
     def inspect(self, solution: Solution, evidence: Evidence) -> None:
         """Add the kind's own checks, which any policy must pass."""
 
-    def solve(self, description: Description) -> Result:
-        self.solution, self.evidence = self.decide()
+    def settle(self) -> None:
+        if self.objective is self.problem:
+            self.solution, self.evidence = self.decide()
+        else:
+            found = optimise(self.objective, self.spec.simulation.time_limit)
+            self.evidence = verify(self.objective, found, self.spec.setting.time_unit)
+            self.solution = Solution(self.problem.evaluate(found.best.policy), finished=found.finished)
         self.inspect(self.solution, self.evidence)
+
+    @property
+    def status(self) -> Status:
+        failed = {check.name for check in self.evidence.checks if not check.passed}
+        # A search that was cut short has not shown that the limits cannot be kept.
+        return "infeasible" if self.evidence.broken and failed == {"limits"} else "doubtful" if failed else "ok"
+
+    def solve(self, description: Description) -> Result:
+        self.settle()
         return self.present(description)
 
     def present(self, description: Description) -> Result:
         """`solution` and `evidence` as a result."""
         failed = [check for check in self.evidence.checks if not check.passed]
         ran, broken = self.best.cost < np.inf, self.evidence.broken
-        # A search that was cut short has not shown that the limits cannot be kept.
-        impossible = bool(broken) and all(check.name == "limits" for check in failed)
         findings: list[str] = []
         if not ran or any(check.name == "sanity" for check in failed):
             answer = f"This run cannot be trusted. {failed[-1].detail}"
         elif broken:
-            answer, findings = self.broken_limits(impossible)
+            answer, findings = self.broken_limits(self.status == "infeasible")
         else:
             answer, findings = (
                 self.answer(),
-                [*self.findings(), *self._simplicity(), *price_sentences(self), *self._standing()],
+                [*self._terms(), *self.findings(), *self._simplicity(), *price_sentences(self), *self._standing()],
             )
         if not self.solution.finished and not broken:
             answer = f"The search was cut short, so this may be far from the best. {answer}"
         return Result(
-            status="infeasible" if impossible else "doubtful" if failed else "ok",
+            status=self.status,
             title=self.spec.setting.title,
             answer=answer,
             policy=self.policy(),
@@ -240,6 +276,12 @@ class EquationStudy(Study):
             saving, share = self.units.money(idle - cost), percent(1 - cost / idle, 2)
             yield f"It saves {saving} against doing nothing, {share} of the cost."
 
+    def _terms(self) -> Iterator[str]:
+        if self.spec.setting.late_start:
+            yield tr("Nothing new is done before {moment}.", moment=self.units.moment(self.problem.start))
+        if (most := self.spec.limits.cases) and self.decides:
+            yield tr("It is chosen to cost least while cases stay within {cases}, whatever illness costs.", cases=self.units.people(most))
+
     def _standing(self) -> Iterator[str]:
         passed = all(check.passed for check in self.evidence.checks)
         if passed and self.solution.scan:
@@ -258,7 +300,7 @@ class EquationStudy(Study):
     @cached_property
     def free(self) -> Outcome | None:
         """The free optimum that a simplified policy is compared with."""
-        problem = None if self.solution.free or self.robust or self.best.cost == np.inf else self.free_problem()
+        problem = None if self.solution.free or not self.least_cost or self.best.cost == np.inf else self.free_problem()
         free = optimise(problem, self.spec.simulation.time_limit).best if problem else self.solution.free
         # A search that ended worse than the simple policy has not found the free optimum.
         return free if free and free.violation <= 3e-3 and free.cost <= self.best.cost + 1e-3 * abs(free.cost) else None
@@ -285,7 +327,7 @@ class EquationStudy(Study):
         return Figure(label, self.units.people(share), self.units.people(without), change(share, without))
 
     def tables(self) -> list[Table]:
-        tables = under("policy", ([schedule_table(self)] if self.problem.channels else []) + class_tables(self))
+        tables = under("policy", policy_calendar(self) + class_tables(self))
         best, idle, money = self.best, self.problem.idle, self.units.money
         rows = [
             [label, money(cost), money(idle.parts[label])]
@@ -325,10 +367,14 @@ class EquationStudy(Study):
         channel = self.problem.channels[0]
         return active_spans(channel, self.best.policy.schedules[0], self.lever_label(channel.lever))
 
+    def infected(self, outcome: Outcome) -> Floats:
+        """At the `plot_times`."""
+        return outcome.trajectory.watched(self.plot_times)[:, self.problem.system.watched_rows["infected"].start]
+
     def shading(self) -> list[Span]:
         """The past, if the plan starts today, and the policy after it."""
-        today = self.problem.start
-        planned = [replace(one, start=max(one.start, today)) for one in self.spans() if one.stop > today]
+        today, start = self.spec.today, self.problem.start
+        planned = [replace(one, start=max(one.start, start)) for one in self.spans() if one.stop > start]
         return [Span(tr("Until today"), 0.0, today, "grey")] * bool(today) + planned
 
     def people_plot(self, title: str, lines: list[Line], caption: str, levels: list[Level] | None = None) -> Plot:
@@ -370,7 +416,7 @@ class EquationStudy(Study):
         yield self.people_plot(f"{self.infected_label} people", lines, caption, caps)
 
     def slow_plots(self) -> Iterator[Plot]:
-        if self.best.cost < np.inf and not self.robust:
+        if self.best.cost < np.inf and self.least_cost:
             yield from self.evidence_plots()
         yield from self.everyone_plot()
 

@@ -7,7 +7,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,10 +16,13 @@ import tomlkit
 from tomlkit.items import InlineTable
 
 from ..models.errors import InputError
+from ..models.language import tr
+from .data_paths import data_paths, with_paths
 from .examples import find_example
 from .files import decode, read_bytes, write_atomically
 from .graph_objects import GraphLike, store_graph
-from .spec import Spec, file_keys, read_spec
+from .reopening import is_report, pack, unpack
+from .spec import Spec, read_spec
 from .stored_files import is_stored
 
 MAX_BYTES = 1_000_000
@@ -34,6 +37,7 @@ class Scenario:
 
     text: str
     path: Path | None = None
+    notice: str = field(default="", compare=False)  # for whoever opened it from a report
 
     def get(self, key: str, default: Any = None) -> Any:
         """The value at a dotted key such as "model.network.mean", as written in the file."""
@@ -62,21 +66,23 @@ class Scenario:
 
     def save(self, path: str | os.PathLike[str]) -> Scenario:
         """Write the file in one step, with its data paths still leading to the data. Returns the saved scenario."""
-        saved = self._moved(Path(path).absolute())
-        for key in file_keys(saved._data):
-            if is_stored(stored := Path(saved.get(key))):
-                write_atomically(saved._folder / stored.name, stored.read_bytes())
-                saved = saved.with_values({key: stored.name})
-        write_atomically(Path(path), saved.text.encode())
+        path = Path(path).absolute()
+        if is_report(path):
+            raise InputError("", tr('"{path}" is a name for a report: end a scenario\'s name with .toml.', path=path))
+        paths = {}
+        for written in data_paths(self._data):
+            if is_stored(source := Path(written)):
+                write_atomically(path.parent / source.name, source.read_bytes())
+                paths[written] = source.name
+            elif path.parent != self._folder and not source.is_absolute():
+                paths[written] = relative_path(self._folder / source, path.parent)
+        saved = Scenario(with_paths(self.text, paths), path)
+        write_atomically(path, saved.text.encode())
         return saved
 
-    def _moved(self, path: Path) -> Scenario:
-        paths = {}
-        if path.parent != self._folder:
-            for key in file_keys(self._data):
-                if not Path(self.get(key)).is_absolute():
-                    paths[key] = relative_path(self._folder / self.get(key), path.parent)
-        return replace(self.with_values(paths) if paths else self, path=path)
+    def packed(self, embed_data: bool) -> bytes:
+        """What a report carries, for `read` to restore."""
+        return pack(self.text, self._folder, embed_data)
 
     @property
     def _folder(self) -> Path:
@@ -96,7 +102,7 @@ class Scenario:
 
 
 def load(source: str | os.PathLike[str]) -> Scenario:
-    """Read and validate a scenario file, or a bundled example by name."""
+    """Read and validate a scenario file, the scenario in a PDF or HTML report, or a bundled example by name."""
     scenario = read(source)
     spec_of(scenario)
     return scenario
@@ -105,6 +111,9 @@ def load(source: str | os.PathLike[str]) -> Scenario:
 def read(source: str | os.PathLike[str]) -> Scenario:
     """Like `load`, but the values are left unchecked, for a caller that can mend them."""
     path = Path(source)
+    if is_report(path):
+        text, notice = unpack(path)
+        return Scenario(text, None, notice)  # without a path, so that nothing saves it over the report
     if not os.path.isfile(path) and not path.suffix and len(path.parts) == 1:  # noqa: PTH113 - never raises
         path = find_example(str(source))
     return Scenario(decode(read_bytes(path, MAX_BYTES), path), path.absolute())

@@ -47,8 +47,8 @@ def schedule_data(channel: Decision, steps: Steps) -> dict[str, list[float]]:
     }
 
 
-def stretches(study: EquationStudy, channel: Decision) -> list[Stretch]:
-    steps = _plain(channel, study.best.policy.schedules[channel.index])
+def stretches(study: EquationStudy, channel: Decision, steps: Steps) -> list[Stretch]:
+    steps = _plain(channel, steps)
     if channel.restricted:
         pieces = zip(steps.edges[:-1], steps.edges[1:], steps.levels, strict=True)
         return [Stretch(start, stop, f"at {number(level)}", "announced phase") for start, stop, level in pieces]
@@ -90,7 +90,8 @@ def _kind(study: EquationStudy, channel: Decision, edges: Floats) -> str:
 
 
 def schedule_sentence(study: EquationStudy, channel: Decision) -> str:
-    own, label, moment = stretches(study, channel), study.lever_label(channel.lever), study.units.moment
+    own = stretches(study, channel, study.best.policy.schedules[channel.index])
+    label, moment = study.lever_label(channel.lever), study.units.moment
     if len(own) == 1:
         return f"Keep {label} {own[0].level} throughout."
     if len(own) > 4:
@@ -106,7 +107,8 @@ def order_sentence(study: EquationStudy, lever: str) -> str:
         if np.ptp(policy.parameters[[choice.index for choice in choices]]) < 1e-4 * (most.upper - most.lower):
             return f"Set {label} to {number(policy.parameters[most.index])} in every group."
         return f"Set {label} for each group as the table shows, highest in {most.of}."
-    uses = [use for one in problem.channels if one.lever == lever and (use := _use(one, policy.schedules[one.index]))]
+    own = [one for one in problem.channels if one.lever == lever]
+    uses = [use for one in own if (use := use_of(one, policy.schedules[one.index]))]
     if not uses:
         return f"Keep {label} at its least in every group."
     start = min(use.start for use in uses)
@@ -124,25 +126,12 @@ class _Use(NamedTuple):
     highest: float
 
 
-def _use(channel: Decision, steps: Steps) -> _Use | None:
+def use_of(channel: Decision, steps: Steps) -> _Use | None:
     """When a schedule is first and last above its lower bound."""
     used = np.flatnonzero(sides(channel, steps) != LOW)
     if not len(used):
         return None
     return _Use(channel.of, steps.edges[used[0]], steps.edges[used[-1] + 1], steps.levels[used[0]], steps.levels.max())
-
-
-def schedule_table(study: EquationStudy) -> Table:
-    """A row for each stretch; with many groups, a row for each group."""
-    moment, rows, channels = study.units.moment, [], study.problem.channels
-    for channel in channels:
-        name = f"{study.lever_axis(channel.lever)} {channel.of}".strip()
-        if not channel.of or len(channels) <= 4:
-            for one in stretches(study, channel):
-                rows.append([name, moment(one.start), moment(one.stop), one.level.removeprefix("at "), one.kind])
-        elif use := _use(channel, study.best.policy.schedules[channel.index]):
-            rows.append([name, moment(use.start), moment(use.stop), f"up to {number(use.highest)}", "as plotted"])
-    return Table("The schedule", ["Lever", "From", "Until", "Level", "Kind of stretch"], rows)
 
 
 def class_tables(study: EquationStudy) -> list[Table]:

@@ -16,9 +16,13 @@ def is_stored(path: Path) -> bool:
     return path.parent == _store()
 
 
+def stored_path(name: str) -> Path:
+    return _store() / name
+
+
 def store(content: bytes, stem: str, suffix: str) -> Path:
     """Named by its content, so that saving it never replaces another file."""
-    path = _store() / f"{stem}-{hashlib.sha256(content).hexdigest()[:16]}{suffix}"
+    path = stored_path(f"{stem}-{hashlib.sha256(content).hexdigest()[:16]}{suffix}")
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, content)
     return path

@@ -138,7 +138,7 @@ def test_the_description_has_the_diagram_and_readable_tables():
     tables = {table.title: table.rows for table in about.assumptions}
     assert tables["Flows"][0] == ["S → I", "e * (1 - u) * S * I"]
     assert tables["Compartments"][1] == ["I", "0.01", "yes"]
-    assert tables["Policy"] == [["u", "", "chosen from 0 to 0.5", ""]]
+    assert tables["Policy"] == [["u", "chosen from 0 to 0.5"]]
 
 
 @pytest.mark.parametrize(

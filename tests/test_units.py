@@ -109,12 +109,12 @@ def test_the_assumptions_date_a_moment_and_name_a_distribution():
         load("lockdown").with_values({"model.parameters.beta": {"distribution": "uniform", "min": 1, "max": 2}})
     )
     cells = {row[0]: row[1:] for table in assumptions(spec, Units(spec.setting)) for row in table.rows}
-    assert cells["Horizon"][1] == "300 (31 October 2027)" and cells["beta"] == ["anywhere from 1 to 2"]
+    assert cells["Horizon"][-2] == "300 (31 October 2027)" and cells["beta"] == ["anywhere from 1 to 2"]
 
 
 def test_the_assumptions_show_what_was_typed_and_what_it_became():
     values = {"horizon": "2027-03-01", "model.parameters.latent": {"distribution": "uniform", "min": 2, "max": "1 wk"}}
     spec = spec_of(load("lockdown").with_values(values | {"model.parameters.stay": "2 weeks"}))
     cells = {row[0]: row[1:] for table in assumptions(spec, Units(spec.setting)) for row in table.rows}
-    assert cells["stay"] == ["2 weeks = 14 days"] and cells["Horizon"][1] == "1 March 2027 = day 56"
+    assert cells["stay"] == ["2 weeks = 14 days"] and cells["Horizon"][-2] == "1 March 2027 = day 56"
     assert cells["latent"] == ["anywhere from 2 to 7 (typed as 1 wk = 7 days)"]

@@ -1,0 +1,168 @@
+"""What a PDF or HTML report carries so that it can be opened again: its scenario, and its data or their checksums."""
+
+import base64
+import hashlib
+import io
+import logging
+import re
+import tomllib
+from pathlib import Path, PurePosixPath, PureWindowsPath
+
+from pydantic import BaseModel
+
+from ..models.errors import InputError, quote
+from ..models.language import tr
+from .data_paths import data_paths, with_paths
+from .examples import FOLDER as EXAMPLES
+from .files import read_bytes
+from .release import version
+from .stored_files import store, stored_path
+
+ATTACHMENT = "epilever-scenario.json"  # its name in a PDF
+MAX_DATA, MAX_REPORT, MAX_SCENARIO = 40_000_000, 120_000_000, 1_000_000  # bytes
+_FORMAT = 1
+_SCRIPT = re.compile(rb'<script type="application/epilever" id="epilever-scenario">([^<]*)</script>')
+_ENDINGS = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xml", ".gexf", ".graphml", ".gz"}
+
+
+class _File(BaseModel):
+    sha256: str
+    content: str | None = None  # base64
+
+
+class _Format(BaseModel):
+    format: int
+    version: str
+
+
+class _Attachment(_Format):
+    scenario: str
+    files: dict[str, _File]  # by their paths in `scenario`
+
+
+def is_report(path: Path) -> bool:
+    return path.suffix.lower() in (".pdf", ".html", ".htm")
+
+
+def pack(text: str, folder: Path, embed_data: bool) -> bytes:
+    """The attachment for a scenario whose paths start at `folder`."""
+    paths, files, room = {}, {}, MAX_DATA
+    for written in data_paths(tomllib.loads(text)):
+        # A path that leaves the scenario's folder would tell of the author's computer.
+        name = written if _stays_inside(written) else _name(written)
+        while name in files:
+            name = f"other/{name}"
+        source, paths[written] = folder / written, name
+        if (checksum := _checksum(source)) is None:
+            raise InputError("", tr('the data file "{path}" can no longer be read, so no report is made.', path=source))
+        files[name] = _File(sha256=checksum)
+        if embed_data:
+            if (room := room - source.stat().st_size) < 0:
+                cause = tr("the data files are too large to embed: the limit is {most} MB.", most=MAX_DATA // 10**6)
+                raise InputError("embed_data", cause)
+            files[name].content = base64.b64encode(source.read_bytes()).decode()
+    attachment = _Attachment(format=_FORMAT, version=version(), scenario=with_paths(text, paths), files=files)
+    return attachment.model_dump_json(indent=1, exclude_none=True).encode()
+
+
+def unpack(report: Path) -> tuple[str, str]:
+    """A report's scenario, with whole paths to data that have the right checksums, and anything to tell the user."""
+    attachment, paths = _attachment(report)
+    found, problems = {}, []
+    for path in paths:
+        file = attachment.files[path]
+        places = [_stored(path, file, report)] if file.content is not None else _places(path, report)
+        checksums = {place: _checksum(place) for place in places}
+        if same := [place for place, checksum in checksums.items() if checksum == file.sha256]:
+            found[path] = same[0].as_posix()
+        elif any(checksum for place, checksum in checksums.items() if place.parent != EXAMPLES):
+            problems.append(tr("The data file {name} has changed since the report was made.", name=quote(path)))
+        else:
+            problems.append(tr("The data file {name} is missing.", name=quote(path)))
+    if problems:
+        advice = tr("Put the original data in the report's folder, or ask for a report with its data embedded.")
+        raise InputError("", " ".join([*problems[:10], advice]), str(report))
+    notice = tr("This report was made by Epilever {then}, and this is {now}, so its numbers may differ.",
+                then=quote(attachment.version), now=quote(version()))  # fmt: skip
+    return with_paths(attachment.scenario, found), notice if attachment.version != version() else ""
+
+
+def _attachment(report: Path) -> tuple[_Attachment, list[str]]:
+    content = read_bytes(report, MAX_REPORT)
+    try:
+        packed = _from_pdf(content) if report.suffix.lower() == ".pdf" else _from_html(content)
+        if not packed:
+            cause = tr("this file holds no scenario. Only a PDF or HTML report as Epilever wrote it can be opened.")
+            raise InputError("", cause, str(report))
+        if _Format.model_validate_json(packed).format > _FORMAT:
+            raise InputError("", tr("a newer release made this report. Update Epilever."), str(report))
+        attachment = _Attachment.model_validate_json(packed)
+        embedded = sum(len(file.content or "") for file in attachment.files.values()) * 3 // 4
+        if len(attachment.scenario) > MAX_SCENARIO or embedded > MAX_DATA + 2 * len(attachment.files):
+            raise InputError("", tr("its scenario or its data are too large."), str(report))
+        paths = data_paths(tomllib.loads(attachment.scenario))
+        if not all(path in attachment.files for path in paths):
+            raise _damaged(report)
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise _damaged(report) from None
+    return attachment, paths
+
+
+def _damaged(report: Path) -> InputError:
+    return InputError("", tr("this report is damaged or protected, so its scenario cannot be read."), str(report))
+
+
+def _from_html(content: bytes) -> bytes:
+    script = _SCRIPT.search(content)
+    return base64.b64decode(script[1]) if script else b""
+
+
+def _from_pdf(content: bytes) -> bytes:
+    from pypdf import PdfReader
+
+    logging.getLogger("pypdf").setLevel(logging.CRITICAL)  # one message is enough
+    try:
+        return PdfReader(io.BytesIO(content)).attachments.get(ATTACHMENT, [b""])[0]
+    except Exception as error:  # a broken PDF raises errors of many types
+        raise ValueError from error
+
+
+def _name(path: str) -> str:
+    return PureWindowsPath(path).name  # splits at either slash
+
+
+def _stays_inside(path: str) -> bool:
+    return not PureWindowsPath(path).anchor and ".." not in PureWindowsPath(path).parts
+
+
+def _places(path: str, report: Path) -> list[Path]:
+    """Where data that were not embedded may be."""
+    folder, name = report.absolute().parent, _name(path)
+    return [folder / path] * _stays_inside(path) + [folder / name, EXAMPLES / name, stored_path(name)]
+
+
+def _stored(path: str, file: _File, report: Path) -> Path:
+    """Unpack embedded data. The report chooses neither the folder nor any ending but that of a data file."""
+    try:
+        content = base64.b64decode(file.content or "", validate=True)
+    except ValueError:
+        raise _damaged(report) from None
+    if hashlib.sha256(content).hexdigest() != file.sha256:
+        raise _damaged(report)
+    name = PurePosixPath(_name(path))
+    stem = re.sub(r"[^\w-]", "_", name.name.partition(".")[0].removesuffix(f"-{file.sha256[:16]}"))[:40]
+    ending = "".join(suffix for suffix in name.suffixes[-2:] if suffix.lower() in _ENDINGS)
+    return store(content, stem or "data", ending or ".txt")
+
+
+def _checksum(path: Path) -> str | None:
+    """None for what cannot be read."""
+    try:
+        if not path.is_file():  # a pipe or a device could block for ever
+            return None
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, ValueError):
+        return None
