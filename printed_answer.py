@@ -1,8 +1,11 @@
 """A result as text for a person."""
 
+from typing import Any
+
 from .console import wrap
 from .reports.verdict import alert, confidence, key_figures
 from .scenarios.result import Result, Table
+from .scenarios.wording import number
 
 
 def answer_text(result: Result) -> str:
@@ -11,11 +14,19 @@ def answer_text(result: Result) -> str:
         [wrap(result.title)],
         [wrap(text) for text in (alert(result), result.answer) if text],
         [wrap(finding, "- ") for finding in result.findings],
-        _aligned(key_figures(result)),
+        _aligned(result.options or key_figures(result)),
+        *(_aligned(_numbers(name, one)) for name, one in result.comparisons.items() if name != "options"),
         [wrap(confidence(result)), *(wrap(text, "Failed: ") for text in failed)],
         [wrap(warning, "Warning: ") for warning in result.warnings],
     ]
     return "\n\n".join("\n".join(lines) for lines in paragraphs if any(lines))
+
+
+def _numbers(name: str, columns: dict[str, list[Any]]) -> Table:
+    """In the model's own units, as in JSON."""
+    shown = {key: values for key, values in columns.items() if any(value == value for value in values)}
+    cells = [[number(one, 4) if isinstance(one, float) else str(one) for one in values] for values in shown.values()]
+    return Table(name, list(shown), [list(row) for row in zip(*cells, strict=True)])
 
 
 def _aligned(table: Table) -> list[str]:

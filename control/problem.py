@@ -221,8 +221,8 @@ class Problem:
         rows += [system.constraints[i].row for i in always]
         found = np.zeros((0, 0, 3))
         if rows:
-            even = np.linspace(self.start, self.horizon, _WINDOWS + 1)
-            edges = np.concatenate([even, run.inputs.knots, run.gate_times.clip(self.start, self.horizon)])
+            even = np.linspace(self.equations.since, self.horizon, _WINDOWS + 1)
+            edges = np.concatenate([even, run.inputs.knots, run.gate_times.clip(even[0], self.horizon)])
             found = run.peaks(np.sort(edges))[rows]
         windows = found.shape[1]
         points = np.column_stack([np.repeat(rows, windows), found[..., 1:].reshape(-1, 2)])

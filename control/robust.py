@@ -9,20 +9,17 @@ from scipy.optimize import minimize
 from scipy.special import betainc
 
 from ..models.arrays import Floats
-from .announcing import announced_space, neighbours, tuned
+from .announcing import announced_space, neighbours
 from .draws import Draws
-from .mesh import adapted_mesh
+from .following import adjustable, steady
 from .monitor import OutOfTime
-from .nlp import WARM
 from .policy import Policy, Space
 from .problem import Outcome, Problem
-from .schedules import improve
 
 TOLERANCE = 1e-6  # of the integrator: sampling errors are far larger
 KEPT = 1e-4  # of a limit's bound, in one draw
 _NEAR = 2e-3  # of a bound, for the quantile
 _SOFTNESS = 4e-3  # of the largest excess, so that two equal humps make no kink
-_FEW_STEPS = 6
 _AWFUL = 1e6
 
 
@@ -100,8 +97,8 @@ class Robust:
 
     def _search(self, problem: Problem) -> None:
         problem.monitor.restart("Searching for a robust policy")
-        self.policy = central = _adjustable(problem, self.policy)
-        simple = [_filled(problem, central, at) for at in np.linspace(0, 1, 5 if problem.channels else 13)]
+        self.policy = central = adjustable(problem, self.policy)
+        simple = [steady(problem, central, at) for at in np.linspace(0, 1, 5 if problem.channels else 13)]
         self.rivals = [self.rank(one) for one in simple]
         ends = [self._descend(central, 60)]
         self.policy = ends[0][1]
@@ -203,37 +200,3 @@ class Robust:
             ((float(rows[1, 0] > _NEAR / 2 and rows[1, 0]), float(rows[0, 0])), one) for rows, one in seen.values()
         ]
         return min(ranked, key=lambda one: one[0])
-
-
-def follow(problem: Problem, policy: Policy) -> Outcome:
-    """The optimum of `problem` that is nearest to a policy which was best for other numbers."""
-    parameters, chosen = problem.parameters.copy(), [choice.index for choice in problem.choices]
-    parameters[chosen] = policy.parameters[chosen]
-    policy = _adjustable(problem, replace(policy, parameters=parameters))
-    if any(channel.restricted for channel in problem.channels) or not problem.channels:
-        return tuned(problem, policy, 60)
-    return improve(problem, policy, policy.schedules[0].edges, WARM)
-
-
-def _adjustable(problem: Problem, policy: Policy) -> Policy:
-    """The central optimum, with each free schedule on few enough steps for every draw to be differentiated."""
-    if not problem.channels:
-        return policy
-    cells = int(np.clip(96 // len(problem.channels), 6, 32))
-    busy = adapted_mesh(problem, problem.evaluate(problem.policy_at(0.5)), cells)
-    mesh = (busy + np.interp(np.linspace(0, 1, len(busy)), [0, 1], busy[[0, -1]])) / 2
-    schedules = []
-    for channel, steps in zip(problem.channels, policy.schedules, strict=True):
-        switches = steps.merged().edges if len(steps.merged().levels) <= _FEW_STEPS else np.zeros(0)
-        schedules.append(steps if channel.restricted else steps.on(np.union1d(mesh, switches)))
-    return replace(policy, schedules=tuple(schedules))
-
-
-def _filled(problem: Problem, like: Policy, fraction: float) -> Policy:
-    """Every decision at a fraction of its range, on the edges of `like`."""
-    schedules = []
-    for channel, steps in zip(problem.channels, like.schedules, strict=True):
-        level = channel.between(fraction)
-        level = min(channel.levels or [level], key=lambda one: abs(one - level))
-        schedules.append(replace(steps, levels=np.full(len(steps.levels), level)))
-    return replace(problem.policy_at(fraction), schedules=tuple(schedules))

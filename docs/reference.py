@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from epilever.models.common import Limits, Setting, Simulation
+from epilever.models.comparisons import Frontier, Sweep
 from epilever.models.declarations import Declaration, Section, declarations
 from epilever.models.distributions import Uncertainty
 from epilever.models.observations import Observation
@@ -64,6 +65,7 @@ def reference() -> str:
     tables = {Setting: "Top of the file", Limits: "`[limits]`", Simulation: "`[simulation]`"}
     tables[Observation] = "`[[data]]`"
     tables[Uncertainty] = "`[uncertainty]`"
+    tables |= {Frontier: "`[frontier]`", Sweep: "`[[sweeps]]`"}
     variants = {}
     for kind in KINDS:
         for name, section in kind_named(kind).sections().items():

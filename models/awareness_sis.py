@@ -199,9 +199,11 @@ def equations(model: Model, policy: Policy, costs: Costs, horizon: float, extra_
     eq.parameters(epsilon=model.initial_infected, c_I=costs.infection, c_a=costs.awareness, c_W=costs.signal)
 
     if model.closure == "averaged":
-        eq.state("I", "epsilon", f"alpha * mean(exp(-a)){'^2' * both} * I * (1 - I) - beta * I", "infectious")
+        cases = f"alpha * mean(exp(-a)){'^2' * both} * I * (1 - I)"
+        eq.state("I", "epsilon", f"{cases} - beta * I", "infectious")
     else:
         spread = f"alpha * exp(-a) * (1 - i) * {'mean(exp(-a) * i)' if both else 'I'}"
+        cases = f"mean({spread})"
         eq.state("i", "epsilon", f"{spread} - beta * i", "infectious, in class j", size)
         eq.define("I", "mean(i)", "infectious, of everyone")
     eq.positive += eq.states  # below 0, infections would fall without end, and their cost with them
@@ -220,7 +222,7 @@ def equations(model: Model, policy: Policy, costs: Costs, horizon: float, extra_
 
     eq.series("I", "awareness", "signal")
     eq.watch(infected="I")
-    eq.running_cost("Illness", "c_I * I")
+    eq.illness("epsilon", cases)
     eq.running_cost("Taking care", "c_a * mean(a^2)")
     eq.running_cost("Campaigning", "c_W * signal^2")
     return eq

@@ -110,7 +110,7 @@ def equations(model: Model, policy: Policy, costs: Costs, horizon: float) -> Equ
     eq.positive += eq.states
     eq.series("I", "exposure")
     eq.watch(infected="I")
-    eq.running_cost("Illness", "c_I * I")
+    eq.illness("epsilon", "2 * c * I * (1 - I)")
     eq.running_cost("Taking care", "c_p * (1 - exposure)")
     for number, name in enumerate(FEELINGS, 1):
         own = getattr(model, name)

@@ -45,6 +45,7 @@ class Cost:
     label: str
     timing: CostTiming
     formula: Formula
+    illness: bool = False
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,11 @@ class Equations:
 
     horizon: float
     index: str = "i"  # the subscript of a class, when typeset
-    start: float = 0.0  # of the plan; what came before cannot be changed
+    start: float = 0.0  # of the plan; until then the levers have their `past` values
+    past: dict[str, float] = field(default_factory=dict)
+    since: float = 0.0  # when costs and limits begin to count
+    cases: tuple[Formula, Formula] | None = None  # the first ones, and new ones per unit of time
+    effort: Formula | None = None  # what the policy uses per unit of time, such as doses
     values: dict[str, Floats] = field(default_factory=dict)
     levers: dict[str, LeverUse] = field(default_factory=dict)
     constants: dict[str, Floats] = field(default_factory=dict)
@@ -162,6 +167,24 @@ class Equations:
 
     def running_cost(self, label: str, formula: str | Formula) -> None:
         self.costs.append(Cost(label, "running", Formula.of(formula)))
+
+    def illness(self, first: str, new: str) -> None:
+        """For a model that prices its infectious `I` at `c_I`: that cost, and how its cases are counted."""
+        self.costs.append(Cost("Illness", "running", Formula.of("c_I * I"), illness=True))
+        self.cases = Formula.of(first), Formula.of(new)
+
+    def spelled_out(self, node: Node, inside: tuple[str, ...] = ()) -> Node:
+        """With each definition in place of its name."""
+        if node.form == "name" and node.text in self.definitions and node.text not in inside:
+            return self.spelled_out(self.definitions[node.text].tree, (*inside, node.text))
+        return replace(node, args=tuple(self.spelled_out(arg, inside) for arg in node.args))
+
+    def resting_levers(self, fixed_act: bool) -> dict[str, float]:
+        """Each lever before any decision is made."""
+        return {
+            name: use.lever.bounds[0] if use.idle is None or (fixed_act and not use.lever.decided) else use.idle
+            for name, use in self.levers.items()
+        }
 
     def limit(self, limits: Limits) -> None:
         timings: tuple[Timing, ...] = ("always", "at_end", "total")

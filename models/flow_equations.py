@@ -71,6 +71,11 @@ def equations(
     if mixing:
         eq.series(**{key + BY_GROUP: Formula(name(key)) for key in model.compartments})
     eq.watch(infected=Formula(overall.tree(added([name(key) for key in dict.fromkeys(model.infected)]))))
+    if infected := dict.fromkeys(model.infected):
+        first = added([name(f"{key} at first") for key in infected])
+        new = added([one.tree for flow, one in flows if flow.target in infected and flow.source not in infected])
+        each = Node("+", (new, Node("*", (added([]), first))))  # a plain number flows in every group
+        eq.cases = Formula(Node("sum", (first,))), Formula(Node("sum", (each,)))
 
     for timing in get_args(CostTiming):
         if (text := getattr(costs, timing) or "").strip():

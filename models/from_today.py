@@ -14,21 +14,14 @@ def _number(value: float) -> Node:
 
 class _Plan:
     def __init__(self, equations: Equations) -> None:
-        self.definitions = equations.definitions
-        self.now = Node("during", (_number(equations.start), _number(2 * equations.horizon)))
-        # As in the fit: fixed levers acted, and those still to be decided did not.
-        self.past = {
-            name: _number(use.idle if use.lever.decided and use.idle is not None else use.lever.bounds[0])
-            for name, use in equations.levers.items()
-        }
+        self.spelled_out, end = equations.spelled_out, _number(2 * equations.horizon)
+        self.now, self.counts = (Node("during", (_number(time), end)) for time in (equations.start, equations.since))
+        self.place = "plan_from_today" if equations.since else "late_start"
+        past = equations.resting_levers(fixed_act=False) | equations.past
+        self.past = {name: _number(past[name]) for name in equations.levers}
 
     def blend(self, present: Node, past: Node) -> Node:
         return Node("+", (Node("*", (self.now, present)), Node("*", (Node("-", (_number(1), self.now)), past))))
-
-    def spelled_out(self, node: Node, inside: tuple[str, ...] = ()) -> Node:
-        if node.form == "name" and node.text in self.definitions and node.text not in inside:
-            return self.spelled_out(self.definitions[node.text].tree, (*inside, node.text))
-        return replace(node, args=tuple(self.spelled_out(arg, inside) for arg in node.args))
 
     def as_it_was(self, node: Node) -> Node:
         node = self.spelled_out(node)
@@ -49,13 +42,13 @@ class _Plan:
         if node.form == "delay":
             if levers := self.levers_in(*node.args[1:]):
                 cause = tr('the lever "{name}" sets a delay, which cannot change during a run.', name=levers[0])
-                raise InputError("plan_from_today", cause)
+                raise InputError(self.place, cause)
             return replace(node, args=(self(node.args[0]), *map(self.spelled_out, node.args[1:])))
         return replace(node, args=tuple(self(arg) for arg in node.args))
 
 
 def from_today(equations: Equations) -> Structure:
-    """The structure in which levers move, running costs count and totals add up only from `equations.start`."""
+    """The structure in which levers move only from `equations.start`, and integrals add up only from `since`."""
     whole = equations.structure
     if not equations.start:
         return whole
@@ -65,7 +58,7 @@ def from_today(equations: Equations) -> Structure:
         return replace(formula, tree=plan(formula.tree))
 
     def counted(node: Node) -> Node:
-        return Node("*", (plan.now, node))
+        return Node("*", (plan.counts, node)) if equations.since else node
 
     def steady(node: Node) -> bool:
         known = {*equations.values, *equations.constants, "pi"}

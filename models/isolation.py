@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from . import common
 from .declarations import Lever, Section, declare
-from .equations import Equations
+from .equations import Equations, Formula
 from .errors import InputError
 
 
@@ -115,7 +115,8 @@ def equations(model: Model, policy: Policy, costs: Costs, horizon: float) -> Equ
 
     eq.series("S", "E", "I", "Q")
     eq.watch(infected="I", isolated="Q")
-    eq.running_cost("Illness", "c_I * I")
+    eq.illness("I_0", "F")
+    eq.effort = Formula.of("Q")
     eq.running_cost("Isolation", "c_Q * Q")
     eq.running_cost(
         "Testing", "c_T * detection_probability^2 + c_F * detection_probability * exp(-2 * gamma * detection_delay)"

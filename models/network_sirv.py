@@ -9,7 +9,7 @@ from pydantic import model_validator
 from .arrays import Floats
 from .contacts import Contacts
 from .declarations import Lever, Section, declare
-from .equations import Equations
+from .equations import Equations, Formula
 from .errors import InputError
 from .expressions import evaluate, parse
 from .first_cases import FirstCases, positions
@@ -217,7 +217,8 @@ def equations(model: Model, policy: Policy, costs: Costs, degrees: Degrees, seed
     if policy.decided_by == "individuals":
         eq.define("Lambda", "-k * log(a)" + " + h" * extra, "the hazard that a person has met so far")
         eq.watch(hazard="Lambda")
-    eq.running_cost("Illness", "c_I * I")
+    eq.illness("epsilon", "cases")
+    eq.effort = Formula.of("doses")
     eq.running_cost("Doses", "c_V * doses")
     eq.running_cost("Effort", "c_E * sum(u * s)" if classes else "c_E * u * S")
     return eq

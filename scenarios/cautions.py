@@ -24,7 +24,8 @@ def cautions(study: EquationStudy) -> Iterator[str]:
     if not (best.cost or problem.idle.cost or problem.evaluate(problem.policy_at(0.7), ROUGH).cost):
         yield "No cost is set, so any policy that keeps the limits is as good as this one."
         return
-    yield from _on_bounds_or_flat(study)
+    if study.least_cost:
+        yield from _on_bounds_or_flat(study)
     if (row := problem.system.watched_rows.get("infected")) and study.horizon_matters:
         peak, left = best.trajectory.peak(row.start)[0], best.trajectory.watched(np.array([problem.horizon]))
         if left[0, row.start] > 0.02 * peak:

@@ -42,19 +42,17 @@ class Estimation:
     def spec_at(self, point: Floats) -> Spec:
         return self.spec.with_numbers(dict(zip(self.spec.unknowns, self.values(point).tolist(), strict=True)))
 
-    @property
-    def fitted(self) -> Spec:
-        """The scenario with its estimates, and with the plan's start if that is today."""
-        spec = self.spec_at(self.found.point)
+    def fitted(self, spec: Spec) -> Spec:
+        """The scenario or one of its options, with the estimates, and with the past if the plan starts today."""
+        if differing := spec.unknowns.keys() ^ self.spec.unknowns.keys():
+            raise InputError(differing.pop(), tr("every option shares the base's fit, so this cannot differ."))
+        spec = spec.with_numbers(dict(zip(self.spec.unknowns, self.values(self.found.point).tolist(), strict=True)))
         if not spec.setting.plan_from_today:
             return spec
         today = float(max(one.times[-1] for one in self.series))
         if today >= spec.setting.horizon:
             raise InputError("horizon", tr("the data reach the horizon, so nothing is left to plan: look further."))
-        if spec.simulation.compare_methods or spec.simulation.method not in (None, spec.kind.methods[0]):
-            cause = tr("only the equations pass through today's fitted state: use that method alone.")
-            raise InputError("plan_from_today", cause)
-        return replace(spec, today=today)
+        return replace(spec, today=today, past=self.problem.equations.resting_levers(fixed_act=True))
 
     def _problem(self, point: Floats) -> Problem:
         """The model, watching each observed expression or its integral."""

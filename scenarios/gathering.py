@@ -14,6 +14,7 @@ from .plots import Band
 from .study import Study
 from .trial import CHANGE, IDLE, QUANTILES, Totals, Trial
 
+_PAIRED = 100_000  # runs that are kept, to be compared with those of other options
 _SHOW_EVERY = 0.4  # seconds
 
 
@@ -21,14 +22,17 @@ def gather(study: Study, trial: Trial) -> Iterator[Totals]:
     """The totals now and then, if anyone is watching, and at last with all the scenario's runs."""
     runs, monitor = study.spec.simulation.runs, study.monitor
     totals, shown = Totals(trial), time.monotonic()
+    first_runs: list[Floats] = []
     with executor_for(study.cluster) as executor:
         slots = executor.slots(trial.crowd.bytes_per_run)
         for batch in batches(executor, trial, runs, trial.crowd.batch, slots, monitor.tick):
+            first_runs += [batch[0]] * (totals.runs < _PAIRED)
             totals.add(*batch)
             monitor.stage(totals.runs / runs, f"Run {totals.runs:,} of {runs:,}")
             if study.watched and totals.runs < runs and time.monotonic() > shown + _SHOW_EVERY:
                 yield totals
                 shown = time.monotonic()
+    study.runs = dict(zip(trial.measures, np.concatenate(first_runs).T, strict=True))
     yield totals
 
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..control.following import follow, lever_means
 from ..control.policy import Policy
 from ..control.problem import KEPT, Problem
-from ..control.robust import TOLERANCE, follow
+from ..control.robust import TOLERANCE
 from ..control.sensitivity import Indices, sobol_indices, surface, surface_points
 from ..models.arrays import Floats
 from ..models.language import tr
@@ -66,15 +67,6 @@ def _indices(outlook: Outlook, outcome: Callable[[Floats], Floats], count: int) 
     return found if np.isfinite(found).all() else None
 
 
-def _lever_means(problem: Problem, policy: Policy, levers: list[str]) -> Floats:
-    """Each lever as one number: its mean over time and over its classes."""
-    values = [policy.parameters[one.index] for one in problem.choices]
-    values += [steps.levels @ np.diff(steps.edges) / np.ptp(steps.edges) for steps in policy.schedules]
-    decisions = problem.choices + problem.channels
-    weights = np.array([[one.weight * (one.lever == lever) for one in decisions] for lever in levers])
-    return np.asarray(weights @ values / weights.sum(axis=1))
-
-
 def _on_decisions(outlook: Outlook) -> Iterator[Influence]:
     """What would be best if the numbers were known. Each search starts from the central optimum."""
     study, sampler = outlook.central, outlook.sampler
@@ -86,8 +78,8 @@ def _on_decisions(outlook: Outlook) -> Iterator[Influence]:
     rows = []
     for done, values in enumerate([sampler.central, *points]):
         study.monitor.stage(0.2 + 0.8 * done / len(points), study.monitor.doing)
-        found = follow(sampler.problem_at(values), study.best.policy)
-        rows.append(_lever_means(problem, found.policy, shown) + (0 if found.violation <= 100 * KEPT else np.nan))
+        found = follow(sampler.study_at(values).objective, study.best.policy)
+        rows.append(lever_means(problem, found.policy, shown) + (0 if found.violation <= 100 * KEPT else np.nan))
     for lever, (central, *best) in zip(shown, np.array(rows).T, strict=True):
         indices, label = None, study.lever_label(lever)
         if len(sampler.sources) > 1 and np.isfinite(best).all():

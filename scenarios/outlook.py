@@ -1,6 +1,6 @@
 """A study under uncertainty: a robust policy if one is asked for, and how each policy fares on fresh draws."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -67,7 +67,7 @@ class Outlook:
             cause = tr("no number is uncertain: give one a distribution, or carry the fit's uncertainty.")
             raise InputError("uncertainty.decide_for", cause)
         place = next(iter(spec.distributions), "uncertainty.from_fit")
-        if uncertain and not (isinstance(study, EquationStudy) and study.planned):
+        if uncertain and not study.planned:
             raise InputError(place, tr("this needs a model with equations, in which a planner decides."))
         return uncertain
 
@@ -85,7 +85,7 @@ class Outlook:
         """The robust policy, told as the kind tells any other."""
         study, count = self.central, self.settings.draws
         draws, tuning = self._stream(SEARCH, count), self._stream(TUNING, FRESH * count)
-        self.robust = robust = Robust(draws, tuning, self.aim, study.best.policy)
+        self.robust = robust = Robust(replace(draws, problem=study.objective), tuning, self.aim, study.best.policy)
         robust.search(study.spec.simulation.time_limit)
         self.study = hedged = type(study)(study.spec, study.monitor)
         hedged.cluster, hedged.watched, hedged.robust = study.cluster, study.watched, True

@@ -20,6 +20,8 @@ from .plots import Plot, Topic
 if TYPE_CHECKING:
     from .scenario import Scenario
 
+Status = Literal["ok", "doubtful", "infeasible"]
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -71,7 +73,7 @@ class Result:
     `policy`, `summary` and `series` are in the model's own units: shares, and costs per head.
     """
 
-    status: Literal["ok", "doubtful", "infeasible"]
+    status: Status
     title: str
     answer: str  # one sentence
     policy: dict[str, Any]

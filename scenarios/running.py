@@ -1,24 +1,27 @@
 """The one way from a scenario to its result."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 from ..control.monitor import Monitor, OutOfTime
+from ..models.comparisons import Option
+from ..models.errors import InputError, quote
 from ..models.language import tr
-from ..solvers.cluster import executor_for
-from .equation_study import EquationStudy
 from .estimation import Estimation
-from .estimation_words import with_fit
-from .influence import Influence, influences, with_influences
-from .methods import compare_methods
-from .outlook import Outlook
-from .outlook_words import with_outlook
+from .exploring import Exploration
+from .frontier import check_frontier, with_frontier
+from .options import Solved, rows_of, with_options
 from .result import Description, Result
 from .scenario import Scenario, located, spec_of
+from .solving import Solving
+from .spec import Spec, changed, read_spec
 from .study import Study
 
 Progress = Callable[[float, str], None]
+Show = Callable[[Description | Result], None]
 
 
 def run(
@@ -34,70 +37,99 @@ def run(
 
 
 def run_in_stages(
-    scenario: Scenario,
-    progress: Progress | None,
-    plots: bool,
-    show: Callable[[Description | Result], None] | None = None,
-    cluster: str | None = None,
+    scenario: Scenario, progress: Progress | None, plots: bool, show: Show | None = None, cluster: str | None = None
 ) -> Result:
     """Like `run`, showing each part as soon as it is known.
 
-    First comes the description, then the result, then that result again whenever more runs or a slow plot are added.
+    First comes the description, then the result, then that result again whenever something is added to it.
     """
-    with located(scenario), ExitStack() as stack:
-        spec, monitor = spec_of(scenario), Monitor(progress)
-        estimation = Estimation(spec, monitor) if spec.data else None
-        study = spec.kind.of(estimation.fitted if estimation else spec, monitor)
-        study.cluster, study.watched = cluster, show is not None
-        uncertain, description = Outlook.wanted(study), study.describe()
-        if show:
-            show(description)
-        if uncertain and isinstance(study, EquationStudy):
-            outlook = Outlook(study, estimation, stack.enter_context(executor_for(cluster)))
-            stages = _uncertain_stages(outlook, study.solve(description), plots)
-        else:
-            stages = _stages(study, study.solve(description), plots)
-        for result in stages:
-            if estimation and isinstance(study, EquationStudy):
-                result = with_fit(result, estimation, study)
+    with located(scenario):
+        for result in _Run(scenario, Monitor(progress), cluster).stages(plots, show):
             result = replace(result, scenario=scenario)
             if show:
                 show(result)
         return result
 
 
-def _stages(study: Study, solved: Result, plots: bool) -> Iterator[Result]:
-    simulation, result = study.spec.simulation, solved
-    for result in study.replay(solved):
-        yield result
-    if result is solved:
-        yield result
-    if simulation.compare_methods and len(study.methods) > 1:
-        yield (result := compare_methods(study, result))
-    try:
-        with study.monitor.limited(simulation.time_limit):
-            for plot in study.slow_plots() if plots else ():
-                result = replace(result, plots=list({one.title: one for one in (*result.plots, plot)}.values()))
-                yield result
-    except OutOfTime:
-        cut = tr("The time limit was met while drawing, so some plots are coarse or missing.")
-        yield replace(result, warnings=[*result.warnings, cut])
+class _Run:
+    def __init__(self, scenario: Scenario, monitor: Monitor, cluster: str | None) -> None:
+        self.scenario, self.monitor, self.cluster, self.spec = scenario, monitor, cluster, spec_of(scenario)
+
+    def _read(self, data: dict[str, Any]) -> Spec:
+        return read_spec(data, self.spec.folder)
+
+    @cached_property
+    def estimation(self) -> Estimation | None:
+        """Of the base: an option changes the future, and not what has happened."""
+        if not self.spec.data:
+            return None
+        base = self._read({key: one for key, one in self.scenario._data.items() if key != "option"})
+        return Estimation(base, self.monitor)
+
+    def _study(self, spec: Spec) -> Study:
+        study = spec.kind.of(self.estimation.fitted(spec) if self.estimation else spec, self.monitor)
+        study.cluster = self.cluster
+        return study
+
+    def _variant(self, spec: Spec, values: dict[str, Any]) -> Spec:
+        """With these keys set, and every unknown or uncertain number at its value in `spec`."""
+        dropped = ("data", "plan_from_today", "options", "sweeps", "frontier", "uncertainty")
+        data = {key: one for key, one in self.scenario._data.items() if key not in dropped}
+        data = changed(data, Option.model_construct(changes=spec.numbers | values, without=[]))
+        return replace(self._read(data), today=spec.today, past=spec.past)
+
+    def stages(self, plots: bool, show: Show | None) -> Iterator[Result]:
+        base = Solving(self._study(self.spec), self.estimation)
+        base.study.watched, description = show is not None, base.study.describe()
+        if show:
+            show(description)
+        if self.spec.option is not None:
+            title = f"{self.spec.setting.title}: {self.spec.option}"
+            yield from (replace(one, title=title) for one in base.stages(description, plots))
+            return
+        options, sweeps = self._options(), self._sweeps(base.study)
+        traced = check_frontier(base.study) if self.spec.frontier else None
+        for result in base.stages(description, plots):
+            yield result
+        solved = [Solved(tr("This policy"), base.study, result)]
+        for number, (name, option) in enumerate(options.items(), 1):
+            self.monitor.restart(tr("Solving {name}", name=quote(name)))
+            with _in_option(number, name):
+                *_, own = option.stages(description, plots=False, extras=False)
+            solved.append(Solved(name, option.study, own))
+        if options:
+            yield (result := with_options(result, solved))
+        try:
+            with self.monitor.limited(self.spec.simulation.time_limit):
+                if traced and self.spec.frontier and traced.best.cost < float("inf"):
+                    placed = {row.name: row.measures for row in rows_of(solved)}
+                    yield (result := with_frontier(result, traced, self.spec.frontier.points, placed))
+                for number, sweep in enumerate(sweeps, 1):
+                    sweep.base = base.study
+                    yield (result := sweep.added_to(result, number))
+        except OutOfTime:
+            cut = tr("The time limit was met, so the frontier or a sweep is missing. Ask for fewer points.")
+            yield replace(result, warnings=[*result.warnings, cut])
+
+    def _options(self) -> dict[str, Solving]:
+        """All are read before anything is solved, so that a mistake costs no wait."""
+        options = {}
+        for number, one in enumerate(self.spec.options, 1):
+            with _in_option(number, one.name):
+                spec = self._read(self.scenario._data | {"option": one.name})
+                options[one.name] = Solving(self._study(spec), self.estimation)
+        return options
+
+    def _sweeps(self, study: Study) -> list[Exploration]:
+        return [
+            Exploration(one, f"sweeps.{number}", study, lambda values: self._variant(study.spec, values))
+            for number, one in enumerate(self.spec.sweeps, 1)
+        ]
 
 
-def _uncertain_stages(outlook: Outlook, solved: Result, plots: bool) -> Iterator[Result]:
-    if outlook.central.best.cost == float("inf"):
-        yield from _stages(outlook.central, solved, plots)
-        return
-    if outlook.hedges:
-        solved = outlook.hedge(solved)
-    for result in _stages(outlook.study, solved, plots):
-        yield (judged := with_outlook(result, outlook))
-    found: list[Influence] = []
+@contextmanager
+def _in_option(number: int, name: str) -> Iterator[None]:
     try:
-        with outlook.study.monitor.limited(outlook.study.spec.simulation.time_limit):
-            for one in influences(outlook) if outlook.settings.sensitivity and "uncertainty" in judged.summary else ():
-                found.append(one)
-                yield with_influences(judged, outlook, found)
-    except OutOfTime:
-        cut = tr("The time limit was met while finding what matters most, so some of that is missing.")
-        yield with_influences(replace(judged, warnings=[*judged.warnings, cut]), outlook, found)
+        yield
+    except InputError as error:
+        raise InputError(f"options.{number}", tr("in {name}: {fault}", name=quote(name), fault=error)) from None

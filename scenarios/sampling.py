@@ -7,8 +7,6 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from ..control.monitor import Monitor
-from ..control.problem import Problem
 from ..models.arrays import Floats
 from ..models.errors import InputError
 from ..models.language import tr
@@ -104,22 +102,24 @@ class Sampler:
             ends[own + i, :, own:] = self.cloud.ends(i) if self.cloud else 0
         return ends
 
-    def problem_at(self, values: Floats, monitor: Monitor | None = None) -> Problem:
+    def study_at(self, values: Floats) -> EquationStudy:
         spec = self.study.spec.with_numbers(dict(zip(self.keys, values.tolist(), strict=True)))
-        study = type(self.study)(replace(spec, distributions={}), monitor or self.study.monitor)
+        study = type(self.study)(replace(spec, distributions={}), self.study.monitor)
         if study.problem.system is not self.study.problem.system:
             moved = self.keys[int(np.argmax(values != self.central))]
             raise InputError(moved, tr("this number changes the form of the equations, so it must be fixed."))
-        return study.problem
+        return study
 
     @cached_property
     def _slopes(self) -> Floats | None:
         """Of the parameters by the numbers, unless R0 or a period stands for a rate and bends that line."""
         central, steps = self.study.problem.parameters, np.diagonal(self.ends[:, 1]) - self.central
         steps = np.where(steps != 0, steps, np.diagonal(self.ends[:, 0]) - self.central)
-        moved = [self.problem_at(self.central + one).parameters - central for one in np.diag(steps)]
+        moved = [self.study_at(self.central + one).problem.parameters - central for one in np.diag(steps)]
         slopes, probe = np.array(moved) / steps[:, None], np.linspace(0.37, 0.71, len(steps)) * steps
-        straight = np.allclose(central + probe @ slopes, self.problem_at(self.central + probe).parameters, 1e-10, 0)
+        straight = np.allclose(
+            central + probe @ slopes, self.study_at(self.central + probe).problem.parameters, 1e-10, 0
+        )
         return slopes if straight else None
 
     def parameters(self, values: Floats) -> Floats:
@@ -128,5 +128,5 @@ class Sampler:
         rows = []
         for one in values:
             self.study.monitor.tick()
-            rows.append(self.problem_at(one).parameters)
+            rows.append(self.study_at(one).problem.parameters)
         return np.array(rows)

@@ -42,6 +42,7 @@ class Spec:
     unknowns: dict[str, Unknown]  # by dotted key; until they are estimated, `model` holds the middle of each range
     distributions: dict[str, Distribution]  # by dotted key; the sections hold their central values
     written: dict[str, Any]  # the tables that may hold such numbers
+    file: dict[str, Any]  # all of it, with any option's changes made and units converted
     numbers: dict[str, float]  # the values that those have here
     typed: dict[str, Any]  # the whole file, with its units and dates
     options: tuple[Option, ...]
@@ -64,14 +65,20 @@ class Spec:
         }
         return replace(self, numbers=numbers, **tables)
 
+    def holds(self, key: str) -> bool:
+        """Whether the file has this dotted key."""
+        value: Any = self.file
+        for part in key.split("."):
+            if not isinstance(value, dict) or (value := value.get(part)) is None:
+                return False
+        return True
+
     def allowed(self, key: str) -> tuple[float, float]:
-        """The declared range of a number in `written`."""
-        name = key.partition(".")[0]
-        for place, declared, _ in walk(self.kind.sections()[name], self.written[name], name):
-            if place == key:
-                least = declared.least if declared.above is None else declared.above
-                return -math.inf if least is None else least, math.inf if declared.most is None else declared.most
-        return -math.inf, math.inf
+        """The declared range of a number."""
+        if not (declared := declaration_of(self, key)):
+            return -math.inf, math.inf
+        least = declared.least if declared.above is None else declared.above
+        return -math.inf if least is None else least, math.inf if declared.most is None else declared.most
 
 
 def _marked(table: dict[str, Any], place: str, mark: str, by: type) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -190,7 +197,7 @@ def read_spec(data: dict[str, Any], folder: Path) -> Spec:
         raise InputError("plan_from_today", tr("today is the last observation, so this needs data."))
     spec = Spec(
         kind, folder, setting, **sections, data=observed, unknowns=unknowns, distributions=distributions,
-        written=written, numbers=numbers, options=options, option=chosen,
+        written=written, file=data, numbers=numbers, options=options, option=chosen,
         frontier=validate(Frontier, data["frontier"], "frontier") if "frontier" in data else None,
         sweeps=_listed(Sweep, data, "sweeps", MAX_SWEEPS), notes=_notes(data.get("notes", {})), typed=typed,
     )  # fmt: skip
@@ -220,13 +227,18 @@ def walk(section: type[Section], data: Any, place: str) -> Iterator[tuple[str, D
             yield from walk(variant, value, f"{place}.{key}")
 
 
+def declaration_of(spec: Spec, key: str) -> Declaration | None:
+    """None for a name of the user's own."""
+    name = key.partition(".")[0] if "." in key else ""
+    section = (spec.kind.sections() | {"": Setting}).get(name, Section)
+    return next((one for place, one, _ in walk(section, spec.file.get(name), name) if place == key), None)
+
+
 def name_of(spec: Spec, key: str) -> str:
-    """What a form calls a number of the model or of the costs."""
-    name = key.partition(".")[0]
-    labels = {place: one.label for place, one, _ in walk(spec.kind.sections()[name], spec.written[name], name)}
+    """What a form calls a number."""
     if key.startswith("model.compartments."):
         return tr("{name} at the start", name=key.rpartition(".")[2])
-    return tr(labels[key]) if key in labels else key.rpartition(".")[2]
+    return tr(declared.label) if (declared := declaration_of(spec, key)) else key.rpartition(".")[2]
 
 
 def file_keys(data: dict[str, Any]) -> list[str]:

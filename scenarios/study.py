@@ -6,9 +6,12 @@ from functools import cached_property
 from typing import ClassVar
 
 from ..control.monitor import Monitor
+from ..models.arrays import Floats
 from ..models.common import Limits, Simulation
 from ..models.declarations import Section
 from ..models.distributions import Uncertainty
+from ..models.errors import InputError
+from ..models.language import tr
 from .plots import Plot
 from .result import Description, Result
 from .spec import Spec
@@ -32,6 +35,26 @@ class Study(ABC):
 
     def __init__(self, spec: Spec, monitor: Monitor) -> None:
         self.spec, self.monitor = spec, monitor
+        self.runs: dict[str, Floats] = {}  # each outcome run by run, once there have been random runs
+
+    @property
+    def planned(self) -> bool:
+        """Whether one decider sets the levers of equations, and everyone follows."""
+        return False
+
+    def check_timing(self) -> None:
+        """Refuse what only a planner's equations can do."""
+        spec = self.spec
+        asked = {"plan_from_today": spec.today, "late_start": spec.setting.late_start}
+        for key in (
+            key for key, value in (asked | {"limits.cases": getattr(spec.limits, "cases", 0)}).items() if value
+        ):
+            if not self.planned:
+                raise InputError(key, tr("this needs a model with equations, in which a planner decides."))
+            if key in asked and (spec.simulation.compare_methods or self.method != self.methods[0]):
+                raise InputError(key, tr("only the equations can start a plan late: use that method alone."))
+        if spec.today + spec.setting.late_start >= spec.setting.horizon:
+            raise InputError("late_start", tr("the plan would start after the horizon."))
 
     @classmethod
     def of(cls, spec: Spec, monitor: Monitor) -> "Study":

@@ -15,6 +15,8 @@ from ...models import isolation
 from ...models.arrays import Floats
 from ...models.equations import Equations
 from ...models.isolation_regime import Regime
+from ...models.errors import InputError
+from ...models.language import later, tr
 from ...solvers.ensemble import Crowd
 from ...solvers.waves import crossings, onset
 from ..equation_study import EquationStudy
@@ -28,6 +30,8 @@ class Isolation(EquationStudy):
     Model, Policy, Costs, Limits = isolation.Model, isolation.Policy, isolation.Costs, isolation.Limits
     methods = ("mean-field", "agents")
     outcome_labels = {"peak_isolated": "Most isolated at once"}
+    problem: IsolationProblem
+    effort_label = later("Isolated ({times})")
     question = "How long should people isolate?"
     origin = (
         "Ruschel, Pereira, Yanchuk and Young, “An SIQ delay differential equations model for disease control via "
@@ -58,14 +62,13 @@ class Isolation(EquationStudy):
         spec = self.spec
         return isolation.equations(spec.model, spec.policy, spec.costs, spec.setting.horizon)
 
-    @cached_property
-    def problem(self) -> IsolationProblem:
-        equations, limits = self.equations(), self.spec.limits
-        equations.limit(limits)
-        equations.start = self.spec.today
+    def pose(self, equations: Equations) -> IsolationProblem:
+        limits = self.spec.limits
+        if self.long_run and limits.cases:
+            raise InputError("limits.cases", tr("cases are counted up to the horizon, so the cost must be too."))
         no_waves = isinstance(limits, isolation.Limits) and limits.no_waves
         kind = LongRun if self.long_run else IsolationProblem
-        return kind(equations, self.monitor, self.spec.model.release == "timed", no_waves)
+        return kind(self.timed(equations), self.monitor, self.spec.model.release == "timed", no_waves)
 
     @cached_property
     def regime(self) -> Regime:

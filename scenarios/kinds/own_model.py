@@ -68,9 +68,8 @@ class OwnModel(EquationStudy):
                 eq.limits.append(Limit("always", Formula(tree, f"{name} >= 0"), implied=True, each=True))
         return eq
 
-    @cached_property
-    def problem(self) -> Problem:
-        return self.pose(self.equations())
+    def limited_equations(self) -> Equations:
+        return self.equations()
 
     def of_everyone(self, equations: Equations, formula: Formula) -> Formula:
         return flow_equations.Overall(equations, self.mixing is not None)(formula)

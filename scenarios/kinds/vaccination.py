@@ -17,6 +17,7 @@ from ...models.arrays import Floats
 from ...models.contacts import Contacts
 from ...models.declarations import Lever
 from ...models.equations import Equations
+from ...models.language import later
 from ...models.networks import Degrees, NetworkFile, degrees_of
 from ...solvers.graph_sources import GraphSource
 from ...solvers.network_crowd import NetworkCrowd
@@ -36,6 +37,7 @@ class Vaccination(EquationStudy):
     Model, Policy, Costs = network_sirv.Model, network_sirv.Policy, network_sirv.Costs
     methods = ("mean-field", "agents")
     outcome_labels = {"attack_rate": "Ever infected", "vaccinated": "Vaccinated"}
+    effort_label = later("Doses")
     question = "When should vaccination stop?"
     origin = "Ferreyra, Jonckheere and Pinasco, “SIR dynamics with vaccination in a large configuration model” (2021)."
     omissions: ClassVar[tuple[str, ...]] = (

@@ -120,11 +120,13 @@ class Individuals(Planner):
         "People know their own risk exactly, foresee the whole outbreak, and care only about their own cost.",
     )
 
-    planned = False
-
     gain: float
     planner: Outcome | None = None  # None, like an empty `aided`, if it could not be found in time
     aided: dict[float, Equilibrium]
+
+    @property
+    def planned(self) -> bool:
+        return False
 
     def decide(self) -> tuple[Solution, Evidence]:
         problem, unit, seconds = self.problem, self.spec.setting.time_unit, self.spec.simulation.time_limit
