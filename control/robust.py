@@ -188,13 +188,11 @@ class Robust:
                 {"type": "ineq", "fun": lambda y: matrix @ (y * units) + offset, "jac": lambda _: matrix * units}
             ]
         if np.isfinite(sizes[0]):
-            with warnings.catch_warnings(
-                action="ignore", category=RuntimeWarning
-            ):  # it reports clipping by a last digit
+            bounds = np.column_stack([space.lower, space.upper]) / units[:, None]
+            with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of clipping by a last digit
                 minimize(
-                    value, first, (0,), "SLSQP", slopes, bounds=np.column_stack([space.lower, space.upper]) / units[:, None],
-                    constraints=constraints, callback=stop_when_stalled,
-                    options={"maxiter": iterations, "ftol": 1e-5},
+                    value, first, (0,), "SLSQP", slopes, bounds=bounds, constraints=constraints,
+                    callback=stop_when_stalled, options={"maxiter": iterations, "ftol": 1e-5},
                 )  # fmt: skip
         ranked = [
             ((float(rows[1, 0] > _NEAR / 2 and rows[1, 0]), float(rows[0, 0])), one) for rows, one in seen.values()

@@ -280,7 +280,10 @@ class EquationStudy(Study):
         if self.spec.setting.late_start:
             yield tr("Nothing new is done before {moment}.", moment=self.units.moment(self.problem.start))
         if (most := self.spec.limits.cases) and self.decides:
-            yield tr("It is chosen to cost least while cases stay within {cases}, whatever illness costs.", cases=self.units.people(most))
+            yield tr(
+                "It is chosen to cost least while cases stay within {cases}, whatever illness costs.",
+                cases=self.units.people(most),
+            )
 
     def _standing(self) -> Iterator[str]:
         passed = all(check.passed for check in self.evidence.checks)

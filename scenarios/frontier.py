@@ -58,7 +58,7 @@ def with_frontier(result: Result, study: EquationStudy, points: int, options: di
     ]
     plot = Plot(
         tr("Trade-off frontier"), Axis(tr("The policy's cost ({unit})", unit=money_unit)),
-        Axis(tr("Cases ({unit})", unit=people_unit)), [*lines, Line(tr("Options"), *placed.T, "red", "points")],
+        Axis(tr("Cases ({unit})", unit=people_unit)), [*lines, Line(tr("Options"), placed[:, 0], placed[:, 1], "red", "points")],
         tr("The fewest cases that were found for each sum, within the limits. Illness has no price here. An option "
            "above the curve could do better for its money."),
         picks=picks, notes=[Note(name, x, y) for name, (x, y) in zip(options, placed, strict=True)], topic="options",

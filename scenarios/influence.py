@@ -151,7 +151,7 @@ def _tornado(one: Influence, labels: list[str]) -> Plot:
     starts, (low, high) = np.full(len(order), one.factor * one.central), one.factor * one.ends[order].T
     return Plot(
         tr("Tornado: {title}", title=one.title), Axis(one.axis), Axis(""),
-        caption=tr("Each number in turn at either end of its 95% range. Fitted numbers move together, as the data demand."),
+        caption=tr("Each number in turn at either end of its 95% range. Fitted numbers move together."),
         bars=[Bars(tr("Low value"), starts, low, "blue"), Bars(tr("High value"), starts, high, "red")],
         categories=[labels[i] for i in order], grouped=bool((np.sign(low - starts) == np.sign(high - starts)).any()),
     )  # fmt: skip

@@ -115,7 +115,8 @@ def _ranked(study: Study, rows: list[Row]) -> tuple[Table, dict[str, list[Any]]]
     numbers["cases_averted"] = np.array([row.averted for row in rows])
     shown = [
         ("cases", tr("Cases"), units.people), ("peak_infected", tr("Peak"), units.people),
-        ("effort", tr(study.effort_label, times=units.unit("{times}")), units.people), ("policy_cost", tr("Policy's cost"), units.money),
+        ("effort", tr(study.effort_label, times=units.unit("{times}")), units.people),
+        ("policy_cost", tr("Policy's cost"), units.money),
         ("cost", tr("Total cost"), units.money), ("cases_averted", tr("Cases averted"), units.people),
     ]  # fmt: skip
     shown = [one for one in shown if np.nan_to_num(numbers[one[0]]).any()]

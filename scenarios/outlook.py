@@ -25,6 +25,7 @@ from .wording import percent
 FRESH = 8  # times the search's draws
 SEARCH, TUNING, JUDGING, SENSITIVITY, DECISIONS = range(5)  # streams of draws
 WORST = Aim(0.1, 0.5)
+_BANDS = (0.025, 0.25, 0.5, 0.75, 0.975)
 _MAX_NUMBERS = 30_000_000  # in the courses of all draws
 
 
@@ -45,7 +46,7 @@ class Fate:
     costs: Floats
     excess: Floats
     peaks: Floats
-    bands: Floats  # [2.5%, 25%, 50%, 75% or 97.5%; course; time]
+    bands: Floats  # [quantile, course, time]
 
     @property
     def kept(self) -> float:
@@ -149,6 +150,6 @@ class Outlook:
             names = self.names if name == "policy" else ()
             rows = self.fresh.read(policy, partial(_course, times=self.times, names=names))
             courses = rows[:, 3:].reshape(len(rows), -1, len(self.times))
-            fates[name] = Fate(*rows[:, :3].T, np.quantile(courses, [0.025, 0.25, 0.5, 0.75, 0.975], axis=0))
+            fates[name] = Fate(rows[:, 0], rows[:, 1], rows[:, 2], np.quantile(courses, _BANDS, axis=0))
             study.monitor.stage(len(fates) / len(policies), study.monitor.doing)
         return fates

@@ -41,7 +41,8 @@ def with_outlook(result: Result, outlook: Outlook) -> Result:
         for i, name in enumerate(outlook.names)
         for row, end in ((0, "q025"), (4, "q975"))
     }
-    summary = {"draws": len(fate.costs)} | {name: _numbers(outlook, one) for name, one in outlook.fates.items()}
+    summary: dict[str, Any] = {name: _numbers(outlook, one) for name, one in outlook.fates.items()}
+    summary["draws"] = len(fate.costs)
     if robust:
         summary["central_policy"]["policy"] = outlook.central.policy()
     plots = under("uncertainty", _plots(outlook))

@@ -69,9 +69,8 @@ class Spec:
         """Whether the file has this dotted key."""
         value: Any = self.file
         for part in key.split("."):
-            if not isinstance(value, dict) or (value := value.get(part)) is None:
-                return False
-        return True
+            value = value.get(part) if isinstance(value, dict) else None
+        return value is not None
 
     def allowed(self, key: str) -> tuple[float, float]:
         """The declared range of a number."""
@@ -152,9 +151,8 @@ def changed(data: dict[str, Any], option: Option) -> dict[str, Any]:
         *parents, last = key.split(".")
         table: Any = data
         for part in parents:
-            if isinstance(table, list):
-                if not (part.isdecimal() and len(part) < 9 and 1 <= int(part) <= len(table)):
-                    raise InputError(key, tr("the base has no such entry."))
+            if isinstance(table, list) and part not in map(str, range(1, len(table) + 1)):
+                raise InputError(key, tr("the base has no such entry."))
             place: Any = int(part) - 1 if isinstance(table, list) else part
             inner = table[place] if isinstance(table, list) else table.get(place)
             table[place] = inner = copy(inner) if isinstance(inner, dict | list) else {}

@@ -14,8 +14,8 @@ from ...control.solution import Solution
 from ...models import isolation
 from ...models.arrays import Floats
 from ...models.equations import Equations
-from ...models.isolation_regime import Regime
 from ...models.errors import InputError
+from ...models.isolation_regime import Regime
 from ...models.language import later, tr
 from ...solvers.ensemble import Crowd
 from ...solvers.waves import crossings, onset

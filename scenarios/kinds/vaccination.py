@@ -11,7 +11,7 @@ from ...control.monitor import Monitor
 from ...control.optimality import pontryagin
 from ...control.policy import Policy as ChosenPolicy
 from ...control.policy import Steps
-from ...control.problem import ROUGH, Outcome, Problem
+from ...control.problem import ROUGH, Outcome
 from ...models import network_sirv
 from ...models.arrays import Floats
 from ...models.contacts import Contacts

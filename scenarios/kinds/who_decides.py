@@ -10,7 +10,7 @@ import numpy as np
 from ...control.checks import Evidence, verify, verify_run
 from ...control.monitor import OutOfTime
 from ...control.nash import Equilibrium, StoppingGame, subsidies
-from ...control.problem import Outcome, Problem
+from ...control.problem import Outcome
 from ...control.search import optimise
 from ...control.solution import Solution
 from ...models.arrays import Floats
