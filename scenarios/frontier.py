@@ -56,9 +56,10 @@ def with_frontier(result: Result, study: EquationStudy, points: int, options: di
         Line(tr("Frontier"), money * costs, people * cases),
         Line("", money * costs, people * cases, style="points"),
     ]
+    lines.append(Line(tr("Options"), placed[:, 0], placed[:, 1], "red", "points"))
     plot = Plot(
         tr("Trade-off frontier"), Axis(tr("The policy's cost ({unit})", unit=money_unit)),
-        Axis(tr("Cases ({unit})", unit=people_unit)), [*lines, Line(tr("Options"), placed[:, 0], placed[:, 1], "red", "points")],
+        Axis(tr("Cases ({unit})", unit=people_unit)), lines,
         tr("The fewest cases that were found for each sum, within the limits. Illness has no price here. An option "
            "above the curve could do better for its money."),
         picks=picks, notes=[Note(name, x, y) for name, (x, y) in zip(options, placed, strict=True)], topic="options",
