@@ -4,6 +4,7 @@ from html import escape
 
 from ..scenarios.diagram import LINE, Diagram
 from ..scenarios.plots import PALETTE
+from .legible import legible
 
 _LEAST_WIDTH = 640  # a small diagram is not blown up to fill the page
 _INK, _ARROW = "#1F2933", "#5A6472"
@@ -21,14 +22,14 @@ def diagram_svg(diagram: Diagram) -> str:
         )
         parts.append(f'<polygon points="{_points(arrow.head)}" fill="{_ARROW}"/>')
         for number, line in enumerate(arrow.lines):
-            parts.append(_text(line, arrow.label + 1j * LINE * (number - (len(arrow.lines) - 1) / 2), 10.5, "normal"))
+            parts.append(svg_text(line, arrow.label + 1j * LINE * (number - (len(arrow.lines) - 1) / 2), 10.5))
     for box in diagram.boxes:
         at, colour = box.centre - box.half, PALETTE["red" if box.infected else "blue"]
         parts.append(
             f'<rect x="{at.real}" y="{at.imag}" width="{2 * box.half.real}" height="{2 * box.half.imag}" rx="8" '
             f'fill="{colour}" fill-opacity="0.12" stroke="{colour}" stroke-width="1.5"/>'
         )
-        parts.append(_text(box.name, box.centre, 14, "bold"))
+        parts.append(svg_text(box.name, box.centre, 14, "bold"))
     view = f"{corner.real} {corner.imag} {width} {height}"
     return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{view}">{"".join(parts)}</svg>'
 
@@ -37,8 +38,8 @@ def _points(points: list[complex]) -> str:
     return " ".join(f"{point.real:.1f},{point.imag:.1f}" for point in points)
 
 
-def _text(text: str, centre: complex, size: float, weight: str) -> str:
+def svg_text(text: str, centre: complex, size: float, weight: str = "normal", anchor: str = "middle") -> str:
     return (
-        f'<text x="{centre.real:.1f}" y="{centre.imag + 0.35 * size:.1f}" font-family="DejaVu Sans" font-size="{size}" '
-        f'font-weight="{weight}" text-anchor="middle" fill="{_INK}">{escape(text)}</text>'
+        f'<text x="{centre.real:.1f}" y="{centre.imag + 0.35 * size:.1f}" font-family="DejaVu Sans, sans-serif" '
+        f'font-size="{size}" font-weight="{weight}" text-anchor="{anchor}" fill="{_INK}">{escape(legible(text))}</text>'
     )

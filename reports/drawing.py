@@ -1,48 +1,69 @@
-"""A Drawing as SVG: a few moments side by side, and a row of them for each panel."""
+"""A Drawing as SVG: a few moments side by side, and a row of them for each panel.
 
+It is written directly, with each panel's links once: matplotlib takes seconds over a dozen networks.
+"""
+
+import math
 import textwrap
-
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+from collections.abc import Iterator
 
 from ..scenarios.drawing import Drawing, Panel
 from ..scenarios.plots import PALETTE
-from .figures import WIDTH, styled, svg_of
+from .diagram import svg_text
+
+_WIDTH, _SIZE, _LINE = 482.0, 8.0, 11.0  # points: of the picture, of its type and of a line
+_LETTER = 0.58 * _SIZE
+_SIDE = 1000  # of the square in which a network is drawn, before it is scaled
 
 
 def drawing_svg(drawing: Drawing) -> bytes:
-    with styled():
-        across = len(drawing.stills)
-        down = 2 if len(drawing.panels) == 1 and across == 4 else 1  # a lone panel has room to be larger
-        height = down * (min(WIDTH * down / across, 2.5) + 0.2) + 0.35
-        figure = Figure(figsize=(WIDTH, min(height * len(drawing.panels), 8)), layout="constrained")
-        strips = figure.subfigures(len(drawing.panels), squeeze=False)
-        for strip, panel in zip(strips.flat, drawing.panels, strict=True):
-            cells = strip.subplots(down, across // down, squeeze=False)
-            for axes, frame in zip(cells.flat, drawing.stills, strict=True):
-                _draw(axes, panel, frame, down)
-                axes.set_title(textwrap.fill(drawing.moments[frame], 32), fontsize=8)
-            dots = [Line2D([], [], ls="", marker="o", ms=5, color=PALETTE[colour]) for _, colour in panel.legend]
-            labels = [label for label, _ in panel.legend]
-            strip.legend(dots, labels, loc="outside lower center", ncols=5, frameon=False, handletextpad=0.1)
-            if panel.title:
-                strip.supylabel(panel.title, fontsize=8, fontweight="bold")
-        return svg_of(figure, dpi=300)
+    alone = len(drawing.panels) == 1 and len(drawing.stills) == 4  # a lone panel has room to be larger
+    across = 2 if alone else len(drawing.stills)
+    cell = _WIDTH / across
+    side = min(cell, 180.0) - 10
+    titles = [textwrap.wrap(drawing.moments[frame], int(cell / _LETTER) - 1) for frame in drawing.stills]
+    heading = _LINE * max(map(len, titles)) + 5
+    parts, top = [], 0.0
+    for number, panel in enumerate(drawing.panels):
+        parts.append(f'<defs><path id="links-{number}" d="{_links(panel)}"/></defs>')
+        if panel.title:
+            parts.append(svg_text(panel.title, complex(_WIDTH / 2, top + _LINE / 2), _SIZE, "bold"))
+            top += _LINE + 2
+        for at, (frame, title) in enumerate(zip(drawing.stills, titles, strict=True)):
+            middle = complex(cell * (at % across + 0.5), top + (at // across) * (heading + side + 8))
+            parts += [svg_text(line, middle + 1j * _LINE * (row + 0.5), _SIZE) for row, line in enumerate(title)]
+            place = f"translate({middle.real - side / 2:.1f} {middle.imag + heading:.1f}) scale({side / _SIDE:.5f})"
+            parts.append(f'<g class="still" transform="{place}">{"".join(_still(panel, number, frame, side))}</g>')
+        top += math.ceil(len(titles) / across) * (heading + side + 8)
+        parts += _legend(panel, top + _LINE / 2)
+        top += _LINE + 8
+    spaces = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
+    return f'<svg {spaces} viewBox="0 0 {_WIDTH} {top:.1f}">{"".join(parts)}</svg>'.encode()
 
 
-def _draw(axes: Axes, panel: Panel, frame: int, scale: int) -> None:
-    # Thousands of links would make a heavy page as vectors.
-    segments = list(panel.positions[panel.links])
-    axes.add_collection(
-        LineCollection(
-            segments, colors=PALETTE["grey"], lw=0.3, alpha=0.8 * panel.link_opacity, rasterized=True, zorder=1
-        )
+def _links(panel: Panel) -> str:
+    ends = (_SIDE * panel.positions[panel.links]).round().astype(int).reshape(-1, 4)
+    return "".join("M{} {}L{} {}".format(*link) for link in ends.tolist())
+
+
+def _still(panel: Panel, number: int, frame: int, side: float) -> Iterator[str]:
+    point = _SIDE / side
+    yield (
+        f'<use xlink:href="#links-{number}" fill="none" stroke="{PALETTE["grey"]}" stroke-width="{0.3 * point:.2f}" '
+        f'stroke-opacity="{panel.link_opacity:.2f}"/>'
     )
-    x, y = panel.positions.T
-    colours = np.array([PALETTE[colour] for _, colour in panel.legend])[panel.states[frame]]
-    axes.scatter(x, y, s=min(2200 * scale**1.5 / len(colours), 50), c=colours, ec="white", lw=0.25, zorder=2)
-    axes.set(xlim=(-0.04, 1.04), ylim=(1.04, -0.04))
-    axes.set_axis_off()
+    radius = min(0.21 * _SIDE / len(panel.positions) ** 0.5, 3.5 * point)
+    for state, (_, colour) in enumerate(panel.legend):
+        people = (_SIDE * panel.positions[panel.states[frame] == state]).tolist()
+        dots = "".join(f'<circle cx="{x:.0f}" cy="{y:.0f}" r="{radius:.1f}"/>' for x, y in people)
+        yield f'<g fill="{PALETTE[colour]}" stroke="white" stroke-width="{0.25 * point:.2f}">{dots}</g>'
+
+
+def _legend(panel: Panel, y: float) -> Iterator[str]:
+    widths = [_LETTER * len(label) + 24 for label, _ in panel.legend]
+    shrink = min(1.0, _WIDTH / sum(widths))
+    x = (_WIDTH - shrink * sum(widths)) / 2
+    for (label, colour), width in zip(panel.legend, widths, strict=True):
+        yield f'<circle cx="{x + 8 * shrink:.1f}" cy="{y:.1f}" r="{2.8 * shrink:.1f}" fill="{PALETTE[colour]}"/>'
+        yield svg_text(label, complex(x + 14 * shrink, y), _SIZE * shrink, anchor="start")
+        x += width * shrink

@@ -48,7 +48,7 @@ _STYLING = threading.Lock()  # matplotlib's settings are global
 
 
 @contextmanager
-def styled() -> Iterator[None]:
+def _styled() -> Iterator[None]:
     with _STYLING, matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()  # not the user's own matplotlibrc
         matplotlib.rcParams.update(_STYLE)
@@ -56,7 +56,7 @@ def styled() -> Iterator[None]:
         yield
 
 
-def svg_of(figure: Figure, dpi: int = 200, labels: Sequence[Annotation] = ()) -> bytes:
+def _svg(figure: Figure, labels: Sequence[Annotation]) -> bytes:
     """`labels` are those of the first axes' points."""
     cover_other_scripts(figure)
     # Laid out here, once: left to savefig, the whole figure would be drawn twice.
@@ -67,7 +67,7 @@ def svg_of(figure: Figure, dpi: int = 200, labels: Sequence[Annotation] = ()) ->
     if labels:
         spread_labels(figure.axes[0], labels)
     svg = io.BytesIO()
-    figure.savefig(svg, format="svg", metadata={"Date": None}, dpi=dpi)
+    figure.savefig(svg, format="svg", metadata={"Date": None}, dpi=200)
     return svg.getvalue()
 
 
@@ -76,7 +76,7 @@ def plot_svg(plot: Plot, height: float = 2.7) -> bytes:
     if plot.categories:
         height = min(8.0, 0.9 + len(plot.categories) * max(0.28, 0.15 * len(plot.bars) * plot.grouped))
     height += 0.06 * min(max(len(plot.notes) - 6, 0), 20)
-    with styled():
+    with _styled():
         figure = Figure(figsize=(WIDTH, height), layout="constrained")
         axes = figure.add_subplot()
         entries = _draw(axes, plot)
@@ -87,11 +87,13 @@ def plot_svg(plot: Plot, height: float = 2.7) -> bytes:
             lengths = [min(len(label), 60) + 8 for label in entries]
             rows = 1 if sum(lengths) <= 108 else -(-len(labels) // max(1, 108 // max(lengths)))
             columns = -(-len(labels) // rows)
+            lines = rows + sum(label.count("\n") for label in labels) // columns
+            figure.set_figheight(height + 0.17 * max(lines - 2, 0))  # a long legend must not squeeze the plot
             figure.legend(
                 list(entries.values()), labels, loc="outside upper center", ncols=columns, frameon=False,
                 columnspacing=1.4, borderaxespad=0.1,
             )  # fmt: skip
-        return svg_of(figure, labels=add_labels(axes, plot.notes))
+        return _svg(figure, add_labels(axes, plot.notes))
 
 
 def _draw(axes: Axes, plot: Plot) -> dict[str, Artist]:
@@ -162,7 +164,7 @@ def _label(axes: Axes, plot: Plot) -> None:
         if span is not None and np.isfinite(span).all() and span[0] < span[1]:
             show(*span)
     if plot.x.clock is not None:
-        ticks = date_ticks(plot.x.clock, *axes.get_xlim(), most=10)
+        ticks = date_ticks(plot.x.clock, *axes.get_xlim(), most=9)
         axes.set_xticks(list(ticks), list(ticks.values()))
 
 

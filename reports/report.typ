@@ -39,12 +39,14 @@
 // A long path or name has nowhere to break, and would run off the page.
 #show regex("[!-~\p{Latin}\p{Greek}\p{Cyrillic}]{36,}"): word => word.text.clusters().chunks(12).map(array.join).join(sym.zws)
 
+#let column-heading(words) = table.cell(align: bottom, text(size: 0.92em, weight: "bold", fill: muted, words))
+
 #let ruled(columns, headings, cells, ..options) = table(
   columns: columns,
   stroke: (_, y) => (bottom: if y == 0 and headings != () { 0.8pt + accent } else { rule }),
   inset: (x: 5pt, y: 4.5pt),
   ..options,
-  ..if headings != () { (table.header(..headings.map(text.with(size: 0.92em, weight: "bold", fill: muted))),) },
+  ..if headings != () { (table.header(..headings.map(column-heading)),) },
   ..cells,
 )
 
@@ -74,7 +76,7 @@
     let (heading, cells) = (item.headings.at(at, default: ""), rows.map(row => row.at(at)).dedup())
     let word = calc.max(..(heading, ..cells).join(" ").split(regex("\s")).dedup().map(letters))
     let cell = calc.max(..cells.map(letters))
-    let least = calc.max(calc.min(word, 36), calc.min(cell, 14)) + 3
+    let least = calc.max(calc.min(word, 36), calc.min(cell, 13), calc.min(letters(heading) / 2 + 1, 13)) + 2.5
     (least, calc.max(least + 1, calc.min(calc.max(cell, letters(heading)), 50) + 4))
   })
 }
@@ -102,9 +104,9 @@
   caption(item)
 }))
 
-#let picture(item) = block(breakable: false, above: 1.6em, {
+#let picture(item, width: 100%) = block(breakable: false, above: 1.6em, {
   heading(level: 2, item.title)
-  image(bytes(item.svg), format: "svg", width: 100%, alt: item.title)
+  align(center, image(bytes(item.svg), format: "svg", width: width, alt: item.title))
   caption(item)
 })
 
@@ -145,7 +147,7 @@
 
 #let blocks = (
   Paragraph: item => block(sticky: true, item.text),
-  Bullets: item => list(..item.items),
+  Bullets: item => together(list(..item.items)),
   Table: data-table,
   Picture: picture,
   Equations: equations,
@@ -173,7 +175,7 @@
   ))
 }
 
-#let first-page(summary, width) = {
+#let first-page(summary, width, zoom) = {
   set text(size: 9.5pt)
   set heading(bookmarked: false)
   letterhead
@@ -183,7 +185,7 @@
   let size = if summary.answer.len() > 200 { 11pt } else { 13pt }
   callout(if summary.alert == "" { accent } else { muted }, text(size: size, weight: "bold", summary.answer))
   block(above: 1.3em, list(..summary.findings))
-  if summary.picture != none { picture(summary.picture) }
+  if summary.picture != none { picture(summary.picture, width: width * zoom) }
   if summary.table.rows != () {
     heading(level: 2, summary.table.title)
     cells-of(summary.table, width)
@@ -196,17 +198,14 @@
 
 // The first page stands alone, so one that runs over is set smaller rather than split.
 #layout(area => {
-  let body(zoom) = block(width: area.width / zoom, {
-    show image.where(format: "svg"): figure => align(center, box(width: area.width, figure))
-    first-page(doc.summary, area.width / zoom)
-  })
-  let zoom = (1, 0.95, 0.9, 0.85, 0.8, 0.7, 0.6).find(zoom => measure(body(zoom)).height * zoom <= area.height)
+  let body(zoom) = block(width: area.width / zoom, first-page(doc.summary, area.width / zoom, zoom))
+  let zoom = (1, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.6).find(zoom => measure(body(zoom)).height * zoom <= area.height)
   let whole = body(if zoom == none { 0.6 } else { zoom })
   let size = measure(whole)
   let factor = calc.min(area.width / size.width, area.height / size.height)
   place(scale(factor * 100%, origin: top + left, box(..size, whole)))
 })
-#pagebreak(weak: false)
+#if doc.sections != () { pagebreak(weak: false) }
 
 #for section in doc.sections {
   heading(level: 1, section.heading)

@@ -6,12 +6,16 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager, get_font
 from matplotlib.text import Text
 
+from .legible import legible
+
 FONT = "DejaVu Sans"  # comes with matplotlib
 
 
 def cover_other_scripts(figure: Figure) -> None:
     for text in figure.findobj(Text):
-        if not text.get_text().isascii():
+        if not text.get_text().isascii() or not text.get_text().isprintable():
+            # A control character would break the SVG, in which each text is repeated as a comment.
+            text.set_text(legible(text.get_text()))
             text.set_fontfamily(list(dict.fromkeys([FONT, *map(_family_with, text.get_text().replace("\n", ""))])))
 
 

@@ -45,6 +45,8 @@ def _entry(value: Any, place: str, spec: Spec, units: Units, timed: bool = True)
     """The value at a dotted key, or its distribution, with any units and dates that were typed for it."""
     distribution = spec.distributions.get(place)
     words = distribution.words if distribution else shown(value)
+    if place in spec.unknowns:  # nobody typed these digits
+        words = tr("{value} (fitted)", value=number(spec.numbers[place]))
     typed: Any = spec.typed
     for key in place.removeprefix("setting.").split("."):
         typed = typed.get(key) if isinstance(typed, dict) else None

@@ -67,7 +67,7 @@ def test_the_person_under_the_pointer_is_named_in_plain_text(view, qtbot):
 
 
 def test_each_panel_is_printed_at_each_still():
-    assert drawing_svg(LAYERS).count(b'<g id="axes_') == 4
+    assert drawing_svg(LAYERS).count(b'<g class="still"') == 4
 
 
 def test_tabs_without_room_wait_in_a_menu(qtbot):
