@@ -21,6 +21,7 @@ from .legible import legible
 from .maths import PIXELS_PER_INCH, each_equation
 from .pictures import Picture
 from .settings import PAPERS
+from .table_layout import column_shares, subscripted
 from .word_styles import ACCENT, FIRST_PAGE, TABLE, define_styles, element
 
 _MARGIN, _LOGO = Mm(20), (140, 40)  # the logo's greatest width and height, in points
@@ -76,8 +77,9 @@ class _Writer:
         for text, style in [*self._opening(), *((text, "Summary Text") for text in summary.confidence)]:
             size, bold, _, before, after = FIRST_PAGE[style]
             height += _text_height(text, zoom * size, self.width - 20, bold) + zoom * (before + after)
+        widths = self._widths(table)
         for row in [table.headings, *table.rows] if table.rows else ():
-            cells = zip(row, self._widths(table), strict=False)
+            cells = zip(row, widths, strict=False)
             height += 6 + max((_text_height(cell, 9, width - 8) for cell, width in cells), default=0)
         notes = table.caption, summary.picture.caption if summary.picture else ""
         height += sum(9 + _text_height(note, 8.5, self.width) for note in notes if note)
@@ -115,7 +117,7 @@ class _Writer:
     def block(self, block: Block) -> None:
         match block:
             case Paragraph(text):
-                self.say(text, "Normal")
+                self.say(text, "Normal").paragraph_format.keep_with_next = True  # it introduces what follows
             case Bullets(items):
                 for item in items:
                     self.say(item, "List Bullet")
@@ -155,24 +157,18 @@ class _Writer:
         grid = self._grid([], len(rows), widths, middle=True)
         for (_, meaning), png, (left, right) in zip(rows, each_equation(rows, "png"), grid, strict=True):
             natural = 72 * Image.from_blob(png).px_width / PIXELS_PER_INCH
-            size = _within(png, min(natural, widths[0] - 8), self.height)
+            size = _within(png, min(natural, widths[0] - 16), self.height)
             _place(self.say("", "Table Text", left), png, size, tr("Equation: {meaning}", meaning=meaning))
             self.say(meaning, "Table Text", right)
 
     def _widths(self, table: Table) -> list[float]:
-        """Columns share the width by their longest cell. A heading may wrap."""
-        words = [max(heading.split(), key=len, default="") for heading in table.headings]
-        columns = zip(*filter(None, [words, *table.rows]), strict=False)
-        shares = [min(max(max(map(len, column)) + 3, 10), 40) for column in columns]
-        return [self.width * share / sum(shares) for share in shares]
+        return [self.width * share for share in column_shares(self.document, table)]
 
     def _table(self, table: Table, figures: bool = False) -> None:
         self._caption("Table", tr("Table {number}."), table.title)
         grid = self._grid(table.headings, len(table.rows), self._widths(table))
-        symbols = [at for at, heading in enumerate(table.headings) if heading == self.words.symbol]
-        for row, paragraphs in zip(table.rows, grid[bool(table.headings) :], strict=True):
-            for at, (cell, paragraph) in enumerate(zip(row, paragraphs, strict=False)):
-                letter, _, index = cell.partition("_") if at in symbols else (cell, "", "")
+        for row, paragraphs in zip(subscripted(self.document, table), grid[bool(table.headings) :], strict=True):
+            for (letter, index), paragraph in zip(row, paragraphs, strict=False):
                 self.say(letter, "Table Text", paragraph)
                 if index:
                     paragraph.add_run(legible(index)).font.subscript = True
@@ -222,6 +218,8 @@ def _within(png: bytes, width: float, height: float) -> tuple[float, float]:
 def _place(paragraph: Any, png: bytes, size: tuple[float, float], description: str) -> None:
     shape = paragraph.add_run().add_picture(io.BytesIO(png), *map(Pt, size))
     shape._inline.docPr.set("descr", legible(description, 1000))
+    for side in "TBLR":  # unless told, LibreOffice leaves a gap that pushes a picture into the margin
+        shape._inline.set(f"dist{side}", "0")
 
 
 def _with_fields(paragraph: Any, template: str, **fields: tuple[str, int]) -> None:

@@ -12,6 +12,7 @@ from .document import Block, Bullets, Checks, Document, Equations, Paragraph
 from .legible import legible
 from .maths import each_equation
 from .pictures import Picture
+from .table_layout import column_shares, subscripted
 
 _STYLE = Path(__file__).with_name("report.css")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -36,9 +37,8 @@ def _bullets(items: list[str]) -> str:
     return f"<ul>{''.join(_element('li', item) for item in items)}</ul>" if items else ""
 
 
-def _cell(text: str, symbol: bool) -> str:
-    letter, _, index = text.partition("_") if symbol else (text, "", "")
-    content = _text(letter) + (f"<sub>{_text(index)}</sub>" if index else "")
+def _cell(text: str, index: str = "") -> str:
+    content = _text(text) + (f"<sub>{_text(index)}</sub>" if index else "")
     return f'<td class="brief">{content}</td>' if len(text) <= _BRIEF else f"<td>{content}</td>"
 
 
@@ -107,28 +107,31 @@ class _Page:
             case Checks(checks):
                 marks = {True: ("passed", self.words.passed), False: ("failed", self.words.failed)}
                 body = "".join(
-                    f"<tr>{_cell(one.name, False)}{_element('td', marks[one.passed][1], marks[one.passed][0])}"
-                    f"{_cell(one.detail, False)}</tr>\n"
+                    f"<tr>{_cell(one.name)}{_element('td', marks[one.passed][1], marks[one.passed][0])}"
+                    f"{_cell(one.detail)}</tr>\n"
                     for one in checks
                 )
                 return f"<table>{_headings(list(self.words.check_headings))}<tbody>\n{body}</tbody></table>"
 
     def _table(self, table: Table, style: str = "data") -> str:
-        symbols = [at for at, heading in enumerate(table.headings) if heading == self.words.symbol]
-        body = "".join(
-            f"<tr>{''.join(_cell(cell, at in symbols) for at, cell in enumerate(row))}</tr>\n" for row in table.rows
-        )
-        grid = _scrolling(f"<table>{_headings(table.headings)}<tbody>\n{body}</tbody></table>", table.title)
+        rows = subscripted(self.document, table)
+        body = "".join(f"<tr>{''.join(_cell(*cell) for cell in row)}</tr>\n" for row in rows)
+        columns = "".join(f'<col style="width: {share:.0%}">' for share in column_shares(self.document, table))
+        top = f"<colgroup>{columns}</colgroup>{_headings(table.headings)}"
+        grid = _scrolling(f"<table>{top}<tbody>\n{body}</tbody></table>", table.title)
         return f'<div class="{style}">{_element("h3", table.title)}{grid}{_element("p", table.caption, "note")}</div>'
 
     def _svg(self, svg: bytes, label: str, sized: bool = True) -> str:
         """A picture as part of the page. Its ids gain a prefix, since all pictures share the page's."""
-        text = re.sub(r"<!--.*?-->|<metadata>.*?</metadata>", "", svg.decode(), flags=re.DOTALL)
-        text = re.sub(r'( id="|href="#|"url\(#|: url\(#)', rf"\1p{next(self.pictures)}-", text)
+        text, prefix = legible(svg.decode()), f"p{next(self.pictures)}-"
+        for unseen in (r"<!--.*?-->", r"<metadata>.*?</metadata>"):
+            text = re.sub(unseen, "", text, flags=re.DOTALL)
+        for mention in (' id="', 'href="#', '="url(#', ": url(#"):
+            text = text.replace(mention, mention + prefix)
         opening, _, rest = text[text.index("<svg") :].partition(">")
         if not sized:
             opening = re.sub(r' (width|height)="[^"]*"', "", opening)
-        return f'{opening} role="img" aria-label="{_text(label)}">{" ".join(legible(rest).split())}'
+        return f'{opening} role="img" aria-label="{_text(label)}">{rest}'
 
 
 def _headings(headings: list[str]) -> str:

@@ -27,6 +27,6 @@ def _svg(equations: str, colour: str) -> bytes:
 
 def each_equation(equations: list[tuple[str, str]], form: Literal["svg", "png"]) -> list[bytes]:
     """A picture of each of `Description.equations`, in 11-point type, without what it means."""
-    inputs = {"equations": json.dumps([maths for maths, _ in equations])}
-    pages = typst.compile(_ALONE, format=form, ppi=PIXELS_PER_INCH, ignore_system_fonts=True, sys_inputs=inputs)
-    return pages if isinstance(pages, list) else [pages]
+    from .typesetting import typeset  # it loads matplotlib for its fonts, which the window does without
+
+    return typeset(_ALONE, [maths for maths, _ in equations], format=form, ppi=PIXELS_PER_INCH)

@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from openpyxl import Workbook
@@ -19,7 +20,7 @@ from ..scenarios.spec import Spec
 from ..scenarios.wording import Units, number
 from .cells import Shown, read_cell
 from .columns import dates, plain, series_columns
-from .document import Bullets, Checks, Document, Paragraph
+from .document import Bullets, Checks, Document, Paragraph, compose
 from .legible import legible
 from .sheet import Sheet
 
@@ -28,6 +29,8 @@ _WIDTHS = (40, 24, 20, 20, 20, 20)
 
 def render(document: Document) -> bytes:
     result = document.result
+    # A workbook is the record behind the report, so it holds every section.
+    document = compose(result, replace(document.settings, sections=None, logo=None))
     spec = spec_of(result.scenario) if result.scenario else None
     currency = spec.setting.currency if spec else ""
     book = Workbook()
@@ -68,7 +71,7 @@ def _first_page(sheet: Sheet, document: Document, currency: str) -> None:
     sheet.say(summary.answer, "answer")
     for finding in summary.findings:
         sheet.say(finding)
-    if not (summary.options and document.settings.includes("options")):  # else all of them follow
+    if summary.options == document.result.options:  # else these are only the first, and all of them follow
         _table(sheet, summary.table, currency)
     sheet.say(document.words.how_sure, "heading")
     for paragraph in summary.confidence:

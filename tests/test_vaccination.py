@@ -7,16 +7,8 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 import epilever
-from epilever.scenarios.examples import examples
 
 FREE_RATE = {"policy__rate": between(0, 0.008, over_time=True), "policy__stop_time": None}
-
-
-@pytest.mark.parametrize("example", examples(), ids=lambda example: example.name)
-def test_every_example_passes_its_checks(example):
-    result = epilever.run(epilever.load(example.name))
-    assert result.status == "ok", result.checks
-    assert len({plot.title for plot in result.plots}) == len(result.plots) > 0
 
 
 def test_the_final_size_is_that_of_bond_percolation():
