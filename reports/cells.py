@@ -21,7 +21,7 @@ def read_cell(text: str, currency: str = "") -> Shown:
     """Such as "€56.8 million", "−58%", "15 days" or "4 January 2027". Anything else stays text."""
     if date := _DATE.fullmatch(text):
         return _date(text, timed=bool(date["time"]))
-    money = re.escape(currency) if re.fullmatch(r'[^"\\\d\x00-\x1f]{1,12}', currency) else "(?!)"
+    money = re.escape(currency) if re.fullmatch(r'[^"\\\d]{1,12}', currency) and currency.isprintable() else "(?!)"
     match = re.fullmatch(
         rf"(?P<sign>[-−+]?)(?P<before>{money}|day |)(?P<whole>0|[1-9]\d{{0,2}}(?:,?\d{{3}}){{0,4}})"
         rf"(?P<decimals>\.\d{{1,20}}|)(?P<power>e[-+]\d\d|)(?P<scale>{'|'.join(_SCALES)})"

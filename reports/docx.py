@@ -24,7 +24,7 @@ from .settings import PAPERS
 from .table_layout import column_shares, subscripted
 from .word_styles import ACCENT, FIRST_PAGE, TABLE, define_styles, element
 
-_MARGIN, _LOGO = Mm(20), (140, 40)  # the logo's greatest width and height, in points
+_LOGO = (140, 32)  # its greatest width and height, in points
 _KEPT_WHOLE = 12  # rows; a longer table may run over a page
 
 
@@ -48,9 +48,10 @@ class _Writer:
         self.numbered: Counter[str] = Counter()
         page = self.file.sections[0]
         page.page_width, page.page_height = map(Mm, PAPERS[document.settings.paper])
-        page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = _MARGIN
-        page.footer_distance = Mm(10)
-        self.width, self.height = (side.pt - 2 * _MARGIN.pt for side in (page.page_width, page.page_height))
+        page.left_margin = page.right_margin = side = Mm(20)
+        page.top_margin = page.bottom_margin = end = Mm(17)
+        page.footer_distance = Mm(9)
+        self.width, self.height = page.page_width.pt - 2 * side.pt, page.page_height.pt - 2 * end.pt
         fitting = (zoom for zoom in (1, 0.95, 0.9, 0.85, 0.8) if self._first_height(zoom) <= self.height)
         self.zoom = next(fitting, 0.75)
         self.styles = define_styles(self.file, self.zoom)
@@ -73,14 +74,14 @@ class _Writer:
     def _first_height(self, zoom: float) -> float:
         """An estimate, since only Word lays out the page. Page one stands alone, so a full one is set smaller."""
         summary, table = self.document.summary, self.document.summary.table
-        height = 105.0 + 50 * bool(self.document.logo) + 24 * bool(self.document.byline)  # headings and captions
+        height = 105.0 + 42 * bool(self.document.logo) + 24 * bool(self.document.byline)  # headings and captions
         for text, style in [*self._opening(), *((text, "Summary Text") for text in summary.confidence)]:
             size, bold, _, before, after = FIRST_PAGE[style]
             height += _text_height(text, zoom * size, self.width - 20, bold) + zoom * (before + after)
         widths = self._widths(table)
         for row in [table.headings, *table.rows] if table.rows else ():
             cells = zip(row, widths, strict=False)
-            height += 6 + max((_text_height(cell, 9, width - 8) for cell, width in cells), default=0)
+            height += 6 + max((_text_height(cell, zoom * 9, width - 8) for cell, width in cells), default=0)
         notes = table.caption, summary.picture.caption if summary.picture else ""
         height += sum(9 + _text_height(note, 8.5, self.width) for note in notes if note)
         return height + (self._size(summary.picture, zoom)[1] if summary.picture else 0)
@@ -100,7 +101,7 @@ class _Writer:
         for text, style in self._opening():
             self.say(text, style)
         if summary.table.rows:
-            self._table(summary.table, figures=True)
+            self._table(summary.table, first_page=True)
         if summary.picture:
             self._picture(summary.picture, self.zoom)
         self.say(self.words.how_sure, "Heading 1").paragraph_format.space_before = Pt(10)
@@ -164,20 +165,23 @@ class _Writer:
     def _widths(self, table: Table) -> list[float]:
         return [self.width * share for share in column_shares(self.document, table)]
 
-    def _table(self, table: Table, figures: bool = False) -> None:
+    def _table(self, table: Table, first_page: bool = False) -> None:
         self._caption("Table", tr("Table {number}."), table.title)
-        grid = self._grid(table.headings, len(table.rows), self._widths(table))
+        family = "Summary Table" if first_page else "Table"
+        grid = self._grid(table.headings, len(table.rows), self._widths(table), f"{family} Heading")
         for row, paragraphs in zip(subscripted(self.document, table), grid[bool(table.headings) :], strict=True):
             for (letter, index), paragraph in zip(row, paragraphs, strict=False):
-                self.say(letter, "Table Text", paragraph)
+                self.say(letter, f"{family} Text", paragraph)
                 if index:
                     paragraph.add_run(legible(index)).font.subscript = True
-        for paragraph in (one for row in grid for one in row[1:]) if figures else ():
+        for paragraph in (one for row in grid for one in row[1:]) if first_page else ():
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
         if table.caption:
             self.say(table.caption, "Note")
 
-    def _grid(self, headings: list[str], rows: int, widths: list[float], middle: bool = False) -> list[list[Any]]:
+    def _grid(
+        self, headings: list[str], rows: int, widths: list[float], style: str = "Table Heading", middle: bool = False
+    ) -> list[list[Any]]:
         """The paragraph of each cell of a new table, row by row, with any headings already in the first."""
         table = self.file.add_table(0, len(widths), TABLE)
         table.autofit = False
@@ -196,7 +200,7 @@ class _Writer:
                 properties.append(element("<w:tblHeader/>"))  # repeats on each page
                 rule = f'<w:tcBorders><w:bottom w:val="single" w:sz="8" w:color="{ACCENT}"/></w:tcBorders>'
                 for heading, cell in zip(headings, cells, strict=False):
-                    self.say(heading, "Table Heading", cell.paragraphs[0])
+                    self.say(heading, style, cell.paragraphs[0])
                     cell._tc.get_or_add_tcPr().append(element(rule))
                     cell.vertical_alignment = WD_CELL_VERTICAL_ALIGNMENT.BOTTOM
             for cell in cells if middle else ():

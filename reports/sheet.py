@@ -3,10 +3,11 @@
 import datetime
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from openpyxl import Workbook
+from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
@@ -51,62 +52,69 @@ class Sheet:
         self.row += 2 if style == "heading" and self.row else 1
         cell = self._put(1, text)
         cell.font, cell.alignment = _FONTS[style], _LEFT
-        self._stretch(1, text, _FONTS[style].size)
+        self._merge_from(1)
+        self._fit([(text, sum(self.widths))], _FONTS[style].size)
 
-    def table(self, headings: Sequence[str], rows: Sequence[Sequence[Any]], stretched: bool = False) -> None:
-        """A column that holds any number or date is set to the right. A stretched last column fills the sheet."""
-        values = ((at, one.value if isinstance(one, Shown) else one) for row in rows for at, one in enumerate(row))
-        right = {at for at, value in values if at and not isinstance(value, str | None)}
-        for column in range(len(self.widths), max(map(len, rows), default=0)):
+    def table(self, headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+        """A column that holds any number or date is set to the right. A last column of sentences fills the sheet."""
+        values = [[one.value if isinstance(one, Shown) else one for one in row] for row in rows]
+        right = {at for row in values for at, value in enumerate(row) if at and not isinstance(value, str | None)}
+        count = max(map(len, [headings, *rows]))
+        for column in range(len(self.widths), count):
             self.page.column_dimensions[get_column_letter(column + 1)].width = self.widths[-1]
-        self._headings(headings, right)
-        if stretched:
-            self._stretch(len(headings), headings[-1])
-        for row in rows:
+        rooms = [*self.widths, *self.widths[-1:] * count][:count]
+        wordy = any(len(text) > rooms[-1] for row in values for text in row[count - 1 :] if isinstance(text, str))
+        if stretched := wordy and count < len(self.widths) and count - 1 not in right:
+            rooms[-1] = sum(self.widths[count - 1 :])
+        for row, shown in [(headings, headings)] * bool(headings) + list(zip(rows, values, strict=True)):
             self.row += 1
             for at, value in enumerate(row):
                 cell = self._put(at + 1, value)
                 cell.alignment, cell.border = _RIGHT if at in right else _LEFT, _RULE
+                if row is headings:
+                    cell.font, cell.fill = _FONTS["columns"], _BAND
             if stretched:
-                self._stretch(len(row), row[-1])
+                self._merge_from(count)
+            self._fit(zip(shown, rooms, strict=False), _FONTS["text"].size)
 
-    def columns(self, columns: Mapping[str, Any]) -> None:
-        """The whole sheet as data, with nothing above its headings, so that filters, charts and pandas can read it."""
+    def columns(self, columns: Mapping[str, Any], note: str) -> None:
+        """The whole sheet as data. Nothing is above or beside it, so that filters, charts and pandas can read it."""
         rows = list(rows_of(columns))
         if len(columns) > _MOST_COLUMNS or len(rows) >= _MOST_ROWS:
             cause = tr("{columns} columns of {rows} rows are more than Excel holds: export them as CSV.",
                        columns=len(columns), rows=len(rows))  # fmt: skip
             raise InputError("", cause)
-        texts = [[row[at] for row in rows if isinstance(row[at], str)] for at in range(len(columns))]
-        self._headings(list(columns), {at for at, own in enumerate(texts) if not own})
-        for at, (name, own) in enumerate(zip(columns, texts, strict=True)):
-            timed = bool(rows) and isinstance(rows[0][at], datetime.datetime)
-            longest = max(map(len, [name, *own]))
-            self.page.column_dimensions[get_column_letter(at + 1)].width = min(
-                max(longest + 3, 18 if timed else 13), 45
-            )
-        for row in rows:
-            self.row += 1
-            for column, value in enumerate(row, 1):
-                self._put(column, value)
+        for column, name in enumerate(columns, 1):
+            values = [row[column - 1] for row in rows]
+            texts, shown = [value for value in values if isinstance(value, str)], _digits(values)
+            self.row = 1
+            cell = self._put(column, name)
+            cell.font, cell.fill, cell.alignment = _FONTS["columns"], _BAND, _LEFT if texts else _RIGHT
+            timed = any(isinstance(value, datetime.datetime) for value in values)
+            width = max(max(map(len, [name, *texts])) + 4, len(shown) + 4, 18 if timed else 13)
+            self.page.column_dimensions[cell.column_letter].width = min(width, 45)
+            for value in values:
+                self.row += 1
+                self._put(column, Shown(value, shown))
+        if note:
+            self.page["A1"].comment = Comment(legible(note), "Epilever", height=160, width=380)
         self.page.freeze_panes, self.page.print_title_rows = "B2", "1:1"
 
     def freeze(self) -> None:
         """Keep what has been written in view."""
         self.page.freeze_panes = f"A{self.row + 1}"
 
-    def _stretch(self, column: int, text: str, size: float = 11) -> None:
-        """Merge from this cell to the sheet's edge. Excel does not fit a row to merged cells, so that is done here."""
+    def _merge_from(self, column: int) -> None:
         self.page.merge_cells(start_row=self.row, end_row=self.row, start_column=column, end_column=len(self.widths))
-        room = sum(self.widths[column - 1 :]) * 11 / size
-        lines = sum(math.ceil((len(line) + 1) / room) for line in text.split("\n"))
-        self.page.row_dimensions[self.row].height = min(409, 1.35 * size * lines + 4)
 
-    def _headings(self, headings: Sequence[str], right: set[int]) -> None:
-        self.row += bool(headings)
-        for at, heading in enumerate(headings):
-            cell = self._put(at + 1, heading)
-            cell.font, cell.fill, cell.alignment = _FONTS["columns"], _BAND, _RIGHT if at in right else _LEFT
+    def _fit(self, cells: Iterable[tuple[Any, float]], size: float) -> None:
+        """Make the row high enough for these values in these widths. Excel does not do so for merged cells."""
+        lines = [
+            sum(math.ceil((len(line) + 1) * size / 11 / (width - 2)) for line in text.split("\n"))
+            for text, width in cells
+            if isinstance(text, str)
+        ]
+        self.page.row_dimensions[self.row].height = min(409, 1.35 * size * max(lines, default=1) + 3)
 
     def _put(self, column: int, value: Any) -> Any:
         cell = self.page.cell(self.row, column)
@@ -126,3 +134,14 @@ class Sheet:
         if shown:
             cell.number_format = shown
         return cell
+
+
+def _digits(values: list[Any]) -> str:
+    """A format that shows a column's largest number to six digits, so that its decimal points line up."""
+    numbers = [value for value in values if isinstance(value, float)]
+    largest = max(map(abs, numbers), default=0)
+    if all(value.is_integer() for value in numbers):
+        return ""
+    if not 1e-4 <= largest < 1e15:
+        return "0.00000E+00"
+    return ("#,##0." + "0" * (5 - math.floor(math.log10(largest)))).removesuffix(".")

@@ -32,6 +32,8 @@ FIRST_PAGE = {
     "Answer": (13, True, INK, 12, 14),
     "Finding": (10, False, INK, 0, 4),
     "Summary Text": (10, False, INK, 0, 5),
+    "Summary Table Text": STYLES["Table Text"],
+    "Summary Table Heading": STYLES["Table Heading"],
 }
 TABLE = "Report Table"
 _CALLOUTS = {"Alert": (BAD, "F9EFEB"), "Answer": (ACCENT, "EBF2F6")}

@@ -32,7 +32,7 @@ def render(document: Document) -> bytes:
     # A workbook is the record behind the report, so it holds every section.
     document = compose(result, replace(document.settings, sections=None, logo=None))
     spec = spec_of(result.scenario) if result.scenario else None
-    currency = spec.setting.currency if spec else ""
+    currency, units = (spec.setting.currency, " ".join(_units(spec))) if spec else ("", "")
     book = Workbook()
     book.remove(book.active)
     book.properties.title, book.properties.creator = legible(document.title, 255), legible(document.byline)
@@ -40,7 +40,7 @@ def render(document: Document) -> bytes:
     summary = Sheet(book, tr("Summary"), _WIDTHS)
     _first_page(summary, document, currency)
     _sections(summary, document, currency, "options", "results", "uncertainty", "fit", "checks", "warnings")
-    _unrounded(summary, result, list(_units(spec)) if spec else [])
+    _unrounded(summary, result, units)
 
     assumptions = Sheet(book, tr("Assumptions"), (40, 20, 36, 20, 30))
     assumptions.say(tr("Assumptions"), "title")
@@ -55,9 +55,9 @@ def render(document: Document) -> bytes:
     _sections(policy, document, currency, "policy")
     _levers(policy, result, spec)
 
-    Sheet(book, tr("Series")).columns(series_columns(result))
+    Sheet(book, tr("Series")).columns(series_columns(result), units)
     for name, columns in result.comparisons.items():
-        Sheet(book, name.capitalize()).columns(columns)
+        Sheet(book, name.capitalize()).columns(columns, units)
     book.save(file := io.BytesIO())
     return file.getvalue()
 
@@ -71,7 +71,7 @@ def _first_page(sheet: Sheet, document: Document, currency: str) -> None:
     sheet.say(summary.answer, "answer")
     for finding in summary.findings:
         sheet.say(finding)
-    if summary.options == document.result.options:  # else these are only the first, and all of them follow
+    if not any(block is document.result.options for section in document.sections for block in section.blocks):
         _table(sheet, summary.table, currency)
     sheet.say(document.words.how_sure, "heading")
     for paragraph in summary.confidence:
@@ -95,16 +95,16 @@ def _sections(sheet: Sheet, document: Document, currency: str, *keys: str) -> No
                 case Checks(checks):
                     sheet.say(section.heading, "heading")
                     rows = [[one.name, words.passed if one.passed else words.failed, one.detail] for one in checks]
-                    sheet.table(words.check_headings, rows, stretched=True)
+                    sheet.table(words.check_headings, rows)
 
 
 def _table(sheet: Sheet, table: Table, currency: str) -> None:
     if not table.rows:
         return
-    rows = []
-    for name, *cells in table.rows:  # a name stays text, even if it looks like a number
-        values, days = zip(*(_with_date(cell, currency) for cell in cells), strict=True) if cells else ((), ())
-        rows.append([name, *values, *filter(None, days)])
+    read = [[_with_date(cell, currency) for cell in row] for row in table.rows]
+    rows = [[*(value for value, _ in row), *(date for _, date in row if date)] for row in read]
+    if any(isinstance(row[0].value, str) for row in rows):  # then they are names, even those that look like numbers
+        rows = [[Shown(name), *row[1:]] for (name, *_), row in zip(table.rows, rows, strict=True)]
     sheet.say(table.title, "heading")
     extra = max(map(len, rows)) - len(table.headings)
     sheet.table(table.headings and [*table.headings, *[tr("Date")] * extra], rows)
@@ -112,7 +112,7 @@ def _table(sheet: Sheet, table: Table, currency: str) -> None:
 
 
 def _with_date(text: str, currency: str) -> tuple[Shown, Shown | None]:
-    """ "200 (23 July 2027)" becomes a number and a date, and "23 July 2027 (day 200)" the date alone."""
+    """Makes a number and a date of "200 (23 July 2027)", and the date alone of "23 July 2027 (day 200)"."""
     if both := re.fullmatch(r"([^()]+) \(([^()]+)\)", text):
         value, aside = read_cell(both[1], currency), read_cell(both[2], currency)
         if isinstance(value.value, float) and not isinstance(aside.value, str | float):
@@ -136,14 +136,16 @@ def _units(spec: Spec) -> Iterator[str]:
             yield tr("Numbers of people are given as shares of the population: multiply by {population} for people.",
                      population=number(population, 15))  # fmt: skip
         if units.per_head and population is not None:
-            yield tr("Costs are per head: a cost of 1 comes to about {total} in all.", total=units.money(1.0))
-        else:
+            yield tr("Costs are per head, unless they are per case: a cost of 1 comes to about {total} in all.",
+                     total=units.money(1.0))  # fmt: skip
+        elif units.money(1.0) != "1":
             yield tr("A cost of 1 is {amount}.", amount=units.money(1.0))
 
 
-def _unrounded(sheet: Sheet, result: Result, units: list[str]) -> None:
-    sheet.say(tr("Units of the unrounded numbers, here and on the sheets of data"), "heading")
-    sheet.say(" ".join(units))
+def _unrounded(sheet: Sheet, result: Result, units: str) -> None:
+    if units:
+        sheet.say(tr("Units of the unrounded numbers, here and on the sheets of data"), "heading")
+        sheet.say(units)
     for title, numbers in ((tr("The result, unrounded"), result.summary), (tr("The fit, unrounded"), result.fit)):
         if numbers:
             sheet.say(title, "heading")

@@ -25,6 +25,7 @@ from epilever.scenarios.result import Check, Description, Figure, Result, Table
 TEXT = "=1+1 <script>x</script> #read(y) Año β"
 T = np.arange(4.0)
 PLOT = Plot("The outbreak", Axis("Time"), Axis("People"), [Line("Infectious", T, T**2)], "How many are ill.")
+BY_AGE = [["007", "27 January 2027 (day 23)"], ["65", "never"]]
 RESULT = Result(
     status="ok",
     title="A winter outbreak",
@@ -37,7 +38,7 @@ RESULT = Result(
     findings=["That averts 41,000 cases."],
     figures=[Figure("Total cost", "€56.8 million", "€117 million", "−51%")],
     plots=[PLOT],
-    tables=[Table("By age", ["Group", "Stop"], [["007", "27 January 2027 (day 23)"]], "policy", "Oldest first.")],
+    tables=[Table("By age", ["Group", "Stop"], BY_AGE, "policy", "Oldest first.")],
     description=Description(
         "When should vaccination stop?", {"Mean contacts": "8.1"}, {}, [replace(PLOT, title="Contacts")],
         [("(dif I)/(dif t) &= beta S I - gamma I", "infectious")],
@@ -125,11 +126,13 @@ def test_a_workbook_holds_numbers_as_numbers_and_dates_as_dates():
     assert "multiply by 500,000 for people" in str(summary)
     assert assumptions["Horizon"][1:3] == (200, day(2027, 7, 23))
     assert policy["007"][0] == day(2027, 1, 27)
+    assert policy["65"][0] == "never"
     assert policy["Stop time"][:3] == (26, "days", day(2027, 1, 30))
     assert ("Vaccination rate", "65+", 0.5, "per day", 7, day(2027, 1, 11)) in book["Policy"].values
     series = read_back.columns(book["Series"].values)
     assert series["date"] == [day(2027, 1, 4 + time) for time in range(4)]
     assert series["I"] == [0.1, pytest.approx(1 / 3, rel=1e-15), None, 1e-12]
+    assert "Times are in days" in book["Series"]["A1"].comment.text
     assert book["Series"].freeze_panes == "B2"
     assert list(book["Sweep 1"].values) == [("model.r0", "cost"), (1.5, 10), (2, None)]
 
@@ -137,6 +140,12 @@ def test_a_workbook_holds_numbers_as_numbers_and_dates_as_dates():
 def test_a_workbook_needs_no_sections_to_hold_its_assumptions():
     book = read_back.workbook(written(compose(RESULT, ReportSettings(sections=())), "xlsx"))
     assert "Horizon" in read_back.by_first_cell(book["Assumptions"])
+
+
+def test_a_calendar_starts_with_real_dates():
+    calendar = Table("The calendar", ["When", "Change"], [["4 March 2027 (day 59)", "Stops"]], "policy")
+    book = read_back.workbook(written(compose(replace(RESULT, tables=[calendar])), "xlsx"))
+    assert read_back.by_first_cell(book["Policy"])[datetime.datetime(2027, 3, 4)][0] == "Stops"
 
 
 def test_a_date_before_excels_calendar_stays_readable():
@@ -197,7 +206,7 @@ def test_users_text_stays_text():
     assert [TEXT, TEXT] in read_back.word_rows(word)
     content = written(document, "xlsx")
     book = read_back.workbook(content)
-    assert (TEXT, TEXT) in [row[:2] for row in book["Summary"].values]
+    assert [row[:2] for row in book["Summary"].values].count((TEXT, TEXT)) == 1
     assert book["Summary"]["A1"].value == book["Series"]["C1"].value == book["Options"]["A2"].value == TEXT
     with zipfile.ZipFile(io.BytesIO(content)) as parts:
         assert not any(re.search(rb"<f[ >]", parts.read(name)) for name in parts.namelist())
