@@ -101,6 +101,8 @@ def _draw(axes: Axes, plot: Plot) -> dict[str, Artist]:
     if plot.heat is not None:
         _heat(axes, plot.heat)
     drawn = [(line.label, _line(axes, line)) for line in plot.lines if np.isfinite(line.y).any()]
+    if axes.lines:
+        axes.lines[0].set_zorder(2.1)  # the main curve stays in sight where others follow it
     for band in plot.bands:
         shade = axes.fill_between(band.x, band.low, band.high, color=PALETTE[band.colour], alpha=band.opacity, lw=0)
         drawn.append((band.label, shade))

@@ -76,7 +76,7 @@
     let (heading, cells) = (item.headings.at(at, default: ""), rows.map(row => row.at(at)).dedup())
     let word = calc.max(..(heading, ..cells).join(" ").split(regex("\s")).dedup().map(letters))
     let cell = calc.max(..cells.map(letters))
-    let least = calc.max(calc.min(word, 36), calc.min(cell, 13), calc.min(letters(heading) / 2 + 1, 13)) + 2.5
+    let least = calc.max(calc.min(word, 36), calc.min(cell, 16), calc.min(letters(heading) / 2 + 1, 13)) + 2.5
     (least, calc.max(least + 1, calc.min(calc.max(cell, letters(heading)), 50) + 4))
   })
 }

@@ -1,5 +1,6 @@
 """How far a result can be trusted, and its key figures, in the words that every format shares."""
 
+from ..models.language import tr, tr_count
 from ..scenarios.result import Result, Table
 from ..scenarios.wording import listed
 
@@ -8,26 +9,29 @@ def alert(result: Result) -> str:
     """What must be read before the answer; empty when all is well."""
     return {
         "ok": "",
-        "doubtful": "This result is doubtful: a check failed. Do not act on it as it stands.",
-        "infeasible": "This scenario is infeasible: its limits cannot be kept.",
+        "doubtful": tr("This result is doubtful: a check failed. Do not act on it as it stands."),
+        "infeasible": tr("This scenario is infeasible: its limits cannot be kept."),
     }[result.status]
 
 
 def confidence(result: Result) -> str:
     total, failed = len(result.checks), [check.name for check in result.checks if not check.passed]
     if failed:
-        return f"{len(failed)} of {total} check{'s' * (total > 1)} failed: {listed(failed)}."
+        return tr_count("{failed} of 1 check failed: {names}.", "{failed} of {total} checks failed: {names}.", total,
+                        failed=len(failed), total=total, names=listed(failed))  # fmt: skip
     if not total:
-        return "No checks were made."
+        return tr("No checks were made.")
     names = listed([check.name for check in result.checks])
-    return (
-        f"{'The one check' if total == 1 else 'Both checks' if total == 2 else f'All {total} checks'} passed: {names}."
-    )
+    if total == 2:
+        return tr("Both checks passed: {names}.", names=names)
+    return tr_count("The one check passed: {names}.", "All {total} checks passed: {names}.", total,
+                    total=total, names=names)  # fmt: skip
 
 
 def key_figures(result: Result) -> Table:
     """With the columns for doing nothing only where there is something to compare."""
+    title = tr("Key figures")
     if not any(figure.without for figure in result.figures):
-        return Table("Key figures", ["", "Outcome"], [[figure.label, figure.value] for figure in result.figures])
+        return Table(title, ["", tr("Outcome")], [[figure.label, figure.value] for figure in result.figures])
     rows = [[figure.label, figure.value, figure.without, figure.change] for figure in result.figures]
-    return Table("Key figures", ["", "With this policy", "Doing nothing", "Change"], rows)
+    return Table(title, ["", tr("With this policy"), tr("Doing nothing"), tr("Change")], rows)

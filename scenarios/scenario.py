@@ -38,6 +38,7 @@ class Scenario:
     text: str
     path: Path | None = None
     notice: str = field(default="", compare=False)  # for whoever opened it from a report
+    stamps: Mapping[str, object] = field(default_factory=dict, compare=False, repr=False)  # see `stamped`
 
     def get(self, key: str, default: Any = None) -> Any:
         """The value at a dotted key such as "model.network.mean", as written in the file."""
@@ -80,8 +81,16 @@ class Scenario:
         write_atomically(path, saved.text.encode())
         return saved
 
+    def stamped(self) -> Scenario:
+        """A copy that remembers the state of its data files, so that `packed` can tell if they change after a run."""
+        return replace(self, stamps={path: _stamp(self._folder / path) for path in data_paths(self._data)})
+
     def packed(self, embed_data: bool) -> bytes:
         """What a report carries, for `read` to restore."""
+        for path in data_paths(self._data):
+            if path in self.stamps and self.stamps[path] != _stamp(self._folder / path):
+                cause = tr('the data file "{path}" has changed since this was solved. Solve it again.', path=path)
+                raise InputError("", cause)
         return pack(self.text, self._folder, embed_data)
 
     @property
@@ -143,6 +152,14 @@ def located(scenario: Scenario) -> Iterator[None]:
             raise
         line = _line_of(scenario.text, error.place)
         raise InputError(error.place, error.cause, f"{scenario.path}" + f", line {line}" * bool(line)) from None
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        state = path.stat()
+    except (OSError, ValueError):
+        return None
+    return state.st_size, state.st_mtime_ns
 
 
 def _line_of(text: str, place: str) -> int:

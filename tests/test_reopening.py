@@ -84,6 +84,15 @@ def test_an_options_own_file_travels_too_even_under_the_same_name(solved, tmp_pa
     assert [(tmp_path / path).read_text() for path in paths] == [PAIRS, "a,b\n"]
 
 
+def test_data_that_changed_after_the_run_are_not_passed_off_as_its_own(solved, tmp_path):
+    (data := tmp_path / "pairs.csv").write_text(PAIRS)
+    scenario = solved.scenario.with_values({"model.network.path": data.as_posix()}).stamped()
+    assert scenario.packed(embed_data=False)
+    data.write_text(PAIRS + "p3,p9\n")
+    with pytest.raises(InputError, match="changed since this was solved"):
+        scenario.packed(embed_data=False)
+
+
 def test_an_examples_report_finds_the_bundled_data_and_another_release_is_pointed_out(tmp_path):
     attachment = json.loads(read("fit-cases").packed(embed_data=False)) | {"version": "0.0.1"}
     reopened = epilever.load(page_with(tmp_path, attachment))
