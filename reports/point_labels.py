@@ -31,7 +31,8 @@ def spread_labels(axes: Axes, labels: Sequence[Annotation]) -> None:
     scale, frame = axes.figure.dpi / 72, axes.bbox
     points = axes.transData.transform([label.xy for label in labels])
     taken = [Bbox([point, point]).padded(2.5 * scale) for point in points]
-    curves = [line.get_transform().transform_path(line.get_path()) for line in axes.lines if line.get_ls() != "None"]
+    joined = [line for line in axes.lines if line.get_linestyle() != "None"]
+    curves = [line.get_transform().transform_path(line.get_path()) for line in joined]
 
     def crowding(box: Bbox) -> float:
         outside = not (frame.contains(*box.min) and frame.contains(*box.max))
