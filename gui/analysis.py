@@ -50,7 +50,8 @@ class Analysis(QObject):
         self.failure: Ending | None = None
         self.cluster = ""  # from the user's settings, never from a scenario
         self._job: Job | None = None
-        self._asked = document.scenario
+        self._whole, self._asked = document.whole, document.question()
+        self._answers: dict[str | None, Result] = {}  # by option, so that looking from one to another solves each once
         document.changed.connect(self._follow)
 
     @property
@@ -59,8 +60,18 @@ class Analysis(QObject):
 
     def _follow(self) -> None:
         """Moving a box changes the report's diagram, but not the answer."""
-        before, self._asked = self._asked, self.document.scenario
-        if self.error is None and only_moved(before, self._asked):
+        document = self.document
+        before, self._asked = self._asked, document.question()
+        edited, self._whole = document.whole.text != self._whole.text, document.whole
+        if edited:
+            self._answers.clear()
+        if before == self._asked and self.trial is None:
+            self.changed.emit()
+        elif (known := self._answers.get(document.option)) is not None:
+            self.result, self.description, self.complete, self.failure = known, known.description, True, None
+            self.resume()
+            self.described.emit()
+        elif self.error is None and only_moved(before, self._asked):
             self.result, self.tried = (one and self._redrawn(one) for one in (self.result, self.tried))
             self.changed.emit()
         else:
@@ -73,14 +84,14 @@ class Analysis(QObject):
 
     def solve(self) -> None:
         self.trial, self.tried, self.complete = None, None, False
-        self._request(self.document.scenario)
+        self._request(self.document.question())
 
     def try_policy(self, marker: Marker, x: float, y: float) -> None:
         if self.trial is None and self.stale:  # the marker belongs to an earlier scenario
             self.changed.emit()
         elif (trial := Trial(marker, x, y)) != self.trial:
             self.trial = trial
-            self._request(self.document.scenario.with_values(trial.values))
+            self._request(self.document.trial(trial.values))
 
     @property
     def on_individuals(self) -> bool:
@@ -130,7 +141,8 @@ class Analysis(QObject):
         else:
             trying = self.trial is not None
             job = self._job = Job(tasks.solve, (scenario, not trying, self.cluster))
-            job.on_part = lambda part: self._receive(job, trying, part)
+            option = self.document.option  # another option's answer must never stand in for the selected one's
+            job.on_part = lambda part: self._receive(job, trying, part) if option == self.document.option else None
             job.on_end = lambda ending: self._end(job, ending)
             self.worker.submit(job)
         self.changed.emit()
@@ -157,6 +169,8 @@ class Analysis(QObject):
         if job is self._job:
             self._job, self.state = None, ending.how
             self.complete |= ending.how == "done" and self.trial is None
+            if self.complete and self.result is not None:
+                self._answers[self.document.option] = self.result
             self.error = ending.value if ending.how == "refused" else None
             self.failure = ending if ending.how == "failed" else None
             self.changed.emit()

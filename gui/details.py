@@ -28,7 +28,7 @@ class Details(Tabs):
         self.checks = Checks()
         self.tables: list[tuple[QLabel, Grid]] = []
         self._result: Result | None = None
-        self._picked = False  # until the user picks a tab, a plot with a marker comes to the front
+        self._picked = False  # until the user picks a tab, the most telling plot comes to the front
         checks, tables = frame("paper"), frame("paper")
         column(self.checks, None, on=checks, margin=8)
         self._tables = column(gap=8)
@@ -53,7 +53,7 @@ class Details(Tabs):
                 self.plot_added.emit(view)
             self.plots[plot.title].display(plot, trial)
         if arrived and not self._picked:
-            self.setCurrentWidget(self.plots[next((plot for plot in plots if plot.marker), plots[0]).title])
+            self.setCurrentWidget(self.plots[_most_telling(result, plots).title])
         titles = {plot.title for plot in plots}
         for title, view in list(self.plots.items()):
             view.veil.cover(title not in titles and fade)
@@ -63,6 +63,17 @@ class Details(Tabs):
         self._result = result
         self._fill()
         self.fit()
+
+    def bring_forward(self, title: str, enlarged: bool) -> None:
+        self._choose(self.plots[title])
+        if enlarged:
+            self.enlarge.setChecked(True)
+
+    def forget_choice(self, result: Result, plots: list[Plot]) -> None:
+        """Another option is shown, so the tab that was picked for the last one gives way."""
+        self._picked = False
+        if plots:
+            self.setCurrentWidget(self.plots[_most_telling(result, plots).title])
 
     def drop(self, title: str) -> None:
         """Remove the tab of this plot, if it has one."""
@@ -105,3 +116,9 @@ class Details(Tabs):
             for (title, grid), table in zip(self.tables, tables, strict=True):
                 title.setText(table.title)
                 grid.display([table.headings, *table.rows])
+
+
+def _most_telling(result: Result, plots: list[Plot]) -> Plot:
+    """The options overlaid; the fit, if there is no plan to follow from it; else a plot with a marker."""
+    topic = "options" if result.options else "fit" if result.status != "ok" else None
+    return min(plots, key=lambda plot: (plot.topic != topic, topic != plot.topic and plot.marker is None))

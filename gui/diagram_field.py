@@ -25,6 +25,8 @@ _HOW_TO_JOIN = "Drag from one compartment to another. Start on an empty spot for
 class DiagramField(Field):
     covers = ("flows", "infected", "positions")  # the editors that this one stands in for
 
+    companions = (edits.FLOWS, edits.INFECTED)
+
     def build(self) -> None:
         self.canvas = Canvas()
         self.hint = label(role="small")

@@ -4,7 +4,9 @@ from pathlib import Path
 from typing import Literal
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QWidget
+
+from ..models.language import tr
 
 
 def ask_open(parent: QWidget, title: str, folder: Path, filters: str = "") -> Path | None:
@@ -40,8 +42,23 @@ def ask_cluster(parent: QWidget, address: str) -> str | None:
         "The address of a Dask scheduler for random runs, such as tcp://127.0.0.1:8786.\n"
         "Leave it empty to use this computer. Use only a cluster that you trust, on a trusted network."
     )
-    typed, accepted = QInputDialog.getText(parent, "Cluster", text, text=address)
-    return typed.strip() if accepted else None
+    typed, agreed = QInputDialog.getText(parent, "Cluster", text, text=address)
+    return typed.strip() if agreed else None
+
+
+def ask_note(parent: QWidget, name: str, note: str) -> str | None:
+    dialog = QInputDialog(parent)
+    dialog.setWindowTitle(tr("Source of {name}", name=name))
+    dialog.setLabelText(tr("Where does this value come from? The note appears among the report's assumptions."))
+    dialog.setTextValue(note)
+    return dialog.textValue().strip() if accepted(dialog) else None
+
+
+def accepted(dialog: QDialog) -> bool:
+    """Show a dialog until it is closed. It can be read until control returns to Qt."""
+    answer = dialog.exec()
+    dialog.deleteLater()
+    return bool(answer)
 
 
 def tell(parent: QWidget, text: str, details: str = "", trouble: bool = True) -> None:

@@ -14,20 +14,27 @@ from ..models.common import Setting
 from ..models.declarations import declarations, validate
 from ..models.errors import InputError
 from ..models.units import in_time_units
+from ..scenarios import option_edits
 from ..scenarios.examples import FOLDER as EXAMPLES
 from ..scenarios.kinds import kind_named
 from ..scenarios.scenario import Scenario, read, spec_of
 from ..scenarios.wording import Units
 
+REPORT_SUFFIXES = (".pdf", ".html", ".htm")
+
 
 class Document(QObject):
-    changed = Signal()  # the scenario is another one
+    """`whole` is the file. `scenario` is what the forms show and edit: the same, or with one option's changes made."""
+
+    changed = Signal()  # the scenario is another one, or another option is selected
     saved = Signal()
 
     def __init__(self, scenario: Scenario, path: Path | None = None) -> None:
         super().__init__()
         # An untitled copy has no `path`, while its scenario keeps the one that its data paths start from.
-        self.scenario, self.path = scenario, path
+        self.path = path
+        chosen = scenario.get(option_edits.CHOSEN)  # a report of one option opens at that option
+        self._take(scenario if chosen is None else scenario.with_values({option_edits.CHOSEN: None}), chosen)
         self.kind = kind_named(scenario.get("model.kind"))
         self.history = QUndoStack(self)
         self.units = Units(Setting.model_construct(horizon=100))
@@ -43,7 +50,8 @@ class Document(QObject):
             if error.place in ("", "format", "model", "model.kind"):
                 raise
         bundled = scenario.path is not None and scenario.path.resolve().parent == EXAMPLES.resolve()
-        return cls(scenario, None if bundled else scenario.path)
+        copy = bundled or Path(source).suffix.lower() in REPORT_SUFFIXES  # saving must not replace a report
+        return cls(scenario, None if copy else scenario.path)
 
     @property
     def title(self) -> str:
@@ -76,22 +84,50 @@ class Document(QObject):
     def edit(self, values: Mapping[str, Any], name: str, gesture: object = None) -> None:
         """Set dotted keys, None removing one. Edits in a row with the same `gesture` undo as one."""
         if any(repr(self.get(key)) != repr(value) for key, value in values.items()):  # 1 == 1.0 == True
-            self.history.push(_Edit(self, self.scenario.with_values(values), name, gesture))
+            self.apply(self.scenario.with_values(values), name, gesture)
 
-    def apply(self, scenario: Scenario, name: str) -> None:
-        """Take an edited scenario, as one step of the history."""
-        if scenario.text != self.scenario.text:
-            self.history.push(_Edit(self, scenario, name, None))
+    def apply(self, scenario: Scenario, name: str, gesture: object = None) -> None:
+        """Take an edited `scenario`, as one step of the history."""
+        self.revise(self._absorbed(scenario), name, self.option, gesture)
+
+    def revise(self, whole: Scenario, name: str, option: str | None, gesture: object = None) -> None:
+        """Take an edited `whole`, as one step of the history, and select `option`."""
+        if whole.text != self.whole.text:
+            self.history.push(_Edit(self, (whole, option), name, gesture))
+        else:
+            self.select(option)
+
+    def select(self, option: str | None, idle: bool = False) -> None:
+        if (option, idle) != (self.option, self.idle):
+            self.become(self.whole, option, idle)
+
+    def question(self) -> Scenario:
+        """What to run for the answer to what is selected."""
+        return self.whole if self.option is None else option_edits.alone(self.whole, self.option)
+
+    def trial(self, values: Mapping[str, Any]) -> Scenario:
+        """What to run to try other values, with nothing to compare."""
+        return option_edits.alone(self._absorbed(self.scenario.with_values(values)), self.option)
+
+    def _absorbed(self, scenario: Scenario) -> Scenario:
+        return scenario if self.option is None else option_edits.absorb(self.whole, self.option, scenario)
 
     def save(self, path: Path) -> None:
-        self.scenario, self.path = self.scenario.save(path), path.absolute()
+        self._take(self.whole.save(path), self.option, self.idle)
+        self.path = path.absolute()
         self.history.setClean()
         self.saved.emit()
 
-    def become(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    def become(self, whole: Scenario, option: str | None = None, idle: bool = False) -> None:
+        self._take(whole, option, idle)
         self._read_units()
         self.changed.emit()
+
+    def _take(self, whole: Scenario, option: str | None, idle: bool = False) -> None:
+        self.whole, self.idle = whole, idle  # "Do nothing" is selected, which shows the base's comparison
+        self.option = option if option in option_edits.names(whole) else None
+        self.scenario = whole if self.option is None else option_edits.applied(whole, self.option)
+        self.changes = {} if self.option is None else option_edits.changes_of(whole, self.option)
 
     def _read_units(self) -> None:
         given = {key: self.get(key) for key in declarations(Setting) if self.get(key) is not None}
@@ -100,21 +136,24 @@ class Document(QObject):
 
 
 class _Edit(QUndoCommand):
-    def __init__(self, document: Document, after: Scenario, name: str, gesture: object) -> None:
+    """It holds the selection too, so that undoing shows the option that it changes."""
+
+    def __init__(self, document: Document, after: tuple[Scenario, str | None], name: str, gesture: object) -> None:
         super().__init__(name)
-        self.document, self.before, self.after, self.gesture = document, document.scenario, after, gesture
+        self.document, self.gesture = document, gesture
+        self.before, self.after = (document.whole, document.option), after
 
     def id(self) -> int:
         return -1 if self.gesture is None else 1
 
     def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Edit) or other.gesture is not self.gesture:
+        if not isinstance(other, _Edit) or other.gesture is not self.gesture or other.after[1] != self.after[1]:
             return False
         self.after = other.after
         return True
 
     def redo(self) -> None:
-        self.document.become(self.after)
+        self.document.become(*self.after)
 
     def undo(self) -> None:
-        self.document.become(self.before)
+        self.document.become(*self.before)

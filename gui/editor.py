@@ -9,6 +9,7 @@ from ..models.common import Setting
 from ..models.declarations import declarations
 from ..models.errors import InputError
 from ..models.language import tr
+from ..scenarios import entry_edits
 from ..scenarios.data_edits import PLAN_FROM_TODAY, series, unknowns
 from .analysis import Analysis
 from .data_field import SeriesField, TickField
@@ -35,6 +36,9 @@ class Editor(QFrame):
         self.remove = button("Remove it", self._remove_stray)
         self.banner = Banner("bad", self.remove)
 
+        self.to_base = button(tr("Go to the base"), lambda: self.document.select(None), "link")
+        self.selected = Banner("info", self.to_base)
+
         self.facts = Grid(muted_column=0)
         facts = frame("info")
         column(self.facts, on=facts, margin=8)
@@ -60,7 +64,7 @@ class Editor(QFrame):
             self.tabs.setTabVisible(tab, any(forms[place].fields for place in places))
         self.tabs.setStyleSheet("QTabBar::tab { padding: 8px 7px; }")  # six must fit beside the answer
         self.setMinimumWidth(max(520 if self.document.drawn else 380, self.tabs.tabBar().sizeHint().width()))
-        column(self.banner, self.tabs, on=self, gap=0)
+        column(self.selected, self.banner, self.tabs, on=self, gap=0)
 
         self.tabs.currentChanged.connect(lambda: self.refresh())
         analysis.changed.connect(self.refresh)
@@ -93,13 +97,23 @@ class Editor(QFrame):
         for form in self.forms.values():
             form.refresh(Known(derived, chosen))
         self._refresh_data(error)
+        self._name_selection()
         faulty = self.faulty_field if error else None
         for field in self.all_fields():
             field.complain(error.cause if error and field is faulty else "")
-        stray = error is not None and faulty is None and self.document.get(error.place) is not None
+        stray = error and not faulty and (self._faulty_entry(error.place) or self.document.get(error.place) is not None)
         self.banner.say(f"{error.place}: {error.cause}" if error and stray else "")
         for veil in self._veils:
             veil.cover(error is not None)
+
+    def _name_selection(self) -> None:
+        option, idle = self.document.option, self.document.idle
+        self.tabs.setEnabled(not idle)
+        if option is not None:
+            name = option if len(option) <= 40 else option[:39] + "…"
+            self.selected.say(tr("Your edits change the option “{name}”.", name=name))
+        else:
+            self.selected.say(tr("Doing nothing has no settings. The answer compares the rest with it.") * idle)
 
     def _add_data_tabs(self, reader: Worker) -> None:
         document = self.document
@@ -165,4 +179,14 @@ class Editor(QFrame):
 
     def _remove_stray(self) -> None:
         if error := self.analysis.error:
-            self.document.edit({error.place: None}, f"Remove {error.place}")
+            document, step = self.document, tr("Remove {place}", place=error.place)
+            if entry := self._faulty_entry(error.place):
+                document.revise(entry_edits.drop(document.whole, *entry), step, None)
+            else:
+                document.edit({error.place: None}, step)
+
+    def _faulty_entry(self, place: str) -> tuple[str, int] | None:
+        """The option or sweep that an error lies in. It is removed whole, as it cannot do without its keys."""
+        key, number, *_ = f"{place}.".split(".")
+        listed = key in (entry_edits.OPTIONS, entry_edits.SWEEPS) and number.isdecimal()
+        return (key, int(number) - 1) if listed else None

@@ -16,6 +16,7 @@ from . import dialogs, typed
 from .date_picker import DatePicker
 from .document import Document
 from .expression_input import ExpressionInput
+from .field_marks import FieldMarks
 from .inputs import Entry, Menu, NumberInput
 from .widgets import button, column, label, row, say, set_role, tooltip
 
@@ -36,6 +37,8 @@ class Field(QFrame):
     """A heading, the controls in `body`, and room for what is wrong."""
 
     explained = False  # whether its help is needed so often that it is always shown
+    nests = False  # whether the keys inside its own have fields of their own
+    companions: tuple[str, ...] = ()  # other keys that it edits
 
     def __init__(self, document: Document, key: str, declaration: Declaration) -> None:
         super().__init__()
@@ -54,8 +57,9 @@ class Field(QFrame):
         symbol = label(f"<i>{base}</i><sub>{index}</sub>" if base else "", "muted", wrap=False)
         symbol.setTextFormat(Qt.TextFormat.RichText)  # ours, not the user's
         self.title = label(declaration.label, wrap=False)
-        self.heading = row(self.title, symbol, None, self.unit)
-        column(self.heading, self.body, self.meaning, self.error, self.help, on=self, gap=3)
+        self.marks = FieldMarks(document, self)
+        self.heading = row(self.title, symbol, self.marks.pencil, None, self.unit)
+        column(self.heading, self.body, self.meaning, self.marks, self.error, self.help, on=self, gap=3)
         self.error.hide()
         self.meaning.hide()
         self.help.setVisible(self.explained)
@@ -73,6 +77,8 @@ class Field(QFrame):
         value, unit = self.document.get(self.key), self.document.units.unit(self.declaration.unit)
         self.unit.setText(f"share, {percent(value)}" if self.is_share and typed.is_number(value) else unit)
         self.display(value, known)
+        linked = [*self.rivals, *self.companions, *(one.key for one in self.replaced)]
+        self.marks.display(self.key, self.declaration.label, linked, self.nests)
         say(self.meaning, " · ".join(self.conversions(value)))
         clock, plain = self.document.units.clock, self.plain(value)
         for part, picker in self.pickers.items():

@@ -74,6 +74,8 @@ class Form(QWidget):
 class VariantField(Field):
     """A table whose `kind` decides which keys it has."""
 
+    nests = True
+
     def build(self) -> None:
         self.form: Form | None = None
         self._kind: str | None = None

@@ -10,7 +10,9 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ..models.errors import InputError
 from ..scenarios import model_edits as edits
+from ..scenarios import option_edits
 from .expression_input import ExpressionInput
+from .field_marks import FieldMarks
 from .fields import Field, Known
 from .inputs import Entry, Menu
 from .typed import as_text, read_number
@@ -21,8 +23,12 @@ NAME_WIDTH = 120
 
 def rename(field: Field, old: str, new: str) -> bool:
     """A name that cannot be used is explained in the field."""
+    document = field.document
     try:
-        field.document.apply(edits.rename(field.document.scenario, old, new), f"Rename {old}")
+        if new != old:
+            for option in option_edits.names(document.whole):  # one may have names of its own
+                edits.check_new(option_edits.applied(document.whole, option), new)
+        document.revise(edits.rename(document.whole, old, new), f"Rename {old}", document.option)
     except InputError as error:
         field.complain(error.cause)
         return False
@@ -52,7 +58,8 @@ class Row(Line):
         self.remove.setMinimumHeight(24)  # level with the entries
 
     def lay_out(self, *parts: QWidget, wide: QWidget) -> None:
-        layout = row(*parts, self.remove, on=self, gap=8)
+        layout = row(*parts, self.remove, gap=8)
+        self.lines = column(layout, on=self, gap=2)
         layout.setStretchFactor(wide, 1)
         for part in (*parts, self.remove):
             layout.setAlignment(part, Qt.AlignmentFlag.AlignTop)
@@ -94,6 +101,11 @@ class NamedRow(Row):
         self.name = Entry(f"Name of the {self.noun}")
         self.name.setFixedWidth(NAME_WIDTH)
         self.name.entered.connect(self._rename)
+        self.marks = FieldMarks(self.document, self)
+
+    def lay_out(self, *parts: QWidget, wide: QWidget) -> None:
+        super().lay_out(*parts, self.marks.pencil, wide=wide)
+        self.lines.addWidget(self.marks)
 
     @property
     def written(self) -> str:
@@ -102,6 +114,7 @@ class NamedRow(Row):
     def display(self, key: str) -> None:
         self.key = key
         self.name.display(key)
+        self.marks.display(f"{self.table}.{key}", key)
         self.remove.setAccessibleName(f"Remove {key}")
 
     def delete(self) -> None:
@@ -214,6 +227,8 @@ def headings(*columns: tuple[str, int], numbers: bool = False) -> QWidget:
 
 
 class ParametersField(Field):
+    nests = True
+
     line: type[NamedRow] = ParameterRow
 
     def build(self) -> None:

@@ -73,6 +73,8 @@ class OwnLever(LeverField):
 
 
 class OwnLeversField(Field):
+    nests = True
+
     def build(self) -> None:
         self.levers: list[OwnLever] = []
         self.add = button("+ Add a lever", self._add, "link")

@@ -145,9 +145,10 @@ def legend(plot: Plot) -> str:
     entries |= {level.label: ("┅", colour(level.colour)) for level in plot.levels}
     if plot.marker is not None:
         entries[plot.marker.label] = ("◆", QColor(theme.current().text))
+    longest = 70 if len(entries) < 8 else 22  # twenty long names would leave no room for the plot
     return _colour_bar(plot.heat) + " &nbsp; ".join(
         f"<span style='color: {ink.name(QColor.NameFormat.HexArgb)}'>{sign}</span>&nbsp;"
-        + html.escape(name).replace(" ", "&nbsp;")
+        + html.escape(name if len(name) <= longest else name[: longest - 1] + "…").replace(" ", "&nbsp;")
         for name, (sign, ink) in entries.items()
         if name
     )
@@ -186,6 +187,10 @@ def readout(plot: Plot, x: float, y: float) -> str:
         if np.isfinite([low, high]).all():
             values.append(tr("{name}: {low} to {high}", name=band.label, low=number(low), high=number(high)))
     return "\n".join([_place(plot.x, x), *places, *values])
+
+
+def point_readout(plot: Plot, name: str, x: float, y: float) -> str:
+    return "\n".join([name, _place(plot.x, x), _place(plot.y, y)])
 
 
 def _row_readout(plot: Plot, y: float) -> str:

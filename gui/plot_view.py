@@ -6,61 +6,21 @@ import textwrap
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QFont, QPaintEvent, QShowEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QFont, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from ..models.units import Clock
-from ..scenarios.date_ticks import date_ticks
+from ..models.language import tr
 from ..scenarios.plots import Plot
-from ..scenarios.wording import number
 from . import plot_items, theme
+from .plot_canvas import Canvas, Ruler
+from .plot_menu import PlotMenu
+from .plot_notes import Notes
+from .plot_picks import Picks
 from .typed import tidy
 from .widgets import Veil, column, label, row, say
 
 _UPRIGHT = 22  # characters that fit along the side of the lowest plot
-
-
-class Ruler(pg.AxisItem):
-    names: tuple[str, ...] = ()  # shown in place of 0, 1, 2, …
-    clock: Clock | None = None  # dates are shown in place of times
-
-    def mark(self, names: tuple[str, ...], clock: Clock | None = None, longest: int = 16) -> None:
-        self.names = tuple(name if len(name) <= longest else name[: longest - 1] + "…" for name in names)
-        self.clock = clock
-        self.picture = None
-        self.update()
-
-    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        if self.clock is not None:
-            self._dates = date_ticks(self.clock, low, high, most=max(2, round(size / 70)))
-            return [(high - low, list(self._dates))]
-        if not self.names:
-            return super().tickValues(low, high, size)
-        room = 14 if self.orientation == "left" else 8 + 7 * max(map(len, self.names))  # pixels for one name
-        every = max(1, math.ceil(room * (high - low) / max(size, 1)))
-        return [(every, [i for i in range(0, len(self.names), every) if low <= i <= high])]
-
-    def boundingRect(self) -> QRectF:
-        return super().boundingRect().adjusted(0, 0, 0, 8)  # else the label of a tick at the very bottom is dropped
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        if self.clock is not None:
-            return [self._dates[value] for value in values]
-        if self.names:
-            return [self.names[round(value)] for value in values]
-        return [number(value if abs(value) > 1e-6 * spacing else 0, 6) for value in values]
-
-
-class Canvas(pg.PlotWidget):
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            super().wheelEvent(event)
-        else:
-            event.ignore()  # a plain wheel scrolls the page
-
-    def sizeHint(self) -> QSize:
-        return QSize(300, self.minimumHeight())
 
 
 class PlotView(QWidget):
@@ -84,6 +44,9 @@ class PlotView(QWidget):
         self.view.setMouseEnabled(x=True, y=False)
         self.view.disableAutoRange()
         self.items = plot_items.Items(self.view)
+        self.notes, self.picks, self.menu = Notes(self.view), Picks(self.canvas), PlotMenu(self)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # which leaves it to this widget
         self.best = pg.ScatterPlotItem(symbol="d", size=15)
         self.handle = pg.InfiniteLine(movable=True)  # on a curve
         self.handle.addMarker("o", position=0.9, size=13)
@@ -105,6 +68,7 @@ class PlotView(QWidget):
         self.handle.sigDragged.connect(lambda: self._try(self.handle.value(), 0))
         self.target.sigPositionChanged.connect(lambda: self._try(*self.target.pos()) if self.target.moving else None)
         self.view.sigRangeChangedManually.connect(lambda: self._zoomed(tuple(self.view.viewRange()[0])))
+        self.picks.stepped.connect(self._hover)
         self.canvas.scene().sigMouseMoved.connect(self._hover)
         self.canvas.scene().sigMouseClicked.connect(self._clicked)
 
@@ -119,7 +83,9 @@ class PlotView(QWidget):
             self.canvas.setMinimumHeight(max(self._height, 50 + 22 * len(plot.categories)))  # no row loses its name
             self._write_legend(plot)
             hint = "Drag the marker, or click, to try another policy." if plot.marker else ""
-            say(self.caption, plot.caption if "drag" in plot.caption.lower() else f"{plot.caption} {hint}".strip())
+            hint = tr("Click a point to make it an option.") if plot.picks else hint
+            told = any(word in plot.caption.lower() for word in ("drag", "click"))
+            say(self.caption, plot.caption if told else f"{plot.caption} {hint}".strip())
         self._trial = trial
         if not self.visibleRegion().isEmpty():
             self._draw()
@@ -155,6 +121,8 @@ class PlotView(QWidget):
             self._style(plot)
             self.items.draw(plot)
             self._frame(plot)
+            self.notes.display(plot)
+            self.picks.display(plot.picks)
             if plot.marker is not None:
                 self.best.setData(
                     [plot.marker.x], [plot.marker.y], brush=theme.current().text, pen=theme.current().paper
@@ -202,8 +170,9 @@ class PlotView(QWidget):
         x, (low, high) = plot_items.extents(plot)
         room = 0.06 * (high - low or abs(high) or 1)
         # An axis that starts at nothing gets hardly any room below it.
-        y = (-room / 5 if -room / 5 < low < room else low - room, high + room)
-        self.view.setXRange(*(self._zoom or plot.x.span or x), padding=0 if self._zoom else 0.012)
+        y = (-room / 5 if -room / 5 < low < room and not plot.notes else low - room, high + room)
+        margin = 0.03 if plot.notes else 0.012
+        self.view.setXRange(*(self._zoom or plot.x.span or x), padding=0 if self._zoom else margin)
         self.view.setYRange(*(plot.y.span or ((low, high) if plot.heat or plot.categories else y)), padding=0)
 
     def _zoomed(self, stretch: Any) -> None:
@@ -222,6 +191,8 @@ class PlotView(QWidget):
         if event.button() == Qt.MouseButton.LeftButton and self.view.sceneBoundingRect().contains(event.scenePos()):
             if event.double():
                 self._zoomed(None)
+            elif pick := self.picks.near(event.scenePos()):
+                self.picks.picked.emit(pick)
             else:
                 point = self.view.mapSceneToView(event.scenePos())
                 self._try(point.x(), point.y())
@@ -232,7 +203,15 @@ class PlotView(QWidget):
             self.readout.hide()
             return
         point = self.view.mapSceneToView(position)
-        say(self.readout, plot_items.readout(self.plot, point.x(), point.y()))
+        self.picks.mark(pick := self.picks.near(position))
+        if pick is not None:
+            hint = tr("Click, or press Enter, to make this an option.")
+            say(self.readout, f"{plot_items.point_readout(self.plot, pick.name, pick.x, pick.y)}\n{hint}")
+        elif self.plot.notes:
+            note = min(self.plot.notes, key=lambda one: self.picks.distance(one.x, one.y, position))
+            say(self.readout, plot_items.point_readout(self.plot, note.text, note.x, note.y))
+        else:
+            say(self.readout, plot_items.readout(self.plot, point.x(), point.y()))
         self.readout.adjustSize()
         left = position.x() + 16 if position.x() < area.center().x() else position.x() - 16 - self.readout.width()
         self.readout.move(max(0, round(left)), round(area.top()) + 2)

@@ -1,10 +1,17 @@
 """What the window remembers between starts."""
 
-from pathlib import Path
+from __future__ import annotations
 
-from PySide6.QtCore import QSettings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QLocale, QSettings
+
+if TYPE_CHECKING:
+    from ..reports.settings import ReportSettings
 
 MOST_RECENT = 8
+_REPORT = ("format", "paper", "left_out", "author", "organisation", "logo")
 
 
 class Preferences:
@@ -28,6 +35,34 @@ class Preferences:
     def folder(self) -> Path:
         """Where a file dialog starts."""
         return self.recent[0].parent if self.recent else Path.home()
+
+    @property
+    def report(self) -> tuple[str, ReportSettings]:
+        """The last report's extension and settings. Embedding data is never remembered: it must be asked for."""
+        from ..reports import FORMATS
+        from ..reports.settings import MAX_NAME, SECTIONS, ReportSettings
+
+        suffix, paper, left_out, author, organisation, logo = (
+            str(self.settings.value(f"report/{key}", "")) for key in _REPORT
+        )
+        american = QLocale.system().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
+        return suffix if suffix in FORMATS else ".pdf", ReportSettings(
+            "Letter" if paper == "Letter" or (american and not paper) else "A4",
+            tuple(key for key in SECTIONS if key not in left_out.split()),
+            author[:MAX_NAME],
+            organisation[:MAX_NAME],
+            Path(logo) if logo else None,
+        )
+
+    @report.setter
+    def report(self, choices: tuple[str, ReportSettings]) -> None:
+        from ..reports.settings import SECTIONS
+
+        suffix, chosen = choices
+        left_out = " ".join(key for key in SECTIONS if not chosen.includes(key))
+        values = suffix, chosen.paper, left_out, chosen.author, chosen.organisation, str(chosen.logo or "")
+        for key, value in zip(_REPORT, values, strict=True):
+            self.settings.setValue(f"report/{key}", value)
 
     @property
     def cluster(self) -> str:

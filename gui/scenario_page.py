@@ -4,8 +4,10 @@ from PySide6.QtWidgets import QSplitter
 
 from .analysis import Analysis
 from .answer import Answer
+from .comparing import Comparing
 from .document import Document
 from .editor import Editor
+from .options_panel import OptionsPanel
 from .worker import Workers
 
 
@@ -19,6 +21,9 @@ class ScenarioPage(QSplitter):
         self.analysis.solve()  # before the widgets are made, so that both happen at once
         self.editor = Editor(self.analysis, workers.writer)
         self.answer = Answer(self.analysis)
+        self.options = OptionsPanel(document)  # the window shows it in its left panel
+        self.comparing = Comparing(self.answer)
+        self.answer.picked.connect(lambda pick: self.options.add_option(pick.name, pick.changes))
         self.addWidget(self.editor)
         self.addWidget(self.answer)
         self.setChildrenCollapsible(False)

@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from ..models.errors import InputError
 
 if TYPE_CHECKING:
+    from ..reports.settings import ReportSettings
+    from ..scenarios.plots import Plot
     from ..scenarios.result import Description, Result
     from ..scenarios.scenario import Scenario
 
@@ -104,7 +106,29 @@ def typeset(channel: Channel, equations: list[tuple[str, str]], colour: str) -> 
     return equations_svg(equations, colour)
 
 
-def export(channel: Channel, result: Result, path: Path) -> None:
+def export(channel: Channel, result: Result, path: Path, settings: ReportSettings) -> None:
     from ..reports import write_report
 
-    write_report(result, path)
+    write_report(result, path, **vars(settings))
+
+
+def preview(channel: Channel, result: Result, settings: ReportSettings, ppi: float) -> list[bytes]:
+    from ..reports.document import compose
+    from ..reports.pdf import preview_pages
+
+    return preview_pages(compose(result, settings), ppi)
+
+
+def save_svg(channel: Channel, plot: Plot, path: Path) -> None:
+    from ..reports.figures import plot_svg
+    from ..scenarios.files import write_atomically
+
+    write_atomically(path, plot_svg(plot, 3.6))
+
+
+def save_csv(channel: Channel, plot: Plot, path: Path) -> None:
+    from ..reports.csv import columns_csv
+    from ..scenarios.files import write_atomically
+    from ..scenarios.plot_columns import plot_columns
+
+    write_atomically(path, columns_csv(plot_columns(plot)))

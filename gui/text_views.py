@@ -1,10 +1,12 @@
 """Tables and key figures. They reuse their labels, since a result is redrawn on every edit."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QWidget
 
+from ..models.language import tr
 from ..scenarios.result import Check, Figure
-from .widgets import column, discard, label, row, say, set_role
+from .widgets import button, column, discard, label, row, say, set_role
 
 
 class Grid(QWidget):
@@ -83,3 +85,34 @@ class Figures(QWidget):
             self._row.addWidget(self.cards[-1], 1)
         for card, figure in zip(self.cards, figures, strict=True):
             card.display(figure)
+
+
+class Folded(QWidget):
+    """Text that takes a few lines until the reader asks for the rest, so that it cannot push the plots away."""
+
+    def __init__(self, text: QLabel, lines: int, more: str) -> None:
+        super().__init__()
+        self._text, self._lines = text, lines
+        self.more = button(more, role="mark")
+        self.more.setCheckable(True)
+        self.more.toggled.connect(lambda opened: self.more.setText(tr("Show less") if opened else more))
+        self.more.toggled.connect(self._fold)
+        text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        column(text, row(self.more, None), on=self, gap=1)
+
+    def say(self, words: str) -> None:
+        self._text.setText(words)
+        self.setVisible(bool(words))
+        self._fold()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fold()
+
+    def _fold(self) -> None:
+        text = self._text
+        text.ensurePolished()
+        line, margins = text.fontMetrics().lineSpacing(), text.contentsMargins()
+        room = self._lines * line + margins.top() + margins.bottom()
+        long = text.heightForWidth(self.width()) > room + 1.5 * line  # the link takes a line itself
+        self.more.setVisible(long)
+        text.setMaximumHeight(room if long and not self.more.isChecked() else 10_000)

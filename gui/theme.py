@@ -55,6 +55,7 @@ QLabel[role=heading] { font-weight: 600; }
 QLabel[role=lead] { font-size: 15px; color: $muted; }
 QLabel[role=muted] { color: $muted; }
 QLabel[role=small] { font-size: 11px; color: $muted; }
+QLabel[role=changed] { font-size: 11px; font-weight: 600; color: $warn; }
 QLabel[role=error] { color: $bad; }
 QLabel[role=good], QLabel[role=warn], QLabel[role=bad], QLabel[role=quiet] { border-radius: 4px; padding: 3px 8px; }
 QFrame[role=card] { background: $panel; border: 1px solid $line; border-radius: 6px; }
@@ -92,6 +93,8 @@ QPushButton[role=segment]:checked, QPushButton[role=tool]:checked {
 }
 QPushButton[role=link] { background: none; border: none; color: $accent; padding: 3px 2px 3px 0; text-align: left; }
 QPushButton[role=link]:hover, QPushButton[role=link]:focus { text-decoration: underline; }
+QPushButton[role=mark] { background: none; border: none; color: $accent; padding: 0 2px; font-size: 11px; }
+QPushButton[role=mark]:hover, QPushButton[role=mark]:focus { text-decoration: underline; }
 QPushButton[role=card] { background: $paper; border-radius: 8px; padding: 0; }
 QPushButton[role=card]:hover { background: $tint; }
 
@@ -112,6 +115,16 @@ QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
 QListWidget[role=side] { border: none; outline: none; }
 QListWidget[role=side]::item { padding: 7px 5px; border-radius: 5px; }
 QListWidget[role=side]::item:selected { background: $paper; color: $accent; }
+QListWidget[role=options] { background: $side; border: none; outline: none; }
+QListWidget[role=options]::item { padding: 3px 5px; border-radius: 5px; }
+QListWidget[role=options]::item:selected { background: $paper; color: $accent; }
+QListWidget[role=options] QLineEdit { padding: 0 2px; }
+QTableWidget[role=options] { border: none; outline: none; }
+QTableWidget[role=options]::item { border-bottom: 1px solid $side; padding: 0 3px; }
+QTableWidget[role=options]::item:selected { background: $tint; color: $text; }
+QTableWidget[role=options] QHeaderView::section {
+    background: $paper; color: $muted; border: none; border-bottom: 1px solid $muted; padding: 2px 5px; font-size: 11px;
+}
 QProgressBar { border: none; border-radius: 2px; background: $line; max-height: 5px; }
 QProgressBar::chunk { border-radius: 2px; background: $accent; }
 QScrollBar { background: transparent; }

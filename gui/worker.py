@@ -65,10 +65,14 @@ class Worker(QObject):
         self._waiting.append(job)
         self._next()
 
-    def cancel(self, job: Job) -> None:
+    def withdraw(self, job: Job) -> None:
+        """Drop a job if it has not begun. One that has runs to its end."""
         if job in self._waiting:
             self._waiting.remove(job)
-        elif job is self._running and not self._stop.value:
+
+    def cancel(self, job: Job) -> None:
+        self.withdraw(job)
+        if job is self._running and not self._stop.value:
             self._stop.value = 1
             self._patience.start()
 

@@ -13,7 +13,9 @@ from tomlkit.items import AbstractTable, Array, Table
 from ..models.compartments import check_name
 from ..models.errors import InputError, quote
 from ..models.expressions import TOKEN
+from . import entry_edits
 from .diagram import STEP, draw, free_place
+from .entry_edits import OPTIONS, SWEEPS
 from .scenario import Scenario
 
 COMPARTMENTS, PARAMETERS, DEFINITIONS, LEVERS = "model.compartments", "model.parameters", "model.definitions", "policy"
@@ -45,7 +47,7 @@ def unused_name(scenario: Scenario, stem: str) -> str:
 
 def add(scenario: Scenario, key: str, name: str) -> Scenario:
     """A new compartment, parameter, definition or lever."""
-    _check_new(scenario, name)
+    check_new(scenario, name)
     return scenario.with_values({f"{key}.{name}": FIRST_VALUES[key]})
 
 
@@ -122,10 +124,10 @@ def remove(scenario: Scenario, key: str, name: str) -> Scenario:
 
 
 def rename(scenario: Scenario, old: str, new: str) -> Scenario:
-    """Wherever the name is given or used: flows, definitions, costs, limits and observed series."""
+    """Wherever the name is given or used: flows, definitions, costs, limits, observed series and comparisons."""
     if new == old:
         return scenario
-    _check_new(scenario, new)
+    check_new(scenario, new)
     document = tomlkit.parse(scenario.text)
     for holder, key in _expressions(document):
         if isinstance(text := holder[key], str) and (changed := _renamed(text, old, new)) != text:
@@ -139,7 +141,40 @@ def rename(scenario: Scenario, old: str, new: str) -> Scenario:
                     item.display_name = None  # its heading still spells the old name
             else:
                 holder[new] = holder.pop(old)
-    return _written(scenario, document)
+    return _rename_in_comparisons(_written(scenario, document), old, new)
+
+
+def _rename_in_comparisons(scenario: Scenario, old: str, new: str) -> Scenario:
+    """Options, sweeps and notes hold the name in their dotted keys."""
+    tables, texts = (*FIRST_VALUES, POSITIONS), (f"{DEFINITIONS}.", "costs.", "limits.", FLOWS, INFECTED)
+
+    def moved(key: Any) -> Any:
+        place = next((one for one in tables if f"{key}.".startswith(f"{one}.{old}.")), None)
+        return key if place is None else f"{place}.{new}{key[len(place) + len(old) + 1 :]}"
+
+    def reworded(key: str, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {
+                new if part == old and key in tables else part: reworded(f"{key}.{part}", inner)
+                for part, inner in value.items()
+            }
+        if isinstance(value, list):
+            return [reworded(key, item) for item in value]
+        return _renamed(value, old, new) if isinstance(value, str) and key.startswith(texts) else value
+
+    for index, option in enumerate(entry_edits.entries(scenario, OPTIONS)):
+        changes, without = option.get("changes"), option.get("without")
+        if isinstance(changes, dict):
+            changes = {moved(key): reworded(key, value) for key, value in changes.items()}
+        without = list(map(moved, without)) if isinstance(without, list) else without
+        scenario = entry_edits.put(scenario, OPTIONS, index, {"changes": changes, "without": without})
+    for index, sweep in enumerate(entry_edits.entries(scenario, SWEEPS)):
+        shown = {"show": new} if sweep.get("show") == old and new in table(scenario, LEVERS) else {}
+        scenario = entry_edits.put(scenario, SWEEPS, index, {axis: moved(sweep.get(axis)) for axis in "xy"} | shown)
+    for key, text in entry_edits.notes(scenario).items():
+        if moved(key) != key:
+            scenario = entry_edits.with_note(entry_edits.with_note(scenario, moved(key), text), key, "")
+    return scenario
 
 
 def _expressions(document: Any) -> Iterator[tuple[Any, Any]]:
@@ -162,7 +197,7 @@ def _renamed(text: str, old: str, new: str) -> str:
     return new if text == old else TOKEN.sub(swap, text)
 
 
-def _check_new(scenario: Scenario, name: str) -> None:
+def check_new(scenario: Scenario, name: str) -> None:
     check_name(name, "")
     if name in names(scenario):
         raise InputError("", f"the name {quote(name)} is already in use.")

@@ -29,6 +29,7 @@ class User:
     def __init__(self, qtbot, window, folder):
         self.qtbot, self.window, self.folder = qtbot, window, folder
         self.told = []  # the messages of dialogs
+        self.fills = lambda dialog: dialog.accept()  # what is done in the next dialog of our own
         self.picks = None  # the answer to the next file dialog
 
     @property
@@ -90,6 +91,15 @@ class User:
         self.activate()
         self.qtbot.keyClick(self.window.focusWidget() or self.window, key, Qt.KeyboardModifier.ControlModifier)
 
+    def answer(self, dialog):
+        dialog.show()
+        self.fills(dialog)
+        agreed = bool(dialog.result())
+        dialog.close()
+        self.activate()
+        dialog.deleteLater()
+        return agreed
+
     def until(self, condition):
         self.qtbot.waitUntil(condition, timeout=PATIENCE)
 
@@ -109,6 +119,7 @@ def user(qtbot, workers, tmp_path, monkeypatch):
     monkeypatch.setattr(dialogs, "tell", lambda parent, text, *_, **__: user.told.append(text))
     monkeypatch.setattr(dialogs, "ask_open", lambda *_: user.picks)
     monkeypatch.setattr(dialogs, "ask_save", lambda *_: user.picks)
+    monkeypatch.setattr(dialogs, "accepted", user.answer)
     yield user
     monkeypatch.setattr(dialogs, "ask_unsaved", lambda *_: "discard")
     assert window.close()

@@ -20,7 +20,7 @@ def test_from_the_example_through_the_age_steps_to_a_pdf(user):
 
     user.picks = user.folder / "report.pdf"
     user.click(user.page.answer.status.export)
-    user.until(lambda: not user.window.exports)
+    user.until(lambda: not user.window.reporting.exports)
     text = "".join("".join(page.extract_text() for page in PdfReader(user.picks).pages).split())
     for words in (result.answer, "Age pyramid", "0.04 from age 20"):
         assert "".join(words.split()) in text

@@ -12,5 +12,5 @@ def test_a_number_becomes_an_unknown_and_the_fit_reaches_the_report(user):
     assert entry.text() == "fit 0.1 to 0.9"
     user.picks = user.folder / "report.pdf"
     user.click(user.page.answer.status.export)
-    user.until(lambda: not user.window.exports)
+    user.until(lambda: not user.window.reporting.exports)
     assert "with 95% intervals" in " ".join(page.extract_text() for page in PdfReader(user.picks).pages)

@@ -16,7 +16,7 @@ def test_from_the_example_through_a_second_network_to_a_pdf(user):
 
     user.picks = user.folder / "report.pdf"
     user.click(user.page.answer.status.export)
-    user.until(lambda: not user.window.exports)
+    user.until(lambda: not user.window.reporting.exports)
     text = "".join("".join(page.extract_text() for page in PdfReader(user.picks).pages).split())
     assert "".join(result.answer.split()) in text
     assert "Uptakemap" in text

@@ -15,7 +15,7 @@ def test_one_button_replays_the_policy_and_another_press_goes_back(user):
 
     user.picks = user.folder / "report.pdf"
     user.click(user.page.answer.status.export)
-    user.until(lambda: not user.window.exports)
+    user.until(lambda: not user.window.reporting.exports)
     assert "against individuals" in "".join(page.extract_text() for page in PdfReader(user.picks).pages)
 
     user.click(user.page.answer.status.individuals)
@@ -25,7 +25,7 @@ def test_one_button_replays_the_policy_and_another_press_goes_back(user):
 def test_the_clusters_address_is_a_setting_and_no_part_of_the_scenario(user, monkeypatch):
     user.open_example()
     monkeypatch.setattr(dialogs, "ask_cluster", lambda *_: "no address")
-    user.window.set_cluster.trigger()
+    user.window.menus.cluster.trigger()
     user.click(user.page.answer.status.individuals)
     user.wait()
     assert "not a scheduler's address" in user.page.analysis.error.cause
@@ -46,6 +46,6 @@ def test_a_report_after_cancel_is_of_the_runs_so_far(user):
     user.picks = user.folder / "report.pdf"
     user.click(status.export)
     assert analysis.state == "stopped"
-    user.until(lambda: not user.window.exports)
+    user.until(lambda: not user.window.reporting.exports)
     text = "".join("".join(page.extract_text() for page in PdfReader(user.picks).pages).split())
     assert analysis.result is so_far and f"in{so_far.summary['runs']}run" in text

@@ -9,7 +9,7 @@ def test_from_the_start_page_through_weaker_detection_to_a_pdf(user):
     user.enter("model.r0", "3")
     user.picks = user.folder / "report.pdf"
     user.click(user.page.answer.status.export)
-    user.until(lambda: not user.window.exports)
+    user.until(lambda: not user.window.reporting.exports)
 
     text = "".join("".join(page.extract_text() for page in PdfReader(user.picks).pages).split())
     for words in (user.page.answer.sentence.text(), "No duration can contain the outbreak", "ends below the line"):

@@ -24,12 +24,12 @@ def test_from_the_start_page_through_an_edit_to_a_pdf(user):
     user.enter("costs.dose", "70", enter=False)  # exporting takes what is being typed, and waits for its answer
     user.picks = user.folder / "report.pdf"
     user.click(answer.status.export)
-    user.until(lambda: not user.window.exports)
+    user.until(lambda: not user.window.reporting.exports)
 
     assert user.page.analysis.result.policy["stop_time"] < first.policy["stop_time"]
     assert answer.sentence.text() == epilever.run(user.page.document.scenario, plots=False).answer
     assert words(answer.sentence.text()) in words(PdfReader(user.picks).pages[0].extract_text())
-    assert user.window.open_report.isVisible()
+    assert user.window.reporting.open_report.isVisible()
     assert user.page.editor.equations.picture.isValid()
 
 
@@ -135,7 +135,7 @@ def test_checks_and_tables_are_a_click_away(user):
 
 def test_the_dark_look_reaches_the_plots(user):
     user.open_example()
-    user.window.looks["dark"].trigger()
+    user.window.menus.looks["dark"].trigger()
     corner = user.page.answer.main_plot.canvas.grab().toImage().pixelColor(1, 1)
     assert corner.name().upper() == theme.DARK.paper
     assert user.window.preferences.appearance == "dark"

@@ -3,7 +3,7 @@ from epilever.scenarios.examples import FOLDER
 
 
 def choose(user, text):
-    file = user.window.recent_menu.parent()
+    file = user.window.menus.recent.parent()
     next(action for action in file.actions() if text in action.text()).trigger()
 
 

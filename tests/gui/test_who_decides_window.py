@@ -7,7 +7,7 @@ def test_from_the_start_page_to_a_pdf_and_on_to_the_planner(user):
     free = user.wait()
     user.picks = user.folder / "report.pdf"
     user.click(user.page.answer.status.export)
-    user.until(lambda: not user.window.exports)
+    user.until(lambda: not user.window.reporting.exports)
     text = "".join("".join(page.extract_text() for page in PdfReader(user.picks).pages).split())
     assert "".join(free.answer.split()) in text
     assert "Costagainstsubsidy" in text

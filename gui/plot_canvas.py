@@ -1,0 +1,53 @@
+"""The pyqtgraph widget that a plot is drawn on, and its axes."""
+
+import math
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QWheelEvent
+
+from ..models.units import Clock
+from ..scenarios.date_ticks import date_ticks
+from ..scenarios.wording import number
+
+
+class Ruler(pg.AxisItem):
+    names: tuple[str, ...] = ()  # shown in place of 0, 1, 2, …
+    clock: Clock | None = None  # dates are shown in place of times
+
+    def mark(self, names: tuple[str, ...], clock: Clock | None = None, longest: int = 16) -> None:
+        self.names = tuple(name if len(name) <= longest else name[: longest - 1] + "…" for name in names)
+        self.clock = clock
+        self.picture = None
+        self.update()
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        if self.clock is not None:
+            self._dates = date_ticks(self.clock, low, high, most=max(2, round(size / 70)))
+            return [(high - low, list(self._dates))]
+        if not self.names:
+            return super().tickValues(low, high, size)
+        room = 14 if self.orientation == "left" else 8 + 7 * max(map(len, self.names))  # pixels for one name
+        every = max(1, math.ceil(room * (high - low) / max(size, 1)))
+        return [(every, [i for i in range(0, len(self.names), every) if low <= i <= high])]
+
+    def boundingRect(self) -> QRectF:
+        return super().boundingRect().adjusted(0, 0, 0, 8)  # else the label of a tick at the very bottom is dropped
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.clock is not None:
+            return [self._dates[value] for value in values]
+        if self.names:
+            return [self.names[round(value)] for value in values]
+        return [number(value if abs(value) > 1e-6 * spacing else 0, 6) for value in values]
+
+
+class Canvas(pg.PlotWidget):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            super().wheelEvent(event)
+        else:
+            event.ignore()  # a plain wheel scrolls the page
+
+    def sizeHint(self) -> QSize:
+        return QSize(300, self.minimumHeight())
