@@ -27,7 +27,7 @@ from .inputs import Entry
 from .number_tables import EstimatesField
 from .table_task import read_preview
 from .tasks import Ending
-from .typed import is_number, read_date, read_number
+from .typed import as_text, is_number, read_date, read_number
 from .widgets import Veil, button, column, frame, label, row, scrolling, set_role
 from .worker import Job, Worker
 
@@ -58,10 +58,10 @@ class ImportDialog(QDialog):
 
         self.choices, self.meaning, self.pane = Choices(given), Meaning(self.draft, given), PreviewPane()
         self.until = Entry(tr("Last time to use"), tr("the last row"))
+        self.until.display(as_text(given.get("until")))
         self.picker = DatePicker(self.until)
         period, side = QWidget(), frame("panel")
         add_row(form_on(period), tr("Use rows up to"), self.until)
-        period.setHidden(document.units.setting.time_unit == "hour")  # a copy would lose the times of day
         column(
             label(tr("In the table"), "heading"), self.choices, period, label(tr("In the model"), "heading"),
             self.meaning, None, on=side, gap=8, margin=14,
@@ -130,13 +130,19 @@ class ImportDialog(QDialog):
         self._draw()
 
     @property
+    def _last(self) -> Any:
+        """The last time to use, as typed: None if there is none, and text if it cannot be read."""
+        dated = self.times and isinstance(self.times[0], datetime.date)
+        return (read_date if dated else read_number)(self.until.text())
+
+    @property
     def _used(self) -> int:
         """How many of the values are to be fitted."""
-        if not self.times or not (text := self.until.text().strip()):
+        if (last := self._last) is None:
             return len(self.times)
-        dated = isinstance(self.times[0], datetime.date)
-        last: Any = read_date(text) if dated else read_number(text)
-        return bisect_right(self.times, last) if isinstance(last, datetime.date) or is_number(last) else 0
+        if isinstance(last, datetime.date):  # rows may have times of day
+            return bisect_right(self.times, last.isoformat(), key=lambda time: str(time)[:10])
+        return bisect_right(self.times, last) if is_number(last) else 0
 
     def _draw(self) -> None:
         if self.preview is not None:
@@ -185,8 +191,6 @@ class ImportDialog(QDialog):
             sentences.append(tr("Time 0 becomes {date}.", date=date_text(changes["start_date"])))
         if "horizon" in changes:
             sentences.append(tr("The horizon grows to {horizon}, to hold the data.", horizon=changes["horizon"]))
-        if self.times[self._used :]:
-            sentences.append(tr("The rows in use are copied to a file of their own."))
         return " ".join(sentences)
 
     def _go_back(self) -> None:
@@ -214,13 +218,9 @@ class ImportDialog(QDialog):
         scenario, observes = self.draft.scenario.with_values(self._covering()), self.meaning.observes
         if self.meaning.share.isChecked():
             scenario, observes = edits.with_reported_share(scenario, observes)
-        chosen, used = self.preview.choices, self._used
+        chosen = self.preview.choices
         source = {"path": self.path} | {key: chosen.get(key) for key in KEYS}
-        if self.times[used:]:
-            source = dict.fromkeys(source) | edits.stored_series(
-                self.path, chosen["column"], self.times[:used], self.values[:used]
-            )
         values = source | {"counts": chosen["counts"], "observes": observes, "noise": self.meaning.noise}
         declared = declarations(Observation)
         written = {key: value if value and value != declared[key].default else None for key, value in values.items()}
-        return edits.put_series(scenario, self.index, written)
+        return edits.put_series(scenario, self.index, written | {"until": self._last})

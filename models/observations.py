@@ -1,5 +1,6 @@
 """Observed series, and the numbers that are estimated from them."""
 
+import datetime
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -27,6 +28,9 @@ class Observation(Section):
         'What the rows must hold in other columns, such as { region = "North" }.',
         default={},
         editor="text",
+    )
+    until: float | datetime.date | None = declare(
+        "Use rows up to", "A time or a date. Later rows are left out.", default=None, editor="text"
     )
     sheet: str | None = declare("Sheet", "Of a workbook. Left out, it is the first that holds a table.", default=None)
     date_order: Literal["day-first", "month-first"] | None = declare(

@@ -1,5 +1,6 @@
 """An observed series from a table, on the scenario's clock."""
 
+import datetime
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from ..models.common import Setting
 from ..models.errors import InputError, quote
 from ..models.language import tr
 from ..models.observations import Observation
+from ..models.units import Clock
 from .series_cells import TIME, VALUE
 from .series_points import Points, chosen_cells, read_points
 from .series_table import SeriesTable
@@ -65,7 +67,10 @@ def _series(points: Points, observation: Observation, setting: Setting) -> Serie
     if observation.counts == "total":  # the rise after a blank covers the blank's period too
         known, values = np.flatnonzero(~np.isnan(values)), np.full(len(values), np.nan)
         values[known[1:]], since[known[1:]] = np.diff(points.values[known]), times[known[:-1]]
-    inside = ((times if observation.counts == "stock" else since) >= 0) & (times <= setting.horizon)
+    wanted = times <= _last_time(observation, setting) + 1e-9
+    if not wanted.any():
+        raise InputError("until", tr("it is before the first row, {first}.", first=points.cells.rows.cell(0, TIME)))
+    inside = wanted & ((times if observation.counts == "stock" else since) >= 0) & (times <= setting.horizon)
     used = inside & ~np.isnan(values)
     if not 0 < used.sum() <= MAX_POINTS:
         cause = tr(
@@ -86,7 +91,18 @@ def _series(points: Points, observation: Observation, setting: Setting) -> Serie
             heading=quote(points.cells.headings[TIME]), unit=setting.time_unit,
         )  # fmt: skip
         notes.append(note)
-    return Series(since[used], times[used], values[used], int((~inside & ~np.isnan(values)).sum()), notes)
+    return Series(since[used], times[used], values[used], int((wanted & ~inside & ~np.isnan(values)).sum()), notes)
+
+
+def _last_time(observation: Observation, setting: Setting) -> float:
+    """A date takes in the whole of its day, since rows may have times of day."""
+    if not isinstance(until := observation.until, datetime.date):
+        return np.inf if until is None else until
+    if setting.start_date is None:
+        raise InputError("until", tr("it is a date, so the scenario needs a start_date."))
+    return Clock(setting.time_unit, setting.start_date).time(
+        datetime.datetime.combine(until, datetime.time(23, 59, 59))
+    )
 
 
 def _negative(points: Points, at: int, observation: Observation) -> InputError:

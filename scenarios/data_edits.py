@@ -1,13 +1,10 @@
 """Changes to a scenario's observed series and unknowns. Like those to its model, each gives a new scenario."""
 
-import csv
 import datetime
-import io
 import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import tomlkit
@@ -21,7 +18,6 @@ from . import model_edits as edits
 from .kinds import kind_named
 from .model_numbers import Number, numbers_in
 from .scenario import Scenario
-from .stored_files import store
 
 DATA, PLAN_FROM_TODAY = "data", "plan_from_today"
 Time = datetime.date | float
@@ -64,15 +60,6 @@ def put_series(scenario: Scenario, index: int, values: dict[str, Any]) -> Scenar
         written[index] = blank
     changes = {f"{DATA}.{index + 1}.{key}": value for key, value in values.items()}
     return replace(scenario, text=tomlkit.dumps(document)).with_values(changes)
-
-
-def stored_series(source: str, name: str, times: Sequence[Time], values: Sequence[float]) -> dict[str, Any]:
-    """The keys that lead to a plain copy of some rows."""
-    text, headings = io.StringIO(), ["time", "value" if name.casefold() in ("", "time") else name]
-    rows = [(time, "" if math.isnan(value) else f"{value:.15g}") for time, value in zip(times, values, strict=True)]
-    csv.writer(text, lineterminator="\n").writerows([headings, *rows])
-    path = store(text.getvalue().encode(), Path(source).name.partition(".")[0][:40], ".csv")
-    return {"path": path.as_posix(), "time": headings[0], "column": headings[1], "decimal": "point"}
 
 
 def remove_series(scenario: Scenario, index: int, estimates: dict[str, float]) -> Scenario:

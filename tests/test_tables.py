@@ -281,3 +281,12 @@ def test_scenarios_open_as_windows_saves_them(saved, encoding):
     text = "# Año\n" + epilever.load("vaccination").text
     text = text.encode("cp1252", "ignore").decode("cp1252")
     assert epilever.load(saved(text.replace("\n", "\r\n").encode(encoding))).text == text
+
+
+@pytest.mark.parametrize("until", [datetime.date(2020, 3, 22), 21])
+def test_rows_after_until_are_left_out_silently_and_weeks_keep_their_spans(read, until):
+    series = read("date,cases\n2020-W10,5\n2020-W12,7\n2020-W13,-9\n", counts="new", until=until)
+    assert (list(series.values), list(series.times - series.since)) == ([5, 7], [7, 7])
+    assert not series.outside and not series.notes
+    with pytest.raises(InputError, match="until: .* before the first row"):
+        read(CLEAN, until=2)

@@ -97,7 +97,7 @@ def test_pasted_cells_are_cut_short_and_saved_alongside(user, editor):
     user.page.document.save(user.folder / "decay.toml")
     saved = tomllib.loads((user.folder / "decay.toml").read_text())
     assert saved["plan_from_today"] is True and "/" not in saved["data"][0]["path"]
-    assert len((user.folder / saved["data"][0]["path"]).read_text().splitlines()) == 8
+    assert saved["data"][0]["until"] == 6 and "900" in (user.folder / saved["data"][0]["path"]).read_text()
 
 
 def test_what_is_no_table_is_explained_and_changes_nothing(user, editor):
