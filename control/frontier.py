@@ -8,8 +8,10 @@ import numpy as np
 from .following import follow, steady
 from .policy import Policy
 from .problem import Outcome, Problem
+from .search import optimise
 
 SLACK = 1e-3  # of a limit's bound
+_SEED_GAP = 6  # points between full searches
 
 
 def _best(problem: Problem, starts: list[Policy]) -> Outcome:
@@ -37,6 +39,9 @@ def trace(
         return replace(policy, parameters=np.append(policy.parameters[: len(known.parameters)], problem.parameters[-1]))
 
     found: dict[int, Outcome] = {}
+    if any(channel.levels for channel in cheapest.channels):
+        # A local search moves the times of changes between listed levels, but cannot add one. So it needs seeds.
+        found = {i: optimise(problems[i]).best for i in range(len(problems) // 2 % _SEED_GAP, len(problems), _SEED_GAP)}
     for order, last in ((range(len(problems)), ends[0]), (reversed(range(len(problems))), ends[1])):
         for step, i in enumerate(order):
             cheapest.monitor.stage((step / points + (i in found)) / 2, cheapest.monitor.doing)

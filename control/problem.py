@@ -121,6 +121,11 @@ class Problem:
     def system(self) -> System:
         return system_of(from_today(self.equations))
 
+    @property
+    def lasting_system(self) -> System:
+        """With the levers acting from time 0, as they do in the long run however late they start."""
+        return system_of(self.equations.structure)
+
     def portable(self) -> Self:
         """A copy for another thread or computer: it tells no monitor, and builds its own code."""
         twin = copy(self)

@@ -186,6 +186,10 @@ class Equations:
             for name, use in self.levers.items()
         }
 
+    @property
+    def levers_before_start(self) -> dict[str, float]:
+        return self.resting_levers(fixed_act=False) | self.past
+
     def limit(self, limits: Limits) -> None:
         timings: tuple[Timing, ...] = ("always", "at_end", "total")
         for timing in timings:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from .declarations import LARGEST
 from .equations import Equations, Formula, Structure
 from .errors import InputError
 from .expressions import Node
@@ -14,11 +15,10 @@ def _number(value: float) -> Node:
 
 class _Plan:
     def __init__(self, equations: Equations) -> None:
-        self.spelled_out, end = equations.spelled_out, _number(2 * equations.horizon)
+        self.spelled_out, end = equations.spelled_out, _number(LARGEST)  # some runs go far past the horizon
         self.now, self.counts = (Node("during", (_number(time), end)) for time in (equations.start, equations.since))
         self.place = "plan_from_today" if equations.since else "late_start"
-        past = equations.resting_levers(fixed_act=False) | equations.past
-        self.past = {name: _number(past[name]) for name in equations.levers}
+        self.past = {name: _number(equations.levers_before_start[name]) for name in equations.levers}
 
     def blend(self, present: Node, past: Node) -> Node:
         return Node("+", (Node("*", (self.now, present)), Node("*", (Node("-", (_number(1), self.now)), past))))

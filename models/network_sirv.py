@@ -176,20 +176,23 @@ def equations(model: Model, policy: Policy, costs: Costs, degrees: Degrees, seed
     eq.parameters(p=degrees.share, m=degrees.mean, r=transmission, gamma=recovery, epsilon=seed)
     eq.parameters(c_I=costs.infection, c_V=costs.dose, c_E=costs.effort)
     eq.lever("rate", policy.rate, idle=0, symbol="nu")
-    eq.lever("start_time", policy.start_time, symbol="t_0")
+    # A campaign whose start or stop is still to be decided has not run in the past that is fitted.
+    eq.lever("start_time", policy.start_time, idle=horizon if policy.start_time.decided else None, symbol="t_0")
     stop = policy.stop(horizon)
     classes = tuple(f"{k:g}" for k in degrees.k) if stop.per_degree else ()
     if len(classes) > MAX_STOP_TIMES:
         raise InputError(
             "policy.stop_time", f"the network has {len(classes):,} different degrees: the limit is {MAX_STOP_TIMES}."
         )
-    eq.lever("stop_time", stop, symbol="t_1", classes=classes, shares=degrees.share if classes else None)
+    shares = degrees.share if classes else None
+    eq.lever("stop_time", stop, idle=0 if stop.decided else None, symbol="t_1", classes=classes, shares=shares)
 
     eq.define("u", "rate * during(start_time, stop_time)", "the vaccination rate in force")
     # The terms for quarantine and super-spreaders appear only where they are used.
     r, extra = "r", model.extra_contacts > 0
     if policy.quarantine_acceptance:
-        eq.lever("quarantine_threshold", policy.quarantine_threshold or Lever(value=0), symbol="I_q")
+        threshold = policy.quarantine_threshold or Lever(value=0)
+        eq.lever("quarantine_threshold", threshold, idle=1 if threshold.decided else None, symbol="I_q")
         eq.lever("quarantine_acceptance", policy.quarantine_acceptance, idle=0, symbol="q")
         eq.define(r := "r_q", "r * (1 - quarantine_acceptance * (I > quarantine_threshold))", "under quarantine")
     eq.define("s", f"(1 - epsilon) * p * a^k * exp(-xi * U{' - h' * extra})", "susceptible, with k contacts")

@@ -51,5 +51,9 @@ def _on_bounds_or_flat(study: EquationStudy) -> Iterator[str]:
         else:
             for end, bound in (("lower", choice.lower), ("upper", choice.upper)):
                 if abs(value - bound) <= 1e-5 * reach:
-                    wider = "" if bound == 0 and end == "lower" else " A wider range may hold a better policy."
+                    wider = (
+                        ""
+                        if bound in (0, problem.start) and end == "lower"
+                        else " A wider range may hold a better policy."
+                    )
                     yield f"{label}: the best value, {number(bound)}, is at the {end} end of its range.{wider}"

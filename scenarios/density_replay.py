@@ -38,10 +38,14 @@ class DensityStudy(EquationStudy):
 
     def steps(self, policy: Policy, lever: str) -> Steps:
         """A lever over time, whether or not it is a schedule."""
-        system = self.problem.system
+        problem, system = self.problem, self.problem.system
         if lever in system.schedule_rows:
-            return policy.schedules[system.schedule_rows[lever].start]
-        return Steps(np.array([0.0, self.problem.horizon]), policy.parameters[system.parameter_rows[lever]])
+            steps = policy.schedules[system.schedule_rows[lever].start]
+        else:
+            steps = Steps(np.array([problem.start, problem.horizon]), policy.parameters[system.parameter_rows[lever]])
+        if not problem.start:
+            return steps
+        return Steps(np.append(0.0, steps.edges), np.append(problem.equations.levers_before_start[lever], steps.levels))
 
     def _solve(self, policy: Policy, times: Floats, fineness: int) -> DensityRun:
         jumps = np.concatenate([[], *(steps.edges for steps in policy.schedules)])

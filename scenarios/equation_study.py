@@ -152,7 +152,7 @@ class EquationStudy(Study):
             answer, findings = self.broken_limits(self.status == "infeasible")
         else:
             answer, findings = (
-                self.answer(),
+                tr("Do nothing: the limits are kept without any measure.") if self._needless else self.answer(),
                 [*self._terms(), *self.findings(), *self._simplicity(), *price_sentences(self), *self._standing()],
             )
         if not self.solution.finished and not broken:
@@ -255,6 +255,16 @@ class EquationStudy(Study):
     def lever_axis(self, lever: str) -> str:
         unit = self.lever_unit(lever)
         return self.lever_label(lever) + f" ({unit})" * bool(unit)
+
+    def whole_time(self) -> str:
+        return f"from {self.units.moment(self.problem.start)} on" if self.problem.start else "throughout"
+
+    @property
+    def _needless(self) -> bool:
+        """Whether doing nothing meets the limit on cases. Illness has no price then, so nothing was weighed."""
+        best, idle = self.best, self.problem.idle
+        same = np.allclose(best.trajectory.final, idle.trajectory.final, rtol=1e-6, atol=0)
+        return bool(self.spec.limits.cases and self.decides and same)
 
     def answer(self) -> str:
         problem = self.problem

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..control.following import lever_means
 from ..control.monitor import Monitor
-from ..control.policy import Policy
+from ..control.policy import Policy, Steps
 from ..models.arrays import Floats
 from ..models.comparisons import Sweep
 from ..models.errors import InputError, quote, suggest
@@ -26,6 +26,12 @@ Variant = Callable[[dict[str, Any]], Spec]  # the scenario with these dotted key
 
 _MONEY = {"cost": later("Total cost ({unit})"), "policy_cost": later("The policy's cost ({unit})")}
 _PEOPLE = {"cases": later("Cases ({unit})"), "peak_infected": later("Peak ({unit})")}
+
+
+def _from(steps: Steps, start: float) -> Steps:
+    """The schedule in a plan with another start. An earlier one begins with the first level."""
+    edges = np.append(start, steps.edges[1:][steps.edges[1:] > start])
+    return Steps(edges, steps.levels[len(steps.edges) - len(edges) :]) if len(edges) > 1 else steps
 
 
 class Exploration:
@@ -65,9 +71,9 @@ class Exploration:
     def _held(self, study: EquationStudy) -> Policy:
         """The base's decisions, in a problem where some may have been fixed."""
         base: Any = self.base
-        parameters, best = study.problem.parameters.copy(), base.best.policy
+        parameters, best, start = study.problem.parameters.copy(), base.best.policy, study.problem.start
         chosen = {(one.lever, one.of): best.parameters[one.index] for one in base.problem.choices}
-        schedules = {(one.lever, one.of): best.schedules[one.index] for one in base.problem.channels}
+        schedules = {(one.lever, one.of): _from(best.schedules[one.index], start) for one in base.problem.channels}
         try:
             for one in study.problem.choices:
                 parameters[one.index] = chosen[one.lever, one.of]
@@ -127,7 +133,7 @@ class Exploration:
         return tr(declared.label) + f" ({unit})" * bool(unit)
 
     def _plot(self, shown: Floats, broken: Any) -> Plot:
-        units, show = self.base.units, self.sweep.show
+        units, show = self.base.units.of_totals, self.sweep.show
         factor, label = 1.0, self._label(f"policy.{show}")
         if show in _MONEY or show in _PEOPLE:
             factor, unit = (
@@ -138,6 +144,8 @@ class Exploration:
         title = tr("The cost of starting late") if self.keys == ["late_start"] and show == "cost" else title
         again = tr("The best policy is chosen again at each point.")
         caption = again if self.sweep.reoptimise else tr("Every other decision stays as in the answer.")
+        if show in _MONEY and not getattr(self.base, "horizon_matters", True):
+            caption += " " + tr("These costs are added up to the horizon, and are not those of the long run.")
         x, kept = Axis(self._label(self.keys[0])), np.where(broken, np.nan, factor * shown)
         if len(self.axes) > 1:
             caption += " " + tr("Where a limit is broken, the map is blank.") if broken.any() else ""

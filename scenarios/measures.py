@@ -25,6 +25,7 @@ class Measures:
 
 class Ledger:
     def __init__(self, study: EquationStudy) -> None:
+        self.limited = study.problem  # a kind may have limits of its own, such as no waves
         self.problem = Problem(itemised(study.problem.equations), study.monitor)
 
     def __call__(self, policy: Policy) -> Measures:
@@ -32,6 +33,5 @@ class Ledger:
         parts, system = outcome.parts, self.problem.system
         own, total = (sum(one for label, one in parts.items() if label.startswith(kind)) for kind in (POLICY, TOTAL))
         peak = outcome.trajectory.peak(system.watched_rows["infected"].start)[0] if CASES in parts else np.nan
-        return Measures(
-            parts.get(CASES, np.nan), peak, parts.get(EFFORT, np.nan), own, total, outcome.violation <= ALLOWED
-        )
+        kept = not self.limited.limits or self.limited.evaluate(policy).violation <= ALLOWED
+        return Measures(parts.get(CASES, np.nan), peak, parts.get(EFFORT, np.nan), own, total, kept)

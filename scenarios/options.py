@@ -98,7 +98,7 @@ def with_options(result: Result, solved: list[Solved]) -> Result:
 
 def _ranked(study: Study, rows: list[Row]) -> tuple[Table, dict[str, list[Any]]]:
     assert isinstance(study, EquationStudy)
-    units, ratios = study.units, np.full(len(rows), np.nan)
+    units, ratios = study.units.of_totals, np.full(len(rows), np.nan)
     numbers = {key: np.array([asdict(row.measures)[key] for row in rows]) for key in asdict(rows[0].measures)}
     if ranks := bool(numbers["policy_cost"].any() and np.isfinite(numbers["cases"][0])):
         ranked = np.array([not row.remark and np.isfinite(row.measures.cases) for row in rows])
@@ -156,6 +156,8 @@ def _findings(study: Study, rows: list[Row]) -> Iterator[str]:
         money = study.units.money
         if best is rows[1]:
             yield tr("No other option that keeps the limits costs less in total.")
+        elif money(best.measures.cost) == money(rows[1].measures.cost) and rows[1] in ranked:
+            yield tr("No other option that keeps the limits costs noticeably less in total.")
         else:
             yield tr(
                 "Of the options that keep the limits, “{name}” costs least in total: {cost}, against {base} for this "

@@ -64,7 +64,8 @@ class Outlook:
     def wanted(study: Study) -> bool:
         spec = study.spec
         uncertain = spec.uncertain
-        if not uncertain and spec.uncertainty.decide_for != "central":
+        # An option may fix the only uncertain number.
+        if not uncertain and spec.uncertainty.decide_for != "central" and spec.option is None:
             cause = tr("no number is uncertain: give one a distribution, or carry the fit's uncertainty.")
             raise InputError("uncertainty.decide_for", cause)
         place = next(iter(spec.distributions), "uncertainty.from_fit")

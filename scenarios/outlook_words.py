@@ -73,7 +73,9 @@ def _findings(outlook: Outlook) -> Iterator[str]:
     study, fates = outlook.study, outlook.fates
     fate, money, people = fates["policy"], study.units.money, study.units.people
     cost, peak = _range(fate.costs), _range(fate.peaks)
-    if outlook.robust:
+    if outlook.robust and study.spec.limits.cases:  # then illness had no price in the choice
+        yield tr("Its expected cost, with that of illness, is {cost}.", cost=money(cost["mean"]))
+    elif outlook.robust:
         aims = {
             "expected": later("It is chosen for the least expected cost, which is {cost}."),
             "worst-tenth": later("It is chosen for the least mean cost of the worst tenth, which is {cost}."),
@@ -86,13 +88,13 @@ def _findings(outlook: Outlook) -> Iterator[str]:
         )  # fmt: skip
     elif study.problem.limits:
         yield tr("It keeps the limits in {kept} of the draws.", kept=percent(fate.kept, 2))
-    if fate.costs.any():
+    if money(cost["low"]) != money(cost["high"]):
         yield tr(
             "In 95% of the draws the cost lies between {low} and {high}.",
             low=money(cost["low"]),
             high=money(cost["high"]),
         )
-    if fate.peaks.any():
+    if people(peak["low"]) != people(peak["high"]):
         yield tr(
             "In 95% of the draws, infections peak at between {low} and {high}.",
             low=people(peak["low"]), high=people(peak["high"]),

@@ -77,6 +77,8 @@ def _course(channel: Decision, levels: Floats) -> str:
 
 
 def _kind(study: EquationStudy, channel: Decision, edges: Floats) -> str:
+    if study.robust:  # the reasons below hold for an optimum at the central values
+        return "between its least and its most"
     problem, system = study.problem, study.problem.system
     watched = study.best.trajectory.watched((edges[:-1] + edges[1:]) / 2)
     for i, limit in enumerate(system.constraints):
@@ -93,10 +95,12 @@ def schedule_sentence(study: EquationStudy, channel: Decision) -> str:
     own = stretches(study, channel, study.best.policy.schedules[channel.index])
     label, moment = study.lever_label(channel.lever), study.units.moment
     if len(own) == 1:
-        return f"Keep {label} {own[0].level} throughout."
+        return f"Keep {label} {own[0].level} {study.whole_time()}."
     if len(own) > 4:
         return f"Vary {label} as its schedule shows."
-    return f"Keep {label} {''.join(f'{one.level} until {moment(one.stop)}, then ' for one in own[:-1])}{own[-1].level}."
+    opening = f"From {moment(study.problem.start)}, keep" if study.problem.start else "Keep"
+    steps = "".join(f"{one.level} until {moment(one.stop)}, then " for one in own[:-1])
+    return f"{opening} {label} {steps}{own[-1].level}."
 
 
 def order_sentence(study: EquationStudy, lever: str) -> str:

@@ -87,6 +87,11 @@ class Units:
     def clock(self) -> Clock:
         return Clock(self.setting.time_unit, self.setting.start_date)
 
+    @property
+    def of_totals(self) -> "Units":
+        """For costs that are added up to the horizon, even where the study's own are per unit of time."""
+        return Units(self.setting, self.shares, self.per_head)
+
     def unit(self, template: str) -> str:
         """A declaration's unit, filled in."""
         time = self.setting.time_unit

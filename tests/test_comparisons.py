@@ -158,3 +158,28 @@ def test_a_kind_without_equations_compares_its_figures():
 def test_refusals(values, message):
     with pytest.raises(epilever.InputError, match=message):
         solve("vaccination", **values)
+
+
+def test_a_long_run_study_compares_totals_and_minds_its_waves():
+    sweep = {"x": "policy.duration", "x_from": 5, "x_to": 40, "steps": 2}
+    result = solve("isolation-waves", policy__duration=10, options=[option("Same")], sweeps=[sweep])
+    assert "per day" not in str(result.options.rows)
+    assert result.to_table("sweep 1")["status"] == ["ok", "infeasible"]
+
+
+def test_a_limit_on_cases_that_needs_nothing_does_not_claim_that_nothing_pays():
+    assert solve("vaccination", limits={"cases": 0.9}).answer.startswith("Do nothing: the limits are kept")
+
+
+def test_an_option_may_fix_the_only_uncertain_number():
+    values = {"model__parameters__beta": {"distribution": "uniform", "min": 0.4, "max": 0.6}}
+    uncertainty = {"decide_for": "expected", "draws": 20, "sensitivity": False}
+    known = option("Known", model__parameters__beta=0.5)
+    table = run(own_model(**LONG, **values, uncertainty=uncertainty, options=[known])).to_table("options")
+    assert table["cases"][2] == pytest.approx(attack_rate(0), rel=1e-5)
+
+
+def test_the_frontier_of_listed_levels_has_points_between_its_ends():
+    scenario = own_model(policy__u={"levels": [0, 0.6], "phases": 2}, costs__running="I + u", frontier={"points": 4})
+    cases = run(scenario).to_table("frontier")["cases"]
+    assert cases == pytest.approx(np.linspace(cases[0], cases[-1], 4), abs=2e-3)

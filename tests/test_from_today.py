@@ -80,3 +80,47 @@ def test_vaccination_on_a_network_starts_today(tmp_path):
 def test_it_needs_data():
     with pytest.raises(epilever.InputError, match="plan_from_today: today is the last observation"):
         epilever.run(variant("vaccination", plan_from_today=True))
+
+
+@pytest.fixture
+def vaccinating(tmp_path):
+    """Twenty days of a campaign."""
+    series = solve("vaccination", policy__stop_time=60).series
+    rows = "".join(f"{t},{np.interp(t, series['time'], series['I']):.12f}\n" for t in range(21))
+    (tmp_path / "past.csv").write_text("day,seen\n" + rows)
+    data = [{"path": str(tmp_path / "past.csv"), "time": "day", "column": "seen", "observes": "I"}]
+    return {"data": data, "plan_from_today": True, "model__r0": between(1, 4, fit=True)}
+
+
+def test_doses_given_before_today_are_not_the_plans(vaccinating):
+    result = solve("vaccination", **vaccinating, policy__stop_time=60)
+    doses = 500_000 * np.diff(np.interp([20, 60], result.series["time"], result.series["V"]))[0]
+    assert any(f"This takes {round(doses, -2):,.0f} doses" in one for one in result.findings)
+
+
+def test_the_range_of_a_stop_time_says_nothing_of_the_past(vaccinating):
+    fits = [solve("vaccination", **vaccinating, policy__stop_time=between(low, 240)).fit for low in (0, 20)]
+    assert fits[0] == pytest.approx(fits[1])
+    running = solve("vaccination", **vaccinating, policy__stop_time=between(20, 240, idle=240))
+    assert running.fit["r0"] == pytest.approx(1.8, rel=1e-3)
+
+
+def test_the_words_of_a_late_plan_start_when_it_does():
+    assert "from day 20 until" in solve("vaccination", late_start=20).answer
+    assert not any("wider" in one for one in solve("vaccination", late_start=150).warnings)
+    steady = own_model(policy__u=between(0, 0.8, phases=1), costs__running="I + 0.3 * u^2", late_start=6)
+    assert epilever.run(steady, plots=False).answer.endswith("from day 6 on.")
+
+
+@pytest.mark.parametrize(
+    ("example", "policy"), [("campaign", {"signal": 0.5}), ("fear", {"fear": 0.05, "confidence": 0.01})]
+)
+def test_a_late_start_leaves_the_long_run_as_it_was(example, policy):
+    prompt, late = (solve(example, policy=policy, late_start=day).summary for day in (0, 30))
+    assert late["endemic_infected"] == pytest.approx(prompt["endemic_infected"]) and late["endemic_infected"] > 0
+    assert late["cost"] != pytest.approx(prompt["cost"])
+
+
+def test_a_rule_cannot_start_late():
+    with pytest.raises(epilever.InputError, match="late_start: a rule runs from time 0"):
+        solve("campaign", late_start=5)

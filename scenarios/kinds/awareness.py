@@ -17,6 +17,8 @@ from ...models import awareness_sis
 from ...models.arrays import Floats
 from ...models.declarations import Lever
 from ...models.equations import Equations
+from ...models.errors import InputError
+from ...models.language import tr
 from ...solvers.density_runs import DensityModel
 from ...solvers.ensemble import Crowd
 from ...solvers.simulation import simulate
@@ -54,12 +56,24 @@ class Awareness(DensityStudy):
     )
 
     rival: Rival | None = None  # of a free schedule
+    rival_sought = False
     landscape: Landscape | None = None  # of a rule or a steady signal
     rests: tuple[Rest, ...] = ()
 
     def equations(self, extra_nodes: int = 0) -> Equations:
         spec = self.spec
         return awareness_sis.equations(spec.model, spec.policy, spec.costs, spec.setting.horizon, extra_nodes)
+
+    def check_timing(self) -> None:
+        super().check_timing()
+        spec = self.spec
+        if (
+            (spec.today or spec.setting.late_start)
+            and spec.policy.signal is None
+            and spec.policy.initial_signal.bounds[1]
+        ):
+            cause = tr("a rule runs from time 0, so it cannot start later: use a steady signal or a schedule.")
+            raise InputError("plan_from_today" if spec.today else "late_start", cause)
 
     def facts(self) -> dict[str, str]:
         model = self.spec.model
@@ -82,12 +96,9 @@ class Awareness(DensityStudy):
     def decide(self) -> tuple[Solution, Evidence]:
         problem, seconds, started = self.problem, self.spec.simulation.time_limit, time.monotonic()
         solution = optimise(problem, seconds)
-        if (
-            problem.channels
-            and not problem.channels[0].restricted
-            and solution.finished
-            and solution.best.cost < np.inf
-        ):
+        free = any(not channel.restricted for channel in problem.channels)
+        self.rival_sought = free and not problem.start and solution.finished and solution.best.cost < np.inf
+        if self.rival_sought:
             self.rival = best_rule(self.spec, self.monitor, seconds - (time.monotonic() - started))
             if self.rival:  # a rule is one schedule among others: if it is cheaper, the search has failed
                 solution.rivals.append((self.rival.best.violation, self.rival.best.cost))
@@ -120,7 +131,7 @@ class Awareness(DensityStudy):
     def _find_rest_points(self, best: Outcome, evidence: Evidence) -> None:
         if not self.problem.channels:
             try:
-                landscape = Landscape(self.problem.system, best.policy.parameters)
+                landscape = Landscape(self.problem.lasting_system, best.policy.parameters)
                 self.rests, self.landscape = tuple(landscape.rest_points()), landscape
             except Unsettled:
                 evidence.add("rest points", False, "The search for the long-run state did not converge.")

@@ -37,7 +37,6 @@ def best_rule(spec: Spec, monitor: Monitor, seconds: float) -> Rival | None:
     equations.limit(spec.limits)
     equations.parameters(lowest_signal=low, highest_signal=high)
     equations.limit(Limits(always=["signal <= highest_signal", *["signal >= lowest_signal"] * (low > 0)]))
-    equations.start, equations.past, equations.since = spec.today + spec.setting.late_start, spec.past, spec.today
     problem = Problem(equations, Monitor(lambda *_: monitor.stage(0.85, "Tuning a simple rule to compare")))
     solution = optimise(problem, seconds)
     if not solution.keeps_limits or solution.best.cost == math.inf:

@@ -38,7 +38,8 @@ def hopeless(study: Awareness) -> str:
 
 def answer(study: Awareness) -> str:
     problem, units = study.problem, study.units
-    silent = not study.best.trajectory.series(study.plot_times)["signal"].max() > 1e-6
+    planned = study.plot_times[study.plot_times > problem.start]
+    silent = not study.best.trajectory.series(planned)["signal"].max() > 1e-6
     if not (problem.choices or problem.channels):
         policy = "With no campaign" if silent else "With this signal" if study.spec.policy.signal else "Under this rule"
         left = _people(study, study.infected_at_end(study.best))
@@ -71,7 +72,7 @@ def _schedule(study: Awareness) -> str:
     steps, moment = study.best.policy.schedules[0].merged(), study.units.moment
     top, first = steps.levels.max(), steps.levels[0]
     if np.ptp(steps.levels) <= 0.01 * top:
-        return f"Hold the signal at {number(top)} throughout."
+        return f"Hold the signal at {number(top)} {study.whole_time()}."
     if first >= 0.99 * top:
         until = steps.edges[np.argmax(steps.levels < 0.99 * top)]
         if study.spec.policy.signal.bounds[1] <= top * (1 + 1e-6):
@@ -83,7 +84,7 @@ def _schedule(study: Awareness) -> str:
 
 def findings(study: Awareness) -> Iterator[str]:
     model = study.spec.model
-    if study.problem.channels:
+    if study.rival_sought:
         yield _against_the_rule(study)
     elif study.landscape:
         yield _long_run(study)
@@ -172,11 +173,11 @@ def tables(study: Awareness) -> Iterator[Table]:
 def _signal_table(study: Awareness) -> Table:
     """A smooth schedule at a few times, closer together where it moves fast."""
     steps, horizon = study.best.policy.schedules[0], study.problem.horizon
-    times = np.linspace(0, horizon, 1001)
+    times = np.linspace(steps.edges[0], horizon, 1001)
     moved = np.append(0, np.cumsum(np.abs(np.diff(steps.at(times)))))
     progress = times / horizon + moved / (moved[-1] or 1)
     picked = np.interp(np.linspace(0, progress[-1], 13), progress, times)
-    times = np.unique(picked.round(max(0, 2 - math.floor(math.log10(horizon) + 0.5))).clip(0, horizon))
+    times = np.unique(picked.round(max(0, 2 - math.floor(math.log10(horizon) + 0.5))).clip(steps.edges[0], horizon))
     series = study.best.trajectory.series(times)
     rows = [
         [study.units.moment(time), number(round(signal, 3)), number(awareness), study.units.people(infected)]

@@ -74,7 +74,7 @@ class Effort(DensityStudy):
     def rest_points(self) -> list[dict[str, Any]]:
         """Without infection nobody's care moves, so any exposure is at rest: the one listed is where care balances."""
         policy, exposure = self.best.policy, float(self.spec.model.resting_exposure(*self.feelings))
-        flow = Flow(self.problem.system, policy.parameters, [steps.levels[-1] for steps in policy.schedules])
+        flow = Flow(self.problem.lasting_system, policy.parameters, [steps.levels[-1] for steps in policy.schedules])
         points = []
         for infected in dict.fromkeys((0.0, float(self.endemic(*self.feelings)))):
             found = flow.stability(np.array([infected, exposure]), held=() if infected else (1,))

@@ -163,6 +163,9 @@ class Vaccination(EquationStudy):
         levers = [name for name in self.problem.equations.levers if name.startswith("quarantine")]
         return {name: Lever(value=self.value(name)) for name in levers}
 
+    def start_time(self) -> float:
+        return max(self.value("start_time"), self.problem.start)
+
     def stop_time(self) -> float:
         return self.value("stop_time")
 
@@ -170,7 +173,7 @@ class Vaccination(EquationStudy):
     def campaign(self) -> Steps:
         """The rate in force over time, however the policy was given."""
         horizon, schedules = self.problem.horizon, self.best.policy.schedules
-        start, stop = self.value("start_time"), self.stop_time()
+        start, stop = self.start_time(), self.stop_time()
         rate = schedules[0] if schedules else Steps(np.array([0, horizon]), np.array([self.value("rate")]))
         rate = rate.split(np.array([start, stop]))
         return Steps(rate.edges, rate.levels * (start <= rate.edges[:-1]) * (rate.edges[:-1] < stop)).merged()
@@ -203,7 +206,7 @@ class Vaccination(EquationStudy):
             return (
                 "Do not vaccinate: it would save no more than it costs."
                 if decided and rate.bounds[1]
-                else f"Without vaccination, {outcome}."
+                else f"Without {'further ' * (self.totals(self.best)[1] > 0)}vaccination, {outcome}."
             )
         levels = self.campaign.levels[self.campaign.levels > 0]
         if np.ptp(levels) > 1e-2 * levels.max():
@@ -221,8 +224,9 @@ class Vaccination(EquationStudy):
         return f"Vaccinate {pace} {when}." if decided else f"With vaccination {when}, {outcome}."
 
     def findings(self) -> Iterator[str]:
-        (cases, doses), (cases_without, _) = self.totals(self.best), self.totals(self.problem.idle)
-        if doses > 0 and cases_without > cases:
+        (cases, doses), (cases_without, past_doses) = self.totals(self.best), self.totals(self.problem.idle)
+        doses -= past_doses
+        if self.spans() and cases_without > cases:
             people, counted = self.units.people, self.units.setting.population
             if counted:
                 yield f"This takes {people(doses)} doses and averts {people(cases_without - cases)} cases."
@@ -241,8 +245,8 @@ class Vaccination(EquationStudy):
             )
 
     def figures(self) -> list[Figure]:
-        (cases, doses), (cases_without, _) = self.totals(self.best), self.totals(self.problem.idle)
-        vaccinated = self.people_figure("Vaccinated", doses, 0.0)
+        (cases, doses), (cases_without, past_doses) = self.totals(self.best), self.totals(self.problem.idle)
+        vaccinated = self.people_figure("Vaccinated", doses, past_doses)
         return [self.people_figure("Ever infected", cases, cases_without), vaccinated, *super().figures()]
 
     def evidence_plots(self) -> Iterator[Plot]:
@@ -261,7 +265,7 @@ class Vaccination(EquationStudy):
         kept_up = Steps(
             steps.edges, np.where(steps.edges[:-1] < stop, steps.levels, steps.at(np.array([stop * (1 - 1e-9)])))
         )
-        times = np.union1d(np.linspace(0, min(3 * stop, horizon), 37), [stop])
+        times = np.union1d(np.linspace(self.problem.start, min(3 * stop, horizon), 37), [stop])
         outcomes = []
         for time in times:
             cut = kept_up.split(np.array([time]))

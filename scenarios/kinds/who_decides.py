@@ -32,7 +32,7 @@ class Planner(Vaccination):
     def stops(self, outcome: Outcome) -> Floats:
         """A degree that is never vaccinated stops at the start."""
         rows, parameters = self.problem.system.parameter_rows, outcome.policy.parameters
-        start = parameters[rows["start_time"].start]
+        start = max(parameters[rows["start_time"].start], self.problem.start)
         return np.where(self.weights > 0, np.maximum(parameters[rows["stop_time"]], start), start)
 
     @cached_property
@@ -52,7 +52,7 @@ class Planner(Vaccination):
     def who(self) -> str:
         """Whom the answer vaccinates and until when, to follow a verb; empty if nobody."""
         k, stops = self.degrees.k[self.common], self.stops(self.best)[self.common]
-        taken = stops > self.value("start_time") + 1e-6 * self.problem.horizon
+        taken = stops > self.start_time() + 1e-6 * self.problem.horizon
         if not taken.any() or not self.spans():
             return ""
         fewest, moment = k[taken].min(), self.units.moment
@@ -72,12 +72,12 @@ class Planner(Vaccination):
     def game(self) -> StoppingGame:
         """For a scenario in which only the stop times are decided."""
         spec = self.spec
-        fixed = {key: getattr(spec.policy, key).bounds[0] for key in ("rate", "start_time")}
+        rate, start = spec.policy.rate.bounds[0], max(spec.policy.start_time.bounds[0], self.problem.start)
         policy = spec.policy.model_copy(update={"decided_by": "individuals"})
         problem = self.pose(self.equations_for(policy))
         return StoppingGame(
             problem, problem.system.watched_rows["hazard"], spec.costs.infection, spec.model.rates(self.degrees)[1],
-            spec.costs.dose, fixed["rate"] * self.weights, fixed["start_time"],
+            spec.costs.dose, rate * self.weights, start,
         )  # fmt: skip
 
     def stop_times(self) -> dict[str, Floats]:
@@ -85,7 +85,7 @@ class Planner(Vaccination):
         return {"A planner": self.stops(self.best)}
 
     def tables(self) -> list[Table]:
-        start, stops = self.value("start_time"), self.stop_times()
+        start, stops = self.start_time(), self.stop_times()
         rows = [
             [f"{self.degrees.k[i]:g}", percent(self.degrees.share[i], 2)]
             + [self.units.moment(own[i]) if own[i] > start else "not vaccinated" for own in stops.values()]
