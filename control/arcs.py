@@ -57,7 +57,7 @@ def with_schedule(policy: Policy, index: int, steps: Steps) -> Policy:
 
 
 def _no_worse(trial: Outcome, outcome: Outcome, slack: float = 1e-7) -> bool:
-    kept = trial.violation <= max(1.05 * outcome.violation, KEPT)
+    kept = trial.violation <= max(outcome.violation + min(0.05 * outcome.violation, 1e-4), KEPT)
     return kept and trial.cost <= outcome.cost + slack * abs(outcome.cost)
 
 

@@ -43,6 +43,7 @@ def run_in_stages(
 
     First comes the description, then the result, then that result again whenever something is added to it.
     """
+    scenario = scenario.stamped()
     with located(scenario):
         for result in _Run(scenario, Monitor(progress), cluster).stages(plots, show):
             result = replace(result, scenario=scenario)

@@ -88,7 +88,10 @@ class Planner(Vaccination):
         start, stops = self.start_time(), self.stop_times()
         rows = [
             [f"{self.degrees.k[i]:g}", percent(self.degrees.share[i], 2)]
-            + [self.units.moment(own[i]) if own[i] > start else "not vaccinated" for own in stops.values()]
+            + [
+                self.units.moment(own[i]) if own[i] > start + 1e-6 * self.problem.horizon else "not vaccinated"
+                for own in stops.values()
+            ]
             for i in np.flatnonzero(self.common)
         ]
         return [Table("When each group stops", ["Contacts", "Share of people", *stops], rows), *super().tables()]
