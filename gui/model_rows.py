@@ -105,6 +105,7 @@ class NamedRow(Row):
 
     def lay_out(self, *parts: QWidget, wide: QWidget) -> None:
         super().lay_out(*parts, self.marks.pencil, wide=wide)
+        self.marks.pencil.setMinimumHeight(self.remove.minimumHeight())
         self.lines.addWidget(self.marks)
 
     @property

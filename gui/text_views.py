@@ -1,7 +1,9 @@
 """Tables and key figures. They reuse their labels, since a result is redrawn on every edit."""
 
+import math
+
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QFontMetricsF, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QWidget
 
 from ..models.language import tr
@@ -111,7 +113,7 @@ class Folded(QWidget):
     def _fold(self) -> None:
         text = self._text
         text.ensurePolished()
-        line, margins = text.fontMetrics().lineSpacing(), text.contentsMargins()
+        line, margins = math.ceil(QFontMetricsF(text.font()).lineSpacing()), text.contentsMargins()
         room = self._lines * line + margins.top() + margins.bottom()
         long = text.heightForWidth(self.width()) > room + 1.5 * line  # the link takes a line itself
         self.more.setVisible(long)
