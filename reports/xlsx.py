@@ -163,7 +163,7 @@ def _flat(key: str, value: Any) -> Iterator[list[Any]]:
 
 
 def _levers(sheet: Sheet, result: Result, spec: Spec | None) -> None:
-    declared = declarations(type(spec.policy)) if spec else {}
+    declared = declarations(spec.kind.Policy) if spec else {}
     clock = Units(spec.setting).clock if spec else Clock()
     values: list[list[Any]] = []
     steps: list[list[Any]] = []
