@@ -17,6 +17,7 @@ _VALUES = {
     "flag": "`true` or `false`",
     "first_cases": "a share above 0, up to 1; or a list of names",
     "date": "a date",
+    "moment": "a time or a date",
     "age_steps": "a list of `[from age, rate]`, by increasing age",
     "limits": "a list of inequalities",
     "expression": "an expression",

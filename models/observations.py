@@ -30,7 +30,7 @@ class Observation(Section):
         editor="text",
     )
     until: float | datetime.date | None = declare(
-        "Use rows up to", "A time or a date. Later rows are left out.", default=None, editor="text"
+        "Use rows up to", "Later rows are left out, with no warning.", default=None, editor="moment"
     )
     sheet: str | None = declare("Sheet", "Of a workbook. Left out, it is the first that holds a table.", default=None)
     date_order: Literal["day-first", "month-first"] | None = declare(
