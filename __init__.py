@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from epilever.models.errors import InputError
+    from epilever.models.language import use_language
     from epilever.reports import write_report
     from epilever.scenarios.result import Result
     from epilever.scenarios.running import run
@@ -18,7 +19,18 @@ if TYPE_CHECKING:
     from epilever.scenarios.scenario import Scenario, load
     from epilever.scenarios.sweeping import sweep
 
-__all__ = ["InputError", "Result", "Scenario", "export_sbml", "import_sbml", "load", "run", "sweep", "write_report"]
+__all__ = [
+    "InputError",
+    "Result",
+    "Scenario",
+    "export_sbml",
+    "import_sbml",
+    "load",
+    "run",
+    "sweep",
+    "use_language",
+    "write_report",
+]
 
 # Imported on first use, so that the window and --help do not wait for CasADi and numba.
 _HOMES = {
@@ -30,6 +42,7 @@ _HOMES = {
     "load": "scenarios.scenario",
     "run": "scenarios.running",
     "sweep": "scenarios.sweeping",
+    "use_language": "models.language",
     "write_report": "reports",
 }
 

@@ -8,38 +8,58 @@ from typing import Any
 
 from ..models.common import Setting
 from ..models.errors import InputError
-from ..models.language import tr
+from ..models.language import later, local, local_date, tr, tr_count
 from ..models.units import HOURS, Clock, as_date, dimension_of
 from .plots import Axis
 
 DAYS = {unit: hours / 24 for unit, hours in HOURS.items()}
 
 
+# For each unit of time: its name, its plural, and a moment in it.
+_TIME = {
+    "hour": (later("hour"), later("hours"), later("hour {number}")),
+    "day": (later("day"), later("days"), later("day {number}")),
+    "week": (later("week"), later("weeks"), later("week {number}")),
+    "month": (later("month"), later("months"), later("month {number}")),
+    "year": (later("year"), later("years"), later("year {number}")),
+}
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    return float(f"{value:.{digits - 1}e}")
+
+
+def count(value: float) -> str:
+    """A whole number in full, with thousands marks."""
+    return local(f"{round(value):,}")
+
+
 def number(value: float, digits: int = 3) -> str:
     """Rounded to `digits` significant digits, with thousands marks."""
     if not math.isfinite(value):
-        return "undefined"
+        return tr("undefined")
     if value == 0:
         return "0"
     if not 1e-5 <= abs(value) < 1e15:
-        return f"{value:.{digits - 1}e}"
-    rounded = float(f"{value:.{digits - 1}e}")
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
-    text = f"{rounded:,.{decimals}f}"
-    return text.rstrip("0").rstrip(".") if decimals else text
+        return local(f"{value:.{digits - 1}e}")
+    value = rounded(value, digits)
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return local(text.rstrip("0").rstrip(".") if decimals else text)
 
 
 def large(value: float) -> str:
-    for size, word in ((1e9, "billion"), (1e6, "million")):
-        if 0.9995 * size <= abs(value) < 1e15:
-            return f"{number(value / size)} {word}"
-    return number(value)
+    if not 0.9995e6 <= abs(value) < 1e15:
+        return number(value)
+    if abs(value) >= 0.9995e9:
+        return tr("{number} billion", number=number(value / 1e9))
+    return tr_count("{number} million", "{number} million", rounded(value / 1e6), number=number(value / 1e6))
 
 
 def percent(share: float, digits: int = 3) -> str:
     if share < 1 and number(100 * share, digits) == "100":  # rounding must not promise everything
-        return "over 99%"
-    return "under 0.001%" if 0 < share < 1e-5 else f"{number(100 * share, digits)}%"
+        return tr("over 99%")
+    return tr("under 0.001%") if 0 < share < 1e-5 else tr("{number}%", number=number(100 * share, digits))
 
 
 def change(value: float, before: float) -> str:
@@ -48,26 +68,26 @@ def change(value: float, before: float) -> str:
         return ""
     ratio = value / before - 1
     if abs(ratio) < 5e-4:
-        return "no change"
+        return tr("no change")
     if -1 < ratio < -0.995:  # rounding must not promise that nothing is left
-        return "−99% or more"
+        return tr("−99% or more")
     return f"{'+' if ratio > 0 else '−'}{percent(abs(ratio), 2)}"
 
 
 def listed(items: Sequence[str]) -> str:
-    return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
+    return tr("{first} and {last}", first=", ".join(items[:-1]), last=items[-1]) if len(items) > 1 else "".join(items)
 
 
 def date_text(date: datetime.date) -> str:
     """With the time of day, if it has one."""
     timed = isinstance(date, datetime.datetime) and date.time() != datetime.time.min
-    return f"{date.day} {date:%B} {date.year}" + (f", {date:%H:%M}" if timed else "")
+    return local_date(date) + (f", {date:%H:%M}" if timed else "")
 
 
 def moment(clock: Clock, time: float) -> str:
     """Such as "day 26", or with a start date "27 January 2027 (day 26)"."""
-    shown = round(time) if 10 <= time < math.inf else float(number(time).replace("undefined", "0"))
-    text = f"{clock.unit} {number(shown, 7)}"
+    shown = round(time) if 10 <= time < math.inf else rounded(time) if math.isfinite(time) else 0
+    text = tr(_TIME[clock.unit][2], number=number(shown, 7))
     # Rounding to a whole week or year would move the date.
     date = clock.date(shown if clock.unit in ("hour", "day") else time)
     if date is None:
@@ -94,8 +114,8 @@ class Units:
 
     def unit(self, template: str) -> str:
         """A declaration's unit, filled in."""
-        time = self.setting.time_unit
-        return template.format(time=time, times=f"{time}s", money=self.setting.currency or "cost")
+        time, times, _ = map(tr, _TIME[self.setting.time_unit])
+        return tr(template, time=time, times=times, money=self.setting.currency or tr("cost"))
 
     def moment(self, time: float) -> str:
         return moment(self.clock, time)
@@ -111,9 +131,9 @@ class Units:
             return []
         if found is None:
             return []
-        amount, unit = number(value, 5), self.setting.time_unit
+        amount, unit = number(value, 5), self.unit("{time}")
         became = {
-            "moment": f"{unit} {amount}",
+            "moment": tr(_TIME[self.setting.time_unit][2], number=amount),
             "duration": self.duration(value, 5),
             "rate": tr("{amount} per {unit}", amount=amount, unit=unit),
         }[found]
@@ -122,7 +142,7 @@ class Units:
 
     def duration(self, time: float, digits: int = 3) -> str:
         text = number(time, digits)
-        return f"{text} {self.setting.time_unit}{'s' * (text != '1')}"
+        return f"{text} {self.unit('{time}' if text == '1' else '{times}')}"
 
     def people(self, share: float) -> str:
         """A share as a head count, or as a percentage when the population is not known."""
@@ -135,44 +155,47 @@ class Units:
 
     def price(self, amount: float) -> str:
         sign, currency, text = "−" if amount < 0 else "", self.setting.currency, large(abs(amount))
-        if currency and len(text.partition(".")[2]) == 1 and text[-1].isdigit():
-            text = f"{abs(amount):.2f}"
-        return f"{sign}{text} {currency}".strip() if currency[-1:].isalpha() else f"{sign}{currency}{text}"
+        if currency and len(text.partition(local("."))[2]) == 1 and text[-1].isdigit():
+            text = local(f"{abs(amount):.2f}")
+        if not currency or currency[-1:].isalpha():
+            return f"{sign}{text} {currency}".strip()
+        return sign + tr("{currency}{amount}", currency=currency, amount=text)
 
     def money(self, per_head: float) -> str:
         """A cost per head as a total, where the population is known."""
         if not self.per_head:
             return self.price(per_head)
         if self.setting.population is None:
-            return f"{self.price(per_head)} per head"
+            return tr("{amount} per head", amount=self.price(per_head))
         return self.price(per_head * self.setting.population)
 
     @property
     def time_label(self) -> str:
         start = self.setting.start_date
-        since = f" from {date_text(start)}" if start else ""
-        return f"Time ({self.setting.time_unit}s{since})"
+        if start is None:
+            return self.unit(later("Time ({times})"))
+        return tr("Time ({times} from {date})", times=self.unit("{times}"), date=date_text(start))
 
     def time_axis(self, span: tuple[float, float] | None = None) -> Axis:
         """Marked with dates, if there is a start date and the calendar reaches the horizon."""
         clock = self.clock
         if clock.start is None or clock.date(self.setting.horizon) is None:
             return Axis(self.time_label, is_time=True, span=span)
-        label = tr("Date ({unit} 0 is {date})", unit=clock.unit, date=date_text(clock.start))
+        label = tr("Date ({unit} 0 is {date})", unit=self.unit("{time}"), date=date_text(clock.start))
         return Axis(label, is_time=True, span=span, clock=clock)
 
     @property
     def people_scale(self) -> tuple[float, str]:
         """The factor from a share to what a plot shows, and that axis's unit."""
         population = self.setting.population if self.shares else 1.0
-        return (100.0, "% of people") if population is None else (population, "people")
+        return (100.0, tr("% of people")) if population is None else (population, tr("people"))
 
     def money_scale(self, per_head: float) -> tuple[float, str]:
         """The factor from a cost per head to what a plot shows, for costs of this size, and that axis's unit."""
         currency, population = self.setting.currency, self.setting.population if self.per_head else 1.0
         if population is None:
-            return 1.0, f"{currency} per head".strip()
-        for size, word in ((1e9, "billion"), (1e6, "million")):
+            return 1.0, tr("{amount} per head", amount=currency).strip()
+        for size, word in ((1e9, later("{currency} billion")), (1e6, later("{currency} million"))):
             if abs(per_head) * population >= 2 * size:
-                return population / size, f"{currency} {word}".strip()
-        return population, currency or "money"
+                return population / size, tr(word, currency=currency).strip()
+        return population, currency or tr("money")
