@@ -33,7 +33,8 @@ def trace(
     if max(end.violation for end in ends) > SLACK or not most > least * (1 + 1e-6):
         return [ends[1].policy] * (ends[1].violation <= SLACK)
     # The very fewest may take a measure that is kept up long after it has stopped mattering.
-    problems = [capped(cases) for cases in np.linspace(least + 1e-3 * (most - least), most, points)[:-1]]
+    # The curve bends most near that end, so the points crowd there.
+    problems = [capped(least + share * (most - least)) for share in np.linspace(0.03, 1, points)[:-1] ** 2]
 
     def lifted(policy: Policy, problem: Problem) -> Policy:
         return replace(policy, parameters=np.append(policy.parameters[: len(known.parameters)], problem.parameters[-1]))

@@ -77,7 +77,7 @@ def test_the_frontier_is_the_final_size_curve_and_a_point_becomes_an_option():
     result = run(scenario)
     curve = result.to_table("frontier")
     assert curve["cases"] == pytest.approx([attack_rate(cost / 2) for cost in curve["policy_cost"]], rel=1e-4)
-    assert curve["cases"] == pytest.approx(np.linspace(attack_rate(0), attack_rate(0.6), 6), abs=2e-3)
+    assert curve["cases"][::5] == pytest.approx([attack_rate(0), attack_rate(0.6)], abs=2e-3)
     pick = next(plot for plot in result.plots if plot.picks).picks[2]
     picked = run(scenario.with_values({"frontier": None, "options": [{"name": pick.name, "changes": pick.changes}]}))
     assert picked.to_table("options")["cases"][2] == pytest.approx(curve["cases"][2], rel=1e-4)
