@@ -1,14 +1,16 @@
 """Starts the application."""
 
+import os
 import signal
 import sys
 import traceback
 from importlib import import_module
 from types import TracebackType
 
-from PySide6.QtCore import QByteArray, QSettings, QTimer
+from PySide6.QtCore import QByteArray, QLibraryInfo, QLocale, QSettings, QTimer, QTranslator
 from PySide6.QtWidgets import QApplication
 
+from ..models.language import LANGUAGES, current, use_language
 from . import dialogs
 from .preferences import Preferences
 from .window import MainWindow
@@ -21,6 +23,7 @@ def launch(source: str | None = None) -> int:
     prepare(app)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python would not see Ctrl+C inside Qt's loop
     preferences, workers = Preferences(QSettings("Epilever", "Epilever")), Workers()
+    speak(app, preferences.language)
     window = MainWindow(preferences, workers)
     _report_errors_in(window)
     _show(window)
@@ -39,6 +42,15 @@ def prepare(app: QApplication) -> None:
     font = app.font()
     font.setPixelSize(12)  # as the sizes of the style sheet, it grows with the screen's scale
     app.setFont(font)
+
+
+def speak(app: QApplication, preferred: str) -> None:
+    """Set the language, Qt's own buttons and dialogs included. Widgets that exist keep their words."""
+    forced = os.environ.get("EPILEVER_LANGUAGE", "")
+    use_language(forced if forced in LANGUAGES else preferred, QLocale.system().name())
+    translator = QTranslator(app)
+    if translator.load(f"qtbase_{current.code}", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)):
+        app.installTranslator(translator)
 
 
 def _show(window: MainWindow) -> None:

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QLocale, QSettings
 
+from ..models.language import LANGUAGES
+
 if TYPE_CHECKING:
     from ..reports.settings import ReportSettings
 
@@ -71,6 +73,15 @@ class Preferences:
     @cluster.setter
     def cluster(self, address: str) -> None:
         self.settings.setValue("cluster", address)
+
+    @property
+    def language(self) -> str:
+        """Empty to follow the system."""
+        return stored if (stored := str(self.settings.value("language", ""))) in LANGUAGES else ""
+
+    @language.setter
+    def language(self, code: str) -> None:
+        self.settings.setValue("language", code)
 
     @property
     def appearance(self) -> str:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..models.errors import InputError
+from ..models.language import tr, use_language
 
 if TYPE_CHECKING:
     from ..reports.settings import ReportSettings
@@ -50,7 +51,8 @@ class Channel:
     stop: Any  # a shared flag
 
 
-def serve(channel: Channel) -> None:
+def serve(channel: Channel, language: str, region: str) -> None:
+    use_language(language, region)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C in a terminal is for the window to answer
     with suppress(EOFError, OSError):  # the window has gone
         while True:
@@ -62,7 +64,8 @@ def serve(channel: Channel) -> None:
             except InputError as error:
                 ending = Ending("refused", error)
             except Exception as error:
-                ending = Ending("failed", f"Epilever met an error of its own ({error!r}).", traceback.format_exc())
+                words = tr("Epilever met an error of its own ({error}).", error=repr(error))
+                ending = Ending("failed", words, traceback.format_exc())
             channel.pipe.send(ending)
 
 

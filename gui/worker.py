@@ -9,6 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from ..models.language import current, tr
 from . import tasks
 from .tasks import Channel, Ending
 
@@ -55,7 +56,8 @@ class Worker(QObject):
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
         self._stop = context.RawValue("b", 0)
-        self.process = context.Process(target=tasks.serve, args=(Channel(theirs, self._stop),), daemon=True)
+        arguments = Channel(theirs, self._stop), current.code, current.region
+        self.process = context.Process(target=tasks.serve, args=arguments, daemon=True)
         self.process.start()
         theirs.close()
         if self._warm_up is not None:
@@ -116,7 +118,7 @@ class Worker(QObject):
         self._end_process()
         self._next()
         for job in filter(None, lost):
-            job.on_end(Ending("failed", "The calculation stopped unexpectedly, perhaps for lack of memory."))
+            job.on_end(Ending("failed", tr("The calculation stopped unexpectedly, perhaps for lack of memory.")))
 
     def _replace(self) -> None:
         self._read()  # it may have stopped while the window was busy
