@@ -30,7 +30,8 @@ def wheel(source):
 def test_the_wheel_holds_every_source_file_and_nothing_else(source, wheel):
     folders = [one for one in source.iterdir() if one.is_dir() and one.name not in NOT_SHIPPED]
     inner = [path for folder in folders if any(folder.rglob("*.py")) for path in folder.rglob("*") if path.is_file()]
-    files = [*source.glob("*.py"), source / "py.typed", *inner]
+    manual = [path for path in source.glob("docs/**/*.*") if path.suffix != ".py"]
+    files = [*source.glob("*.py"), source / "py.typed", *inner, *manual]
     with zipfile.ZipFile(wheel) as archive:
         shipped = {name for name in archive.namelist() if ".dist-info/" not in name}
     assert shipped == {f"epilever/{path.relative_to(source).as_posix()}" for path in files}
