@@ -9,6 +9,7 @@ import numpy as np
 from ..models.arrays import Floats, Ints
 from ..models.equations import Equations
 from ..models.isolation_regime import Regime
+from ..models.language import tr
 from ..solvers.cycles import Cycle, settle
 from ..solvers.simulation import TOLERANCE
 from ..solvers.waves import onset, unstable_pairs
@@ -48,7 +49,7 @@ class IsolationProblem(Problem):
     def __init__(self, equations: Equations, monitor: Monitor, timed: bool, no_waves: bool) -> None:
         super().__init__(equations, monitor)
         self.timed, self.no_waves = timed, no_waves
-        self.limits += ["no lasting waves"] * no_waves
+        self.limits += [tr("no lasting waves")] * no_waves
 
     def index(self, name: str) -> int:
         return self.system.parameter_rows[name].start

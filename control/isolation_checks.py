@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..models.language import later, tr, tr_count
 from ..solvers.waves import rightmost_roots, unstable_pairs
 from .checks import ALLOWED
 from .isolation import IsolationProblem, has_waves
@@ -27,8 +28,12 @@ def integrals(problem: IsolationProblem, outcome: Outcome) -> Check:
         solved["Q"] - (1 - regime.mixing) - regime.caught * (cases[2] - cases[3]),
     ]
     gap = np.abs(gaps).max() / run.states[:, : run.system.state_count].max()
-    detail = f"The latent and the isolated match the sums of past infections to {gap:.1e} of the largest group"
-    return Check("integrals", bool(gap <= ALLOWED), f"{detail} ({ALLOWED:.0e} is allowed).")
+    detail = tr(
+        "The latent and the isolated match the sums of past infections to {gap:.1e} of the largest group "
+        "({allowed:.0e} is allowed).",
+        gap=gap, allowed=ALLOWED,
+    )  # fmt: skip
+    return Check(later("integrals"), bool(gap <= ALLOWED), detail)
 
 
 def stability(problem: IsolationProblem, outcome: Outcome, time_unit: str) -> Check:
@@ -39,23 +44,30 @@ def stability(problem: IsolationProblem, outcome: Outcome, time_unit: str) -> Ch
     growth = roots[0].real if len(roots) else -np.inf
     neutral = abs(growth) < 1e-7 * regime.gamma
     agree = neutral or (growth > 0) == (pairs > 0)
-    found = f"Its largest growth rate is {growth:.2g} per {time_unit}" if len(roots) else "No growth rate was found"
-    counted = f"{'and' if agree else 'but'} a separate count finds {pairs or 'no'} growing wave{'s' * (pairs != 1)}"
-    return Check(
-        "rest point", bool(residual <= 1e-9 and agree),
-        f"The long-run state leaves a residual of {residual:.1e} in the equations. "
-        f"{found}, {'so it is on the edge of stability' if neutral else counted}.",
-    )  # fmt: skip
+    found = tr("No growth rate was found")
+    if len(roots):
+        found = tr("Its largest growth rate is {growth:.2g} per {unit}", growth=growth, unit=time_unit)
+    waves = tr_count("{n} growing wave", "{n} growing waves", pairs, n=pairs) if pairs else tr("no growing waves")
+    if neutral:
+        verdict = tr("{found}, so it is on the edge of stability.", found=found)
+    elif agree:
+        verdict = tr("{found}, and a separate count finds {waves}.", found=found, waves=waves)
+    else:
+        verdict = tr("{found}, but a separate count finds {waves}.", found=found, waves=waves)
+    rest = tr("The long-run state leaves a residual of {residual:.1e} in the equations.", residual=residual)
+    return Check(later("rest point"), bool(residual <= 1e-9 and agree), f"{rest} {verdict}")
 
 
-def settled(problem: IsolationProblem, outcome: Outcome, time_unit: str) -> list[Check]:
+def settled(problem: IsolationProblem, outcome: Outcome, time_units: str) -> list[Check]:
     """A long-run cost past the onset is only as good as its cycle."""
     if not has_waves(problem.regime(outcome.policy)):
         return []
     cycle = problem.cycle(outcome.policy)
     passed = cycle.drift <= ALLOWED
-    detail = (
-        f"The waves {'have' if passed else 'have not'} settled after {cycle.followed:,.0f} {time_unit}s: their mean "
-        f"still moves by {cycle.drift:.1e} of itself ({ALLOWED:.0e} is allowed)."
-    )
-    return [Check("cycle", passed, detail)]
+    detail = tr(
+        "The waves {state} after {time:,.0f} {units}: their mean still moves by {drift:.1e} of itself "
+        "({allowed:.0e} is allowed).",
+        state=tr("have settled") if passed else tr("have not settled"), time=cycle.followed, units=time_units,
+        drift=cycle.drift, allowed=ALLOWED,
+    )  # fmt: skip
+    return [Check(later("cycle"), passed, detail)]

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ...models.errors import InputError, quote, suggest
+from ...models.language import tr
 
 if TYPE_CHECKING:
     from ..study import Study
@@ -24,8 +25,9 @@ KINDS = {
 
 def kind_named(name: Any) -> type[Study]:
     if name is None:
-        raise InputError("model.kind", f"missing: give one of {', '.join(KINDS)}.")
+        raise InputError("model.kind", tr("missing: give one of {kinds}.", kinds=", ".join(KINDS)))
     if not isinstance(name, str) or name not in KINDS:
-        raise InputError("model.kind", f"unknown kind {quote(name)}. {suggest(str(name), KINDS)}")
+        cause = tr("unknown kind {name}. {suggestion}", name=quote(name), suggestion=suggest(str(name), KINDS))
+        raise InputError("model.kind", cause)
     module, study = KINDS[name].split(":")
     return getattr(import_module(module, __name__), study)

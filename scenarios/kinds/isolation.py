@@ -29,24 +29,27 @@ from . import isolation_crowd, isolation_plots, isolation_words
 class Isolation(EquationStudy):
     Model, Policy, Costs, Limits = isolation.Model, isolation.Policy, isolation.Costs, isolation.Limits
     methods = ("mean-field", "agents")
-    outcome_labels = {"peak_isolated": "Most isolated at once"}
+    outcome_labels = {"peak_isolated": later("Most isolated at once")}
     problem: IsolationProblem
     effort_label = later("Isolated ({times})")
-    question = "How long should people isolate?"
-    origin = (
+    question = later("How long should people isolate?")
+    origin = later(
         "Ruschel, Pereira, Yanchuk and Young, “An SIQ delay differential equations model for disease control via "
         "isolation” (2019)."
     )
     omissions = (
-        "Recovery gives no immunity, so an outbreak that is not contained stays for good.",
-        "Isolation stops all transmission, everyone who is found complies, and contacts are not traced.",
-        "The latent period, the delay and the duration are the same for everyone. A spread in them would damp waves.",
-        "Everyone mixes with everyone, no cases come from outside, and an outbreak never dies out by luck.",
-        "The policy, and the cost of testing, stay in force after the outbreak has ended.",
+        later("Recovery gives no immunity, so an outbreak that is not contained stays for good."),
+        later("Isolation stops all transmission, everyone who is found complies, and contacts are not traced."),
+        later(
+            "The latent period, the delay and the duration are the same for everyone. A spread in "
+            "them would damp waves."
+        ),
+        later("Everyone mixes with everyone, no cases come from outside, and an outbreak never dies out by luck."),
+        later("The policy, and the cost of testing, stay in force after the outbreak has ended."),
     )
     usual_limits = (
-        ("Cap on the share isolated at once", "always", "Q <= 0.01"),
-        ("Cap on the share infectious at once", "always", "I <= 0.02"),
+        (later("Cap on the share isolated at once"), "always", "Q <= 0.01"),
+        (later("Cap on the share infectious at once"), "always", "I <= 0.02"),
     )
 
     def __init__(self, *args: Any) -> None:
@@ -80,11 +83,11 @@ class Isolation(EquationStudy):
             return description
         *equations, (cost, _) = description.equations
         mean = cost.replace("integral", "lim_(T -> oo) 1/T integral", 1)
-        return replace(description, equations=[*equations, (mean, "the cost per unit of time")])
+        return replace(description, equations=[*equations, (mean, tr("the cost per unit of time"))])
 
     def facts(self) -> dict[str, str]:
         needed = self.problem.regime(self.problem.policy_at(0)).needed
-        return {"Transmission to prevent": percent(needed)}
+        return {tr("Transmission to prevent"): percent(needed)}
 
     def decide(self) -> tuple[Solution, Evidence]:
         problem, unit = self.problem, self.spec.setting.time_unit
@@ -99,10 +102,10 @@ class Isolation(EquationStudy):
         return solution, evidence
 
     def inspect(self, solution: Solution, evidence: Evidence) -> None:
-        problem, best, unit = self.problem, solution.best, self.spec.setting.time_unit
+        problem, best, unit = self.problem, solution.best, self.units.unit
         if not best.trajectory.failure:
-            own = [isolation_checks.integrals(problem, best), isolation_checks.stability(problem, best, unit)]
-            own += isolation_checks.settled(problem, best, unit) if self.long_run else []
+            own = [isolation_checks.integrals(problem, best), isolation_checks.stability(problem, best, unit("{time}"))]
+            own += isolation_checks.settled(problem, best, unit("{times}")) if self.long_run else []
             evidence.checks[-1:-1] = own  # sanity stays last
 
     def summary(self) -> dict[str, Any]:
@@ -140,19 +143,21 @@ class Isolation(EquationStudy):
         yield from super().warnings()
         if self.long_run and self.problem.system.constraints:
             end = self.units.moment(self.problem.horizon)
-            yield f"The limits are kept only until {end}. The long run, which the cost is about, may break them."
+            yield tr(
+                "The limits are kept only until {end}. The long run, which the cost is about, may break them.", end=end
+            )
         if self.long_run and self.method == "agents":
-            yield isolation_crowd.LONG_RUN
+            yield tr(isolation_crowd.LONG_RUN)
 
     def figures(self) -> list[Figure]:
         now, before = self.regime.r_effective, self.problem.regime(self.problem.idle.policy).r_effective
         isolated = self.best.trajectory.peak(self.problem.system.watched_rows["isolated"].start)[0]
         peak, *cost = super().figures()
         return [
-            Figure("Reproduction number", number(now), number(before), change(now, before)),
+            Figure(tr("Reproduction number"), number(now), number(before), change(now, before)),
             peak,
-            self.people_figure("Most isolated at once", isolated, 1 - self.regime.mixing),
-            *(replace(one, label="Long-run cost") if self.long_run else one for one in cost),
+            self.people_figure(tr("Most isolated at once"), isolated, 1 - self.regime.mixing),
+            *(replace(one, label=tr("Long-run cost")) if self.long_run else one for one in cost),
         ]
 
     def tables(self) -> list[Table]:
@@ -161,19 +166,20 @@ class Isolation(EquationStudy):
             [duration(one.duration), duration(one.period), str(one.unstable)]
             for one in crossings(self.regime, 3 * isolation_plots.duration_span(self)[1])
         ]
-        waves = Table("Where waves begin", ["Duration of isolation", "Period of the wave", "Growing waves"], rows)
+        columns = [tr("Duration of isolation"), tr("Period of the wave"), tr("Growing waves")]
+        waves = Table(tr("Where waves begin"), columns, rows)
         return [*super().tables(), isolation_words.thresholds(self), *[waves] * bool(rows)]
 
     def trajectory_plots(self) -> Iterator[Plot]:
         series = self.best.trajectory.series(self.plot_times)
-        groups = {"I": ("Infectious", "red"), "Q": ("Isolated", "blue"), "E": ("Latent", "green")}
+        groups = {"I": (tr("Infectious"), "red"), "Q": (tr("Isolated"), "blue"), "E": (tr("Latent"), "green")}
         lines = [
             Line(label, self.plot_times, series[name], colour)
             for name, (label, colour) in groups.items()
             if series[name].any()
         ]
-        caption = "Under this policy. The infectious are those outside isolation, and everyone else is susceptible."
-        plots = [*super().trajectory_plots(), self.people_plot("Cases and isolation", lines, caption)]
+        caption = tr("Under this policy. The infectious are those outside isolation, and everyone else is susceptible.")
+        plots = [*super().trajectory_plots(), self.people_plot(tr("Cases and isolation"), lines, caption)]
         # Beside doing nothing, a contained outbreak is a flat line, and makes a poor first plot.
         yield from reversed(plots) if self.regime.contained else plots
 

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 from ...control.policy import Policy
 from ...models.arrays import Floats
+from ...models.language import later
 from ...solvers.ensemble import check_population
 from ...solvers.isolation_agents import BYTES_PER_PERSON, IsolationCrowd, Outbreak
 
 if TYPE_CHECKING:
     from .isolation import Isolation
 
-LONG_RUN = (
+LONG_RUN = later(
     "Among individuals every outbreak ends at last, so their long-run cost is the mean over the second half of the "
     "horizon. It matches the equations' only if the outbreak has settled by then."
 )

@@ -11,6 +11,7 @@ import numpy as np
 from ...control.isolation import LongRun, has_waves, wave_excess
 from ...control.problem import ROUGH
 from ...models.arrays import Floats
+from ...models.language import tr
 from ...solvers.cycles import Cycle
 from ...solvers.waves import onset, rightmost_roots
 from ..maps import filling_map
@@ -54,7 +55,7 @@ def _held(study: Isolation, *moved: str) -> dict[str, Any]:
 
 def _label(study: Isolation, *levers: str) -> str:
     chosen = {choice.lever for choice in study.problem.choices}
-    return "Best" if chosen.issuperset(levers) and not study.evidence.broken else "This policy"
+    return tr("Best") if chosen.issuperset(levers) and not study.evidence.broken else tr("This policy")
 
 
 class _LongRuns:
@@ -100,16 +101,19 @@ def _cost_against_duration(study: Isolation, courses: _LongRuns) -> Plot:
         "policy.duration",
         held=_held(study, "duration"),
     )
-    caption = f"The {'long-run' if study.long_run else 'total'} cost of each duration, with this detection."
-    plot = cost_plot(study, "duration", Axis(study.lever_axis("duration")), x, costs, kept, marker, caption)
+    caption = tr("The total cost of each duration, with this detection.")
+    if study.long_run:
+        caption = tr("The long-run cost of each duration, with this detection.")
+    plot = cost_plot(study, tr("duration"), Axis(study.lever_axis("duration")), x, costs, kept, marker, caption)
     plot = replace(plot, spans=_duration_spans(study, low, high))
     if study.long_run:
-        lines = [replace(plot.lines[0], label="Long-run cost"), *plot.lines[1:]]
-        return replace(plot, y=Axis(plot.y.label.replace("Total", "Long-run")), lines=lines)
+        lines = [replace(plot.lines[0], label=tr("Long-run cost")), *plot.lines[1:]]
+        _, unit = study.units.money_scale(study.best.cost)
+        return replace(plot, y=Axis(tr("Long-run cost ({unit})", unit=unit)), lines=lines)
     # Where short isolation lets the outbreak go, its cost would flatten the valley that holds the answer.
     top = 4 * (plot.marker.y if plot.marker else 0)
     if 0 < 3 * top < np.nanmax(plot.lines[0].y, initial=0):
-        caption += " The dearest are off the top."
+        caption += " " + tr("The dearest are off the top.")
         return replace(plot, y=replace(plot.y, span=(0, top)), levels=[], caption=caption)
     return plot
 
@@ -117,9 +121,9 @@ def _cost_against_duration(study: Isolation, courses: _LongRuns) -> Plot:
 def _duration_spans(study: Isolation, low: float, high: float) -> list[Span]:
     regime, first = study.regime, onset(study.regime)
     ends = regime.critical_duration if regime.critical_duration is not None else np.inf
-    spans = [Span("Outbreak ends", max(ends, low), high)]
+    spans = [Span(tr("Outbreak ends"), max(ends, low), high)]
     if first:
-        spans.append(Span("Past the onset of waves", max(first.duration, low), min(ends, high), "orange"))
+        spans.append(Span(tr("Past the onset of waves"), max(first.duration, low), min(ends, high), "orange"))
     return [span for span in spans if span.start < span.stop]
 
 
@@ -130,21 +134,23 @@ def _detection_map(study: Isolation, priced: bool) -> Iterator[Plot]:
     lines = []
     if least := regime.critical_probability:
         delays = np.linspace(0, min(longest, -np.log(least) / regime.gamma), 50)
-        lines.append(Line("Containment boundary", least * np.exp(regime.gamma * delays), delays, "red"))
-    ending = "The outbreak ends below the line." if least else "Any detection ends the outbreak."
+        lines.append(Line(tr("Containment boundary"), least * np.exp(regime.gamma * delays), delays, "red"))
+    ending = tr("The outbreak ends below the line.") if least else tr("Any detection ends the outbreak.")
     if least is None:
-        ending = "No detection ends the outbreak at this duration."
+        ending = tr("No detection ends the outbreak at this duration.")
     marker = Marker(
         _label(study, *levers), regime.probability, regime.delay, f"policy.{levers[0]}", f"policy.{levers[1]}",
         _held(study, *levers),
     )  # fmt: skip
-    what = "total cost" if priced else "reproduction number"
+    if priced:
+        what = tr("The total cost with isolation for {duration}.", duration=advised_duration(study))
+    else:
+        what = tr("The reproduction number with isolation for {duration}.", duration=advised_duration(study))
     removed = np.outer(np.exp(-regime.gamma * y), x) * (1 - regime.leak)
-    heat = Heat("Reproduction number", x, y, regime.r0 * regime.mixing * (1 - removed))
+    heat = Heat(tr("Reproduction number"), x, y, regime.r0 * regime.mixing * (1 - removed))
     plot = Plot(
-        "Detection map", Axis(study.lever_axis(levers[0])), Axis(study.lever_axis(levers[1])),
-        lines, f"The {what} with isolation for {advised_duration(study)}. {ending}", marker=marker,
-        heat=heat,
+        tr("Detection map"), Axis(study.lever_axis(levers[0])), Axis(study.lever_axis(levers[1])),
+        lines, f"{what} {ending}", marker=marker, heat=heat,
     )  # fmt: skip
     if not priced:
         yield plot
@@ -152,7 +158,7 @@ def _detection_map(study: Isolation, priced: bool) -> Iterator[Plot]:
     factor, unit = study.units.money_scale(max(study.best.cost, problem.idle.cost))
     indices = [problem.index(lever) for lever in levers]
     yield from filling_map(
-        replace(plot, heat=replace(heat, label=f"Total cost ({unit})")),
+        replace(plot, heat=replace(heat, label=tr("Total cost ({unit})", unit=unit))),
         lambda p, delay: (
             factor * problem.costs(study.best.policy, indices, np.column_stack([p, delay]), _MAP_TOLERANCE)
         ),
@@ -167,40 +173,42 @@ def _waves(study: Isolation, courses: _LongRuns) -> Plot:
     cycles = [courses.at(one) for one in x]
     factor, unit = study.units.people_scale
     steady = factor * np.array([regime._replace(duration=one).rest[1] for one in x])
-    lines = [Line("Steady level", x, steady)]
-    caption = "How many are infectious in the long run. None of these durations brings lasting waves."
+    lines = [Line(tr("Steady level"), x, steady)]
+    caption = tr("How many are infectious in the long run. None of these durations brings lasting waves.")
     if waving := [i for i, cycle in enumerate(cycles) if cycle.followed]:
         shown = slice(max(waving[0] - 1, 0), waving[-1] + 2)
         # Just past the onset waves settle too slowly to be measured, and the line passes over them.
         sure = [(at, cycle) for at, cycle in zip(x[shown], cycles[shown], strict=True) if cycle.drift < 1e-3]
         places = np.array([at for at, _ in sure])
         lines += [
-            Line("Crest of the waves", places, factor * np.array([one.highest[1] for _, one in sure]), "red"),
-            Line("Trough", places, factor * np.array([one.lowest[1] for _, one in sure]), "green"),
+            Line(tr("Crest of the waves"), places, factor * np.array([one.highest[1] for _, one in sure]), "red"),
+            Line(tr("Trough"), places, factor * np.array([one.lowest[1] for _, one in sure]), "green"),
         ]
-        caption = "How many are infectious in the long run. Past the onset, waves swing round the steady level."
+        caption = tr("How many are infectious in the long run. Past the onset, waves swing round the steady level.")
     level = factor * regime.rest[1]
     marker = Marker(_label(study, "duration"), regime.duration, level, "policy.duration", held=_held(study, "duration"))
     return Plot(
-        "Long-run level", Axis(study.lever_axis("duration")), Axis(f"Infectious ({unit})"), lines, caption,
-        _duration_spans(study, low, high), marker=marker,
+        tr("Long-run level"), Axis(study.lever_axis("duration")), Axis(tr("Infectious ({unit})", unit=unit)),
+        lines, caption, _duration_spans(study, low, high), marker=marker,
     )  # fmt: skip
 
 
 def _roots(study: Isolation) -> Plot:
-    regime, unit = study.regime, study.spec.setting.time_unit
+    regime, unit = study.regime, study.units.unit("{time}")
     roots = rightmost_roots(regime)
     growing = (roots.real > 0) & has_waves(regime)
     lines = [
         Line(label, roots[which].imag / (2 * np.pi), roots[which].real, colour, "points")
-        for label, which, colour in (("Does not grow", ~growing, "blue"), ("Grows", growing, "red"))
+        for label, which, colour in ((tr("Does not grow"), ~growing, "blue"), (tr("Grows"), growing, "red"))
         if which.any()
     ]
-    state = "the state without disease" if regime.contained else "the steady level"
+    state = tr("the state without disease") if regime.contained else tr("the steady level")
     fastest = roots.imag.max(initial=0.0) / (2 * np.pi) or regime.gamma
-    frequency = Axis(f"Frequency (waves per {unit})", span=(-0.04 * fastest, 1.04 * fastest))
-    return Plot(
-        "Stability", frequency, Axis(f"Growth rate (per {unit})"), lines,
-        f"The rightmost characteristic roots: how fast each small disturbance of {state} grows. One above zero "
-        "brings lasting waves.", levels=[Level("No growth", 0.0)],
-    )  # fmt: skip
+    frequency = Axis(tr("Frequency (waves per {unit})", unit=unit), span=(-0.04 * fastest, 1.04 * fastest))
+    caption = tr(
+        "The rightmost characteristic roots: how fast each small disturbance of {state} grows. One above zero brings "
+        "lasting waves.",
+        state=state,
+    )
+    growth = Axis(tr("Growth rate (per {unit})", unit=unit))
+    return Plot(tr("Stability"), frequency, growth, lines, caption, levels=[Level(tr("No growth"), 0.0)])

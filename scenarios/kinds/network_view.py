@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...models.arrays import Ints
+from ...models.language import later, local, tr
 from ...solvers.centrality import Measures, measure
 from ...solvers.graph import Graph
 from ...solvers.layout import MOST_DRAWN, layout, links_of
@@ -26,7 +27,12 @@ _MOST_MEASURED = 30_000_000  # people and link ends; beyond this, even the fewes
 _CANDIDATES = 21  # runs from which a typical one is picked
 _FRAMES = 200
 _USUAL_DOSES = 0.1  # a share of people, for a policy that gives none
-_LEGEND = [("Susceptible", "sky"), ("Infectious", "red"), ("Recovered", "grey"), ("Vaccinated", "green")]
+_LEGEND = {
+    later("Susceptible"): "sky",
+    later("Infectious"): "red",
+    later("Recovered"): "grey",
+    later("Vaccinated"): "green",
+}
 
 
 def follow(study: Vaccination, results: Iterator[Result]) -> Iterator[Result]:
@@ -41,17 +47,18 @@ def follow(study: Vaccination, results: Iterator[Result]) -> Iterator[Result]:
 def _with_view(study: Vaccination, result: Result) -> Result:
     source, seed, monitor = study.graphs, study.spec.simulation.seed, study.monitor
     if source.people * (1 + source.degrees.mean) > _MOST_MEASURED:
-        note = Table("The network", ["Left out", "Why"], [["Its measures, and whom to vaccinate", "It is too large"]])
+        row = [tr("Its measures, and whom to vaccinate"), tr("It is too large")]
+        note = Table(tr("The network"), [tr("Left out"), tr("Why")], [row])
         return replace(
             result, tables=[*result.tables, note], summary=result.summary | {"network": None, "targeting": None}
         )
-    monitor.restart("Measuring the network")
+    monitor.restart(tr("Measuring the network"))
     crowd, small = study.crowd(study.best.policy, result.series["time"]), source.people <= MOST_DRAWN
     run = _typical_run(study, crowd) if small else 0
     graph = source.draw(seed, run)
     measures = measure(graph, seed, monitor.tick)
     names = list(source.names) if source.names else None
-    subject = "The network" if names else f"The network of run {run + 1}"
+    subject = tr("The network") if names else tr("The network of run {run}", run=run + 1)
     result = replace(
         result,
         summary=result.summary | {"network": graph_measures.summary(measures)},
@@ -102,14 +109,18 @@ def _drawing(study: Vaccination, crowd: NetworkCrowd, graph: Graph, measures: Me
     states = np.select([recovered <= times, infected <= times, vaccinated <= times], [2, 1, 3]).astype(np.uint8)
     peak, last = int((states == 1).sum(axis=1).argmax()), len(times) - 1
     middle = [peak // 2, peak] if 1 < peak < last else [last // 3, 2 * last // 3]
-    unit = study.spec.setting.time_unit.capitalize()
-    moments = [f"{unit} {time:,.7g}" for time in times[:, 0]]
-    caption = f"Run {run + 1} under this policy"
+    unit = study.units.unit("{time}").capitalize()
+    moments = [f"{unit} {local(f'{time:,.7g}')}" for time in times[:, 0]]
+    caption = tr("Run {run} under this policy.", run=run + 1)
     if simulation.runs > 1:
-        caption += f": the one with the median number of cases among the first {min(simulation.runs, _CANDIDATES)}"
-    caption += ". One dot is one person, and people who share contacts are drawn close together."
-    names = list(study.graphs.names or (f"Person {i + 1}" for i in range(graph.people)))
-    panel = Panel("", layout(graph, study.monitor.tick), links_of(graph), states, _LEGEND)
+        caption = tr(
+            "Run {run} under this policy: the one with the median number of cases among the first {count}.",
+            run=run + 1, count=min(simulation.runs, _CANDIDATES),
+        )  # fmt: skip
+    caption += " " + tr("One dot is one person, and people who share contacts are drawn close together.")
+    names = list(study.graphs.names or (tr("Person {number}", number=i + 1) for i in range(graph.people)))
+    legend = [(tr(label), colour) for label, colour in _LEGEND.items()]
+    panel = Panel("", layout(graph, study.monitor.tick), links_of(graph), states, legend)
     return Drawing(
-        "Network", caption, names, moments, [panel], sorted({0, *middle, last}), graph_measures.notes(measures)
+        tr("Network"), caption, names, moments, [panel], sorted({0, *middle, last}), graph_measures.notes(measures)
     )

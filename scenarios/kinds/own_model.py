@@ -17,6 +17,7 @@ from ...models.expressions import COMPARISONS, Node
 from ...models.flow_analysis import Flows, overdrawable, reproduction_number
 from ...models.flow_equations import BY_GROUP
 from ...models.groups import Mixing
+from ...models.language import later, tr
 from ...solvers.ensemble import Crowd
 from ..diagram import draw
 from ..equation_study import EquationStudy
@@ -33,11 +34,14 @@ _FREE = "free schedule"  # stands for a trigger, in the problem that it is compa
 class OwnModel(EquationStudy):
     Model, Policy, Costs = compartments.Model, compartments.Policy, compartments.Costs
     methods = ("mean-field", "agents")
-    question = "What is the best policy in this model?"
-    infected_label = "Infected"
+    question = later("What is the best policy in this model?")
+    infected_label = later("Infected")
     omissions = (
-        "Everyone in a compartment is alike and mixes evenly, apart from any groups.",
-        "There is no chance: the equations describe a large population, in which an outbreak never dies out by luck.",
+        later("Everyone in a compartment is alike and mixes evenly, apart from any groups."),
+        later(
+            "There is no chance: the equations describe a large population, in which an outbreak "
+            "never dies out by luck."
+        ),
     )
 
     @cached_property
@@ -86,7 +90,9 @@ class OwnModel(EquationStudy):
         return replace(super().describe(), diagram=draw(drawn))
 
     def facts(self) -> dict[str, str]:
-        undefined = "not defined for these flows" if self.spec.model.infected else "mark the infected compartments"
+        undefined = (
+            tr("not defined for these flows") if self.spec.model.infected else tr("mark the infected compartments")
+        )
         return {"R₀": undefined if self.r0 is None else number(self.r0)}
 
     def pictures(self) -> list[Plot]:
@@ -142,7 +148,7 @@ class OwnModel(EquationStudy):
         end = self.best.trajectory.series(np.array([self.problem.horizon]))
         largest = max(self.spec.model.compartments, key=lambda name: end[name][0])
         when, size = self.units.moment(self.problem.horizon), self.units.people(end[largest][0])
-        return f"On {when} the largest compartment is {largest}, at {size}."
+        return tr("On {when} the largest compartment is {name}, at {size}.", when=when, name=largest, size=size)
 
     def figures(self) -> list[Figure]:
         return super().figures()[0 if self.spec.model.infected else 1 :]
@@ -175,9 +181,10 @@ class OwnModel(EquationStudy):
 
     def warnings(self) -> Iterator[str]:
         for name in self.untamed:
-            yield (
-                f'Doing nothing sets "{name}" to 0, which may not turn its measure off. So R₀ and the baseline may '
-                'include that measure. Give the lever an "idle" value at which it never acts.'
+            yield tr(
+                'Doing nothing sets "{name}" to 0, which may not turn its measure off. So R₀ and the baseline may '
+                'include that measure. Give the lever an "idle" value at which it never acts.',
+                name=name,
             )
         yield from super().warnings()
         eq, formulas = self.problem.equations, self.formulas
@@ -187,21 +194,24 @@ class OwnModel(EquationStudy):
             for name in formula.tree.names
         }
         for name in self.spec.policy.levers.keys() - used:
-            yield f'The lever "{name}" appears in no expression, so it does nothing.'
+            yield tr('The lever "{name}" appears in no expression, so it does nothing.', name=name)
         if self.method == "agents":
             yield from own_model_crowd.warnings(self)
         if self.mixing:
             yield from group_warnings(self.mixing)
             for limit in eq.limits:
                 if any(side.form == "sum" and side.args[0].text in eq.levers for side in limit.formula.tree.args):
-                    yield f'The limit "{limit.formula.text}" is on the lever added up over the groups, not on each.'
+                    yield tr(
+                        'The limit "{limit}" is on the lever added up over the groups, not on each.',
+                        limit=limit.formula.text,
+                    )
             if not any(node.form in ("contacts", "sum", "mean") for one in formulas for node in one.tree.walk()):
-                yield "No rate uses contacts(), so the groups never mix and the contact matrix has no effect."
+                yield tr("No rate uses contacts(), so the groups never mix and the contact matrix has no effect.")
             total = sum(np.array(start) for start in self.spec.model.compartments.values())
             if np.max(total) > 1.02:
-                yield (
-                    "With groups, initial values are shares of each group, but these add up to "
-                    f"{number(np.max(total))}."
+                yield tr(
+                    "With groups, initial values are shares of each group, but these add up to {total}.",
+                    total=number(np.max(total)),
                 )
 
     def trajectory_plots(self) -> Iterator[Plot]:
@@ -216,7 +226,7 @@ class OwnModel(EquationStudy):
             infected = np.sum([series[name + BY_GROUP] for name in set(self.spec.model.infected)], axis=0)
             rows = np.arange(len(self.mixing.names), dtype=float)
             yield Plot(
-                "By group", replace(self.time_axis, span=None), Axis("Group", names=self.mixing.names),
-                caption="The share of each group that is infected at each time.",
-                heat=Heat("% infected", times, rows, 100 * (infected / self.mixing.sizes).T),
+                tr("By group"), replace(self.time_axis, span=None), Axis(tr("Group"), names=self.mixing.names),
+                caption=tr("The share of each group that is infected at each time."),
+                heat=Heat(tr("% infected"), times, rows, 100 * (infected / self.mixing.sizes).T),
             )  # fmt: skip

@@ -14,6 +14,7 @@ from ...models.arrays import Floats
 from ...models.errors import InputError
 from ...models.flow_analysis import overdrawable
 from ...models.flow_equations import BY_GROUP
+from ...models.language import tr
 from ...solvers.count_crowd import CountCrowd, plan_of
 from ...solvers.flow_code import flow_code
 from ..result import Result
@@ -41,11 +42,17 @@ def crowd(study: OwnModel, policy: Policy, times: Floats) -> CountCrowd:
     problem, shares = study.problem, study.units.shares
     place, scale = ("simulation.population", study.head_count) if shares else ("model.compartments", 1)
     if study.head_count > _MOST:
-        raise InputError(place, f"{study.head_count:,} people are too many to count. Up to {_MOST:,.0f} can be.")
+        cause = tr(
+            "{count:,} people are too many to count. Up to {most:,.0f} can be.", count=study.head_count, most=_MOST
+        )
+        raise InputError(place, cause)
     infected = _at_first(study, study.spec.model.infected)
     if 0 < infected * scale < 1 - 1e-6:
-        advice = f"Simulate at least {math.ceil(1 / infected):,} people." if shares else "Give them in whole people."
-        raise InputError(place, f"the first cases come to {infected * scale:.2g} of a person. {advice}")
+        cause = tr("the first cases come to {part:.2g} of a person.", part=infected * scale)
+        advice = tr("Give them in whole people.")
+        if shares:
+            advice = tr("Simulate at least {count:,} people.", count=math.ceil(1 / infected))
+        raise InputError(place, f"{cause} {advice}")
 
     structure = problem.equations.structure
     code, series = flow_code(structure, study.flows), ["all infected"]
@@ -60,12 +67,15 @@ def crowd(study: OwnModel, policy: Policy, times: Floats) -> CountCrowd:
 
 def warnings(study: OwnModel) -> Iterator[str]:
     if study.spec.simulation.population not in (None, study.head_count):
-        yield f"The model counts its own {study.head_count:,} people, so simulation.population is not used."
+        yield tr(
+            "The model counts its own {count:,} people, so simulation.population is not used.", count=study.head_count
+        )
     problem = study.problem
     for name in overdrawable(problem.equations.structure, study.flows) if problem.system.delayed.numel() else ():
-        yield (
-            f"In random runs, delay() sets a rate and does not follow each person. If it gives a fixed stay in {name}, "
-            "some people are left behind there, and small counts cannot be trusted."
+        yield tr(
+            "In random runs, delay() sets a rate and does not follow each person. If it gives a fixed stay in {name}, "
+            "some people are left behind there, and small counts cannot be trusted.",
+            name=name,
         )
 
 
@@ -73,7 +83,10 @@ def without_infected(study: OwnModel, equations: Result, runs: Result) -> Result
     """With no compartment marked as infected, there is no peak to speak of or to draw."""
     largest = max(study.spec.model.compartments, key=lambda name: runs.series[name][-1])
     when, size = study.units.moment(study.problem.horizon), study.units.people(runs.series[largest][-1])
-    answer = f"Person by person, on {when} the largest compartment is {largest}, at {size} on average."
+    answer = tr(
+        "Person by person, on {when} the largest compartment is {name}, at {size} on average.",
+        when=when, name=largest, size=size,
+    )  # fmt: skip
     return replace(
         runs,
         answer=runs.answer if runs.answer == equations.answer else answer,

@@ -8,18 +8,24 @@ import numpy as np
 
 from ...control.monitor import Monitor
 from ...models.arrays import Floats, Ints
+from ...models.language import later, local, tr, tr_count
 from ...solvers.centrality import Measures
 from ...solvers.ensemble import Threads, batches
 from ..plots import Axis, Band, Line, Plot
 from ..result import Table
-from ..wording import Units, number
+from ..wording import Units
 
 Attack = Callable[[int, Ints], float]  # the share ever infected, from the run and the people vaccinated at the start
 
 _WORK = 100_000_000  # people and link ends, over all outbreaks
 _MOST_RUNS, _RUNS_FOR_CURVES, _FEWEST_RUNS = 200, 20, 8
 _CURVE = (0.05, 0.1, 0.2, 0.3, 0.5)  # shares of people vaccinated
-_WAYS = {"random": ("At random", "grey"), "degree": ("By degree", "blue"), "betweenness": ("By betweenness", "orange")}
+_WAYS = {
+    "random": (later("At random"), "grey"),
+    "degree": (later("By degree"), "blue"),
+    "betweenness": (later("By betweenness"), "orange"),
+}
+_MEASURES = {"degree": later("degree"), "betweenness": later("betweenness")}  # inside a sentence
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,7 @@ def compare(attack: Attack, measures: Measures, doses: int, runs: int, seed: int
     threads, found = Threads(), []
     for batch in batches(threads, several, runs, max(1_000_000 // each, 1), threads.slots(100 * people), monitor.tick):
         found += batch
-        monitor.stage(len(found) / runs, "Comparing whom to vaccinate")
+        monitor.stage(len(found) / runs, tr("Comparing whom to vaccinate"))
     return Targeting(people, doses, list(scores), levels, np.array(found))
 
 
@@ -84,43 +90,59 @@ def summary(found: Targeting) -> dict[str, Any]:
 
 
 def _give_or_take(estimate: tuple[float, float], units: Units) -> str:
-    factor, unit = units.people_scale
-    mean, error = (factor * value for value in estimate)
+    mean, error = (units.people_scale[0] * value for value in estimate)
     # The mean is worth only as many digits as its error.
     decimals = int(np.clip(1 - np.floor(np.log10(error)), -9, 3)) if error > 0 else 0
     text = " ± ".join(f"{round(value, decimals):z,.{max(decimals, 0)}f}" for value in (mean, error))
-    return text.replace("-", "−") + "%" * (unit != "people")
+    text = local(text).replace("-", "−")
+    return text if units.setting.population else tr("{number}%", number=text)
 
 
 def _doses(found: Targeting, units: Units) -> str:
     amount = units.people(found.doses / found.people)
-    return f"{amount} dose{'s' * (amount != '1')}" if units.setting.population else f"doses for {amount} of people"
+    if not units.setting.population:
+        return tr("doses for {share} of people", share=amount)
+    return tr_count("{amount} dose", "{amount} doses", 1 if amount == "1" else 2, amount=amount)
 
 
 def sentence(found: Targeting, units: Units) -> str:
-    start = f"With {_doses(found, units)} given before the outbreak, "
-    clear = [way for way in found.ways[1:] if found.averted(way)[0] > 2 * found.averted(way)[1]]
+    doses, names = _doses(found, units), {way: tr(_MEASURES[way]) for way in found.ways[1:]}
+    clear = [way for way in names if found.averted(way)[0] > 2 * found.averted(way)[1]]
     if not clear:
-        return f"{start}choosing by {' or '.join(found.ways[1:])} is not clearly better than choosing at random."
+        return tr(
+            "With {doses} given before the outbreak, choosing by {measure} is not clearly better than choosing at "
+            "random.",
+            doses=doses, measure=tr("degree or betweenness") if "betweenness" in names else names["degree"],
+        )  # fmt: skip
     best = max(clear, key=lambda way: found.averted(way)[0])
     gain = _give_or_take(found.averted(best), units)
-    gain = f"{gain} more cases" if units.setting.population else f"cases in {gain} more of people"
-    text = f"{start}choosing by {best} averts {gain} than choosing at random"
-    for other in set(found.ways[1:]) - {best}:
+    if units.setting.population:
+        gain = tr("{count} more cases", count=gain)
+    else:
+        gain = tr("cases in {share} more of people", share=gain)
+    clauses = [
+        tr(
+            "With {doses} given before the outbreak, choosing by {measure} averts {gain} than choosing at random",
+            doses=doses, measure=names.pop(best), gain=gain,
+        )
+    ]  # fmt: skip
+    for other, name in names.items():
         lead, error = found.averted(best, against=other)
-        text += f"; by {other} does {'less well' if lead > 2 * error else 'about as well'}"
-    return text + "."
+        clause = later("by {measure} does less well") if lead > 2 * error else later("by {measure} does about as well")
+        clauses.append(tr(clause, measure=name))
+    return "; ".join(clauses) + "."
 
 
 def table(found: Targeting, units: Units) -> Table:
-    rows = [["Nobody", _give_or_take(_estimate(found.attack[:, 0, 0]), units), "–"]]
+    rows = [[tr("Nobody"), _give_or_take(_estimate(found.attack[:, 0, 0]), units), "–"]]
     for way in found.ways:
         averted = "–" if way == "random" else _give_or_take(found.averted(way), units)
-        rows.append([_WAYS[way][0], _give_or_take(_estimate(found.infected(way)), units), averted])
+        rows.append([tr(_WAYS[way][0]), _give_or_take(_estimate(found.infected(way)), units), averted])
     if "betweenness" not in found.ways:
-        rows.append([_WAYS["betweenness"][0], "Left out: the network is too large", "–"])
-    title = f"Whom to vaccinate: {_doses(found, units)} before the outbreak, {number(len(found.attack))} paired runs"
-    return Table(title, ["Vaccinated", "Ever infected ± standard error", "Fewer than at random"], rows)
+        rows.append([tr(_WAYS["betweenness"][0]), tr("Left out: the network is too large"), "–"])
+    doses, runs = _doses(found, units), len(found.attack)
+    title = tr("Whom to vaccinate: {doses} before the outbreak, {runs} paired runs", doses=doses, runs=runs)
+    return Table(title, [tr("Vaccinated"), tr("Ever infected ± standard error"), tr("Fewer than at random")], rows)
 
 
 def plot(found: Targeting, units: Units) -> Plot:
@@ -130,10 +152,14 @@ def plot(found: Targeting, units: Units) -> Plot:
     lines, bands = [], []
     for way, mean, error in zip(found.ways, means, errors, strict=True):
         label, colour = _WAYS[way]
-        lines.append(Line(label, doses, mean, colour, "dashed" if way == "random" else "solid"))
+        lines.append(Line(tr(label), doses, mean, colour, "dashed" if way == "random" else "solid"))
         bands.append(Band("", doses, np.maximum(mean - error, 0), mean + error, colour, 0.15))
-    caption = (
-        f"The mean of {runs} runs with shared luck, shaded to two standard errors. These doses replace the campaign."
+    caption = tr(
+        "The mean of {runs} runs with shared luck, shaded to two standard errors. These doses replace the campaign.",
+        runs=runs,
     )
-    across = Axis(f"Vaccinated before the outbreak ({unit})")
-    return Plot("Whom to vaccinate", across, Axis(f"Infected ({unit})"), lines, caption, bands=bands)
+    across, up = (
+        Axis(tr("Vaccinated before the outbreak ({unit})", unit=unit)),
+        Axis(tr("Infected ({unit})", unit=unit)),
+    )
+    return Plot(tr("Whom to vaccinate"), across, up, lines, caption, bands=bands)

@@ -17,7 +17,7 @@ from ...models.arrays import Floats
 from ...models.contacts import Contacts
 from ...models.declarations import Lever
 from ...models.equations import Equations
-from ...models.language import later
+from ...models.language import later, tr
 from ...models.networks import Degrees, NetworkFile, degrees_of
 from ...solvers.graph_sources import GraphSource
 from ...solvers.network_crowd import NetworkCrowd
@@ -29,31 +29,38 @@ from ..result import Figure, Result
 from ..schedule_words import schedule_data
 from ..spec import Spec
 from ..standard_plots import cost_plot, switching_plot
-from ..wording import Units, listed, number, percent
+from ..wording import Units, count, listed, number, percent
 from . import network_view, vaccination_people
 
 
 class Vaccination(EquationStudy):
     Model, Policy, Costs = network_sirv.Model, network_sirv.Policy, network_sirv.Costs
     methods = ("mean-field", "agents")
-    outcome_labels = {"attack_rate": "Ever infected", "vaccinated": "Vaccinated"}
+    outcome_labels = {"attack_rate": later("Ever infected"), "vaccinated": later("Vaccinated")}
     effort_label = later("Doses")
-    question = "When should vaccination stop?"
-    origin = "Ferreyra, Jonckheere and Pinasco, “SIR dynamics with vaccination in a large configuration model” (2021)."
+    question = later("When should vaccination stop?")
+    origin = later(
+        "Ferreyra, Jonckheere and Pinasco, “SIR dynamics with vaccination in a large configuration model” (2021)."
+    )
     omissions: ClassVar[tuple[str, ...]] = (
-        "The vaccine protects fully, at once and for good, and only the susceptible receive it.",
-        "Contacts are fixed, equally close, and paired at random. Households, classrooms and other clusters slow a "
-        "real outbreak, and are not seen here even when the network is a measured one.",
-        "There is no chance: the equations describe a large population, in which an outbreak never dies out by luck.",
-        "Cases are infectious at once, immunity lasts, and nobody is born, dies or changes their behaviour.",
+        later("The vaccine protects fully, at once and for good, and only the susceptible receive it."),
+        later(
+            "Contacts are fixed, equally close, and paired at random. Households, classrooms and other clusters slow a "
+            "real outbreak, and are not seen here even when the network is a measured one."
+        ),
+        later(
+            "There is no chance: the equations describe a large population, in which an outbreak "
+            "never dies out by luck."
+        ),
+        later("Cases are infectious at once, immunity lasts, and nobody is born, dies or changes their behaviour."),
     )
     series_labels = {
-        "S": ("Susceptible", "blue"), "I": ("Infectious", "red"), "R": ("Recovered", "pink"),
-        "V": ("Vaccinated", "green"),
+        "S": (later("Susceptible"), "blue"), "I": (later("Infectious"), "red"), "R": (later("Recovered"), "pink"),
+        "V": (later("Vaccinated"), "green"),
     }  # fmt: skip
     usual_limits = (
-        ("Stock of doses, as a share of people", "at_end", "V <= 0.2"),
-        ("Cap on the share infectious at once", "always", "I <= 0.02"),
+        (later("Stock of doses, as a share of people"), "at_end", "V <= 0.2"),
+        (later("Cap on the share infectious at once"), "always", "I <= 0.02"),
     )
 
     @classmethod
@@ -102,8 +109,10 @@ class Vaccination(EquationStudy):
 
     def why_equations_mislead(self) -> str:
         if self.contacts:
-            return "They see only how many contacts people have, and miss this network's clusters and its small size."
-        return "They assume a population so large that chance evens out and contacts form no short loops."
+            return tr(
+                "They see only how many contacts people have, and miss this network's clusters and its small size."
+            )
+        return tr("They assume a population so large that chance evens out and contacts form no short loops.")
 
     def equations(self) -> Equations:
         return self.equations_for(self.spec.policy)
@@ -115,14 +124,15 @@ class Vaccination(EquationStudy):
     def facts(self) -> dict[str, str]:
         facts = {
             "R₀": number(self.spec.model.reproduction_number(self.degrees)),
-            "Mean contacts": number(self.degrees.mean),
+            tr("Mean contacts"): number(self.degrees.mean),
         }
         if self.contacts:
-            facts |= {"People": f"{len(self.contacts.names):,}", "Contacts": f"{len(self.contacts.pairs):,}"}
+            facts |= {tr("People"): count(len(self.contacts.names)), tr("Contacts"): count(len(self.contacts.pairs))}
         if (self.contacts or self.method == "agents") and any(self.dropped):
-            where = "" if self.contacts else " in the first run"
-            facts[f"Self-links dropped{where}"] = f"{self.dropped[0]:,}"
-            facts[f"Repeated pairs merged{where}"] = f"{self.dropped[1]:,}"
+            labels = tr("Self-links dropped"), tr("Repeated pairs merged")
+            if not self.contacts:
+                labels = tr("Self-links dropped in the first run"), tr("Repeated pairs merged in the first run")
+            facts |= dict(zip(labels, map(count, self.dropped), strict=True))
         return facts
 
     def derived(self) -> dict[str, float]:
@@ -137,10 +147,16 @@ class Vaccination(EquationStudy):
     def pictures(self) -> list[Plot]:
         k, share = self.degrees.k, self.degrees.share
         shown = k[share > 1e-4 * share.max()]
-        contacts = Axis("Number of contacts", span=(shown.min() - 1, shown.max() + 1))
+        contacts = Axis(tr("Number of contacts"), span=(shown.min() - 1, shown.max() + 1))
         bars = Line("", k, 100 * share, style="bars")
         return [
-            Plot("Contacts per person", contacts, Axis("% of people"), [bars], "The network's degree distribution.")
+            Plot(
+                tr("Contacts per person"),
+                contacts,
+                Axis(tr("% of people")),
+                [bars],
+                tr("The network's degree distribution."),
+            )
         ]
 
     def totals(self, outcome: Outcome) -> tuple[float, float]:
@@ -186,52 +202,63 @@ class Vaccination(EquationStudy):
         if self.totals(self.best)[1] <= 0:
             return []
         active = Steps(self.campaign.edges, 1.0 * (self.campaign.levels > 3e-3 * self.campaign.levels.max())).merged()
-        return [Span("Vaccinating", *active.edges[i : i + 2]) for i in np.flatnonzero(active.levels)]
+        return [Span(tr("Vaccinating"), *active.edges[i : i + 2]) for i in np.flatnonzero(active.levels)]
 
     def answer(self) -> str:
         if not (levers := self.quarantine()) or not (accepted := levers["quarantine_acceptance"].bounds[0]):
             return self.campaign_sentence()
-        above = self.units.people(levers["quarantine_threshold"].bounds[0])
-        return (
-            f"{self.campaign_sentence()} Quarantine stops {percent(accepted)} of transmission while over {above} are "
-            "infectious."
-        )
+        quarantine = tr(
+            "Quarantine stops {share} of transmission while over {people} are infectious.",
+            share=percent(accepted), people=self.units.people(levers["quarantine_threshold"].bounds[0]),
+        )  # fmt: skip
+        return f"{self.campaign_sentence()} {quarantine}"
 
     def campaign_sentence(self) -> str:
-        spans, moment, rate = self.spans(), self.units.moment, self.spec.policy.rate
-        decided = bool(self.problem.choices or self.problem.channels)
-        cases = self.units.people(self.totals(self.best)[0])
-        outcome = f"{cases} {'people are' if self.units.setting.population else 'of people are'} infected"
-        if not spans:
-            return (
-                "Do not vaccinate: it would save no more than it costs."
-                if decided and rate.bounds[1]
-                else f"Without {'further ' * (self.totals(self.best)[1] > 0)}vaccination, {outcome}."
-            )
-        levels = self.campaign.levels[self.campaign.levels > 0]
-        if np.ptp(levels) > 1e-2 * levels.max():
-            pace = "at the varying rate that the schedule shows"
-        elif levels.min() >= 0.998 * rate.bounds[1]:
-            pace = "at full rate"
+        spans, rate, (cases, doses) = self.spans(), self.spec.policy.rate, self.totals(self.best)
+        if self.units.setting.population:
+            outcome = tr("{count} people are infected", count=self.units.people(cases))
         else:
-            pace = f"at a rate of {number(levels.max())} per {self.spec.setting.time_unit}"
-        periods = [
-            f"from {moment(span.start)} " * bool(span.start)
-            + (f"until {moment(span.stop)}" if span.stop < self.problem.horizon else "to the end of the horizon")
-            for span in spans
-        ]
-        when = listed(periods) if len(periods) <= 3 else f"in {len(periods)} periods up to {moment(spans[-1].stop)}"
-        return f"Vaccinate {pace} {when}." if decided else f"With vaccination {when}, {outcome}."
+            outcome = tr("{share} of people are infected", share=self.units.people(cases))
+        if not spans:
+            if self.decides and rate.bounds[1]:
+                return tr("Do not vaccinate: it would save no more than it costs.")
+            if doses > 0:
+                return tr("Without further vaccination, {outcome}.", outcome=outcome)
+            return tr("Without vaccination, {outcome}.", outcome=outcome)
+        when, levels = self._when(spans), self.campaign.levels[self.campaign.levels > 0]
+        if not self.decides:
+            return tr("With vaccination {when}, {outcome}.", when=when, outcome=outcome)
+        if np.ptp(levels) > 1e-2 * levels.max():
+            return tr("Vaccinate at the varying rate that the schedule shows {when}.", when=when)
+        if levels.min() >= 0.998 * rate.bounds[1]:
+            return tr("Vaccinate at full rate {when}.", when=when)
+        level, unit = number(levels.max()), self.units.unit("{time}")
+        return tr("Vaccinate at a rate of {rate} per {unit} {when}.", rate=level, unit=unit, when=when)
+
+    def _when(self, spans: list[Span]) -> str:
+        if len(spans) > 3:
+            return tr("in {count} periods up to {stop}", count=len(spans), stop=self.units.moment(spans[-1].stop))
+        return listed([self._period(span) for span in spans])
+
+    def _period(self, span: Span) -> str:
+        start, stop = self.units.moment(span.start), self.units.moment(span.stop)
+        if span.stop < self.problem.horizon:
+            return (
+                tr("from {start} until {stop}", start=start, stop=stop) if span.start else tr("until {stop}", stop=stop)
+            )
+        return (
+            tr("from {start} to the end of the horizon", start=start) if span.start else tr("to the end of the horizon")
+        )
 
     def findings(self) -> Iterator[str]:
         (cases, doses), (cases_without, past_doses) = self.totals(self.best), self.totals(self.problem.idle)
         doses -= past_doses
         if self.spans() and cases_without > cases:
-            people, counted = self.units.people, self.units.setting.population
-            if counted:
-                yield f"This takes {people(doses)} doses and averts {people(cases_without - cases)} cases."
+            given, averted = self.units.people(doses), self.units.people(cases_without - cases)
+            if self.units.setting.population:
+                yield tr("This takes {doses} doses and averts {cases} cases.", doses=given, cases=averted)
             else:
-                yield f"This vaccinates {people(doses)} of people, and averts cases in {people(cases_without - cases)}."
+                yield tr("This vaccinates {doses} of people, and averts cases in {cases}.", doses=given, cases=averted)
         yield from super().findings()
 
     def warnings(self) -> Iterator[str]:
@@ -239,15 +266,16 @@ class Vaccination(EquationStudy):
         if self.method == "agents":
             yield from vaccination_people.notes(self)
         elif self.contacts and self.spec.model.seed_share(self.contacts) * len(self.contacts.names) < 0.999:
-            yield (
-                f"{percent(self.spec.model.initial_infected)} of these {len(self.contacts.names):,} people is less "
-                "than one first case, so the equations start the outbreak more slowly than a real one could."
-            )
+            yield tr(
+                "{share} of these {people:,} people is less than one first case, so the equations start the outbreak "
+                "more slowly than a real one could.",
+                share=percent(self.spec.model.initial_infected), people=len(self.contacts.names),
+            )  # fmt: skip
 
     def figures(self) -> list[Figure]:
         (cases, doses), (cases_without, past_doses) = self.totals(self.best), self.totals(self.problem.idle)
-        vaccinated = self.people_figure("Vaccinated", doses, past_doses)
-        return [self.people_figure("Ever infected", cases, cases_without), vaccinated, *super().figures()]
+        vaccinated = self.people_figure(tr("Vaccinated"), doses, past_doses)
+        return [self.people_figure(tr("Ever infected"), cases, cases_without), vaccinated, *super().figures()]
 
     def evidence_plots(self) -> Iterator[Plot]:
         yield from super().evidence_plots()
@@ -274,9 +302,9 @@ class Vaccination(EquationStudy):
                 self.problem.evaluate(replace(self.best.policy, schedules=(Steps(cut.edges, levels),)), ROUGH)
             )
         costs, kept = np.array([one.cost for one in outcomes]), np.array([one.violation <= 1e-4 for one in outcomes])
-        caption = "The total cost if the schedule is cut short, or kept up for longer."
-        plot = cost_plot(self, "Stop time", Axis(self.lever_axis("stop_time")), times, costs, kept, None, caption)
-        best = Line("Best", times[times == stop], plot.lines[0].y[times == stop], "orange", "points")
+        caption = tr("The total cost if the schedule is cut short, or kept up for longer.")
+        plot = cost_plot(self, tr("Stop time"), Axis(self.lever_axis("stop_time")), times, costs, kept, None, caption)
+        best = Line(tr("Best"), times[times == stop], plot.lines[0].y[times == stop], "orange", "points")
         return replace(plot, lines=[*plot.lines, best])
 
     def _switching_function(self) -> Plot:
@@ -287,9 +315,9 @@ class Vaccination(EquationStudy):
         equations.limit(self.spec.limits)
         problem = self.pose(equations)
         found = pontryagin(problem, ChosenPolicy(problem.parameters, (self.campaign,)))
-        plot = switching_plot(self, [("Vaccinating", problem.channels[0], found.switching[0])])
-        return replace(
-            plot,
-            caption="What vaccinating at each time adds to the total cost, with the cases that it averts later taken "
-            "off. Vaccinating pays for as long as this is below zero.",
+        plot = switching_plot(self, [(tr("Vaccinating"), problem.channels[0], found.switching[0])])
+        caption = tr(
+            "What vaccinating at each time adds to the total cost, with the cases that it averts later taken off. "
+            "Vaccinating pays for as long as this is below zero."
         )
+        return replace(plot, caption=caption)

@@ -11,6 +11,7 @@ import numpy as np
 from ...control.policy import Policy, Steps
 from ...models import network_sirv
 from ...models.arrays import Floats
+from ...models.language import tr
 from ...solvers.contagion import Contagion
 from ...solvers.network_crowd import NetworkCrowd
 from ...solvers.outbreak import Campaign
@@ -69,6 +70,11 @@ def notes(study: Vaccination) -> Iterator[str]:
     """Where the people differ from what the scenario says."""
     people, share = study.head_count, study.spec.model.seed_share(study.contacts)
     if isinstance(count := first_cases(study), int) and abs(count - share * people) > 0.1 * share * people:
-        yield f"First cases are whole people: runs start with {count:,}, the equations with {share * people:.2g}."
+        yield tr(
+            "First cases are whole people: runs start with {count:,}, the equations with {exact:.2g}.",
+            count=count, exact=share * people,
+        )  # fmt: skip
     if not study.contacts and sum(study.dropped) > 0.01 * people * study.degrees.mean / 2:
-        yield "So many links were dropped that people have over 1% fewer contacts than stated. Simulate more people."
+        yield tr(
+            "So many links were dropped that people have over 1% fewer contacts than stated. Simulate more people."
+        )

@@ -14,6 +14,7 @@ from ...control.problem import Outcome
 from ...control.search import optimise
 from ...control.solution import Solution
 from ...models.arrays import Floats
+from ...models.language import later, local, tr
 from ..plots import Axis, Level, Line, Plot, Span
 from ..result import Figure, Table
 from ..wording import change, number, percent
@@ -23,7 +24,7 @@ _RARE = 1e-4  # degrees held by fewer people than this are left out of sentences
 
 
 class Planner(Vaccination):
-    question = "Who should be vaccinated, and until when?"
+    question = later("Who should be vaccinated, and until when?")
 
     @cached_property
     def weights(self) -> Floats:
@@ -47,7 +48,7 @@ class Planner(Vaccination):
         return policy | {"stop_time": dict(zip(policy["stop_time"], self.stops(self.best).tolist(), strict=True))}
 
     def spans(self) -> list[Span]:
-        return [replace(span, label="Some are vaccinated") for span in super().spans()]
+        return [replace(span, label=tr("Some are vaccinated")) for span in super().spans()]
 
     def who(self) -> str:
         """Whom the answer vaccinates and until when, to follow a verb; empty if nobody."""
@@ -56,17 +57,19 @@ class Planner(Vaccination):
         if not taken.any() or not self.spans():
             return ""
         fewest, moment = k[taken].min(), self.units.moment
-        people = "everyone" if taken.all() else f"people with {fewest:g} or more contacts"
-        people = people if taken[k >= fewest].all() else "the groups in the table"
+        people = tr("everyone") if taken.all() else tr("people with {count:g} or more contacts", count=fewest)
+        people = people if taken[k >= fewest].all() else tr("the groups in the table")
         first, last = moment(stops[taken].min()), moment(stops[taken].max())
-        return (
-            f"{people}, until {last}"
-            if first == last
-            else f"{people}, stopping between {first} and {last} by their contacts"
+        if first == last:
+            return tr("{people}, until {last}", people=people, last=last)
+        return tr(
+            "{people}, stopping between {first} and {last} by their contacts", people=people, first=first, last=last
         )
 
     def answer(self) -> str:
-        return f"Vaccinate {self.who()}." if self.who() else "Do not vaccinate: it would save no more than it costs."
+        if who := self.who():
+            return tr("Vaccinate {who}.", who=who)
+        return tr("Do not vaccinate: it would save no more than it costs.")
 
     @cached_property
     def game(self) -> StoppingGame:
@@ -82,45 +85,48 @@ class Planner(Vaccination):
 
     def stop_times(self) -> dict[str, Floats]:
         """Of each decider that is known so far."""
-        return {"A planner": self.stops(self.best)}
+        return {tr("A planner"): self.stops(self.best)}
 
     def tables(self) -> list[Table]:
         start, stops = self.start_time(), self.stop_times()
         rows = [
-            [f"{self.degrees.k[i]:g}", percent(self.degrees.share[i], 2)]
+            [local(f"{self.degrees.k[i]:g}"), percent(self.degrees.share[i], 2)]
             + [
-                self.units.moment(own[i]) if own[i] > start + 1e-6 * self.problem.horizon else "not vaccinated"
+                self.units.moment(own[i]) if own[i] > start + 1e-6 * self.problem.horizon else tr("not vaccinated")
                 for own in stops.values()
             ]
             for i in np.flatnonzero(self.common)
         ]
-        return [Table("When each group stops", ["Contacts", "Share of people", *stops], rows), *super().tables()]
+        return [
+            Table(tr("When each group stops"), [tr("Contacts"), tr("Share of people"), *stops], rows),
+            *super().tables(),
+        ]
 
     def stops_plot(self, stops: dict[str, Floats]) -> Plot:
         k, lines = self.degrees.k, []
         for (label, own), colour in zip(stops.items(), ("blue", "orange", "green"), strict=False):
             lines += [Line(label, k, own, colour), Line("", k, own, colour, "points")]
         shown = k[self.common]
-        return Plot(
-            "Stop time by contacts", Axis("Number of contacts", span=(shown.min() - 0.5, shown.max() + 0.5)),
-            Axis(self.lever_axis("stop_time")), lines,
+        contacts = Axis(tr("Number of contacts"), span=(shown.min() - 0.5, shown.max() + 0.5))
+        caption = tr(
             "When vaccination ends for each group. People weigh only their own risk; a planner also counts those "
-            "whom they would infect.",
-        )  # fmt: skip
+            "whom they would infect."
+        )
+        return Plot(tr("Stop time by contacts"), contacts, Axis(self.lever_axis("stop_time")), lines, caption)
 
     def evidence_plots(self) -> Iterator[Plot]:
         yield self.stops_plot(self.stop_times())
         if not self.problem.channels and all(choice.of for choice in self.problem.choices):
             left_alone = self.game.equilibrium()
             if left_alone.converged:
-                yield self.stops_plot(self.stop_times() | {"People themselves": left_alone.stops})
+                yield self.stops_plot(self.stop_times() | {tr("People themselves"): left_alone.stops})
 
 
 class Individuals(Planner):
-    question = "What does it cost to let people decide for themselves?"
+    question = later("What does it cost to let people decide for themselves?")
     omissions = (
         *Vaccination.omissions,
-        "People know their own risk exactly, foresee the whole outbreak, and care only about their own cost.",
+        later("People know their own risk exactly, foresee the whole outbreak, and care only about their own cost."),
     )
 
     gain: float
@@ -138,32 +144,34 @@ class Individuals(Planner):
         found = Equilibrium(problem.evaluate(game.policy(stops)), stops, False, np.zeros(0))
         try:
             with self.monitor.limited(seconds):
-                self.monitor.stage(0.05, "Finding what people would choose")
+                self.monitor.stage(0.05, tr("Finding what people would choose"))
                 found = game.equilibrium()
-                self.monitor.stage(0.2, "Trying subsidies")
+                self.monitor.stage(0.2, tr("Trying subsidies"))
                 self.aided = subsidies(game, found)
         except OutOfTime:
             pass
         evidence, self.gain = verify_run(problem, found.outcome, unit), game.deviation_gain(found.stops)
         allowed = 1e-6 * max(found.outcome.cost, game.price)
-        evidence.add(
-            "equilibrium", found.converged and self.gain <= allowed,
-            f"The most that anyone could gain by stopping at another time is {number(self.gain, 2)} "
-            f"({number(allowed, 2)} is allowed)." + " The iteration did not converge." * (not found.converged),
+        detail = tr(
+            "The most that anyone could gain by stopping at another time is {gain} ({allowed} is allowed).",
+            gain=number(self.gain, 2), allowed=number(allowed, 2),
         )  # fmt: skip
+        if not found.converged:
+            detail += " " + tr("The iteration did not converge.")
+        evidence.add(later("equilibrium"), found.converged and self.gain <= allowed, detail)
 
         planned = optimise(problem, seconds)
         faults = [
-            f"the planner's optimum fails its {one.name} check"
+            tr("In the comparison, the planner's optimum fails its {name} check.", name=tr(one.name))
             for one in verify(problem, planned).checks
             if not one.passed
         ]
         self.planner = None if faults else planned.best
         if not self.aided or not all(one.converged for one in self.aided.values()):
-            faults.append("an equilibrium with a subsidy did not converge")
+            faults.append(tr("In the comparison, an equilibrium with a subsidy did not converge."))
             self.aided = {}
-        passed = "The planner's optimum passes its own checks, and every equilibrium with a subsidy converged."
-        evidence.add("comparison", not faults, f"In the comparison, {faults[0]}." if faults else passed)
+        passed = tr("The planner's optimum passes its own checks, and every equilibrium with a subsidy converged.")
+        evidence.add(later("comparison"), not faults, faults[0] if faults else passed)
         return Solution(found.outcome), evidence
 
     @property
@@ -188,32 +196,40 @@ class Individuals(Planner):
 
     def answer(self) -> str:
         if self.planner is None:
-            return f"Left to themselves, those who take the vaccine are {self.who() or 'nobody'}."
+            if who := self.who():
+                return tr("Left to themselves, those who take the vaccine are {who}.", who=who)
+            return tr("Left to themselves, those who take the vaccine are nobody.")
         if not self.loss:
-            return "Leaving people to decide costs no more than the best plan."
-        more = percent(self.loss / self.planner.cost, 2)
-        return f"Leaving people to decide costs {self.units.money(self.loss)} more than the best plan, or {more}."
+            return tr("Leaving people to decide costs no more than the best plan.")
+        loss, more = self.units.money(self.loss), percent(self.loss / self.planner.cost, 2)
+        return tr(
+            "Leaving people to decide costs {amount} more than the best plan, or {share}.", amount=loss, share=more
+        )
 
     def findings(self) -> Iterator[str]:
         if self.loss and self.aided and self.subsidy > 0:
             closed = (self.best.cost - self.aided[self.subsidy].outcome.cost) / self.loss
-            yield f"A subsidy of {self.units.price(self.subsidy)} a dose closes {percent(closed, 2)} of that gap."
-        yield f"Unaided, the vaccine is taken by {self.who() or 'nobody'}."
+            price = self.units.price(self.subsidy)
+            yield tr("A subsidy of {price} a dose closes {share} of that gap.", price=price, share=percent(closed, 2))
+        if who := self.who():
+            yield tr("Unaided, the vaccine is taken by {who}.", who=who)
+        else:
+            yield tr("Unaided, the vaccine is taken by nobody.")
 
     def figures(self) -> list[Figure]:
-        figures = super().figures()
+        cases, doses, _peak, *costs = super().figures()
         if self.planner:
             money, idle = self.units.money, self.problem.idle.cost
-            figures.append(
-                Figure("A planner's cost", money(self.planner.cost), money(idle), change(self.planner.cost, idle))
+            costs.append(
+                Figure(tr("A planner's cost"), money(self.planner.cost), money(idle), change(self.planner.cost, idle))
             )
-        return [figure for figure in figures if figure.label != "Most infectious at once"]
+        return [cases, doses, *costs]
 
     def _deciders(self) -> dict[str, Outcome]:
-        deciders = {"A planner": self.planner} if self.planner else {}
-        deciders["People themselves"] = self.best
+        deciders = {tr("A planner"): self.planner} if self.planner else {}
+        deciders[tr("People themselves")] = self.best
         return deciders | (
-            {"With the subsidy": self.aided[self.subsidy].outcome} if self.aided and self.subsidy else {}
+            {tr("With the subsidy"): self.aided[self.subsidy].outcome} if self.aided and self.subsidy else {}
         )
 
     def stop_times(self) -> dict[str, Floats]:
@@ -222,10 +238,12 @@ class Individuals(Planner):
     def tables(self) -> list[Table]:
         rows = [
             [label, *map(self.units.people, self.totals(outcome)), self.units.money(outcome.cost)]
-            for label, outcome in (self._deciders() | {"No vaccine": self.problem.idle}).items()
+            for label, outcome in (self._deciders() | {tr("No vaccine"): self.problem.idle}).items()
         ]
         return [
-            Table("Side by side", ["Who decides", "Ever infected", "Vaccinated", "Total cost"], rows),
+            Table(
+                tr("Side by side"), [tr("Who decides"), tr("Ever infected"), tr("Vaccinated"), tr("Total cost")], rows
+            ),
             *super().tables(),
         ]
 
@@ -237,8 +255,10 @@ class Individuals(Planner):
             )
             for (label, outcome), colour in zip(self._deciders().items(), colours, strict=False)
         ]
-        lines.append(Line("No vaccine", times, self.problem.idle.trajectory.series(times)["I"], "grey", "dashed"))
-        plot = self.people_plot("Infectious people", lines, "How many are infectious at each time, by who decides.")
+        lines.append(Line(tr("No vaccine"), times, self.problem.idle.trajectory.series(times)["I"], "grey", "dashed"))
+        plot = self.people_plot(
+            tr("Infectious people"), lines, tr("How many are infectious at each time, by who decides.")
+        )
         yield replace(plot, spans=[])
 
     def evidence_plots(self) -> Iterator[Plot]:
@@ -246,12 +266,12 @@ class Individuals(Planner):
         if len(self.aided) > 1:
             factor, unit = self.units.money_scale(self.best.cost)
             x, y = np.array(list(self.aided)), factor * np.array([one.outcome.cost for one in self.aided.values()])
-            best = Line("Best subsidy", x[[y.argmin()]], y[[y.argmin()]], "green", "points")
+            best = Line(tr("Best subsidy"), x[[y.argmin()]], y[[y.argmin()]], "green", "points")
             yield Plot(
-                "Cost against subsidy",
-                Axis(f"Subsidy ({self.units.unit('{money} per dose')})"),
-                Axis(f"Total cost ({unit})"),
-                [Line("People themselves", x, y, "orange"), best],
-                "Society's cost when people see a lower price. Every dose still counts at its full price.",
-                levels=[Level("A planner", factor * self.planner.cost, "blue")] if self.planner else [],
+                tr("Cost against subsidy"),
+                Axis(tr("Subsidy ({unit})", unit=self.units.unit(later("{money} per dose")))),
+                Axis(tr("Total cost ({unit})", unit=unit)),
+                [Line(tr("People themselves"), x, y, "orange"), best],
+                tr("Society's cost when people see a lower price. Every dose still counts at its full price."),
+                levels=[Level(tr("A planner"), factor * self.planner.cost, "blue")] if self.planner else [],
             )
