@@ -11,18 +11,32 @@ from . import common
 from .arrays import Floats
 from .declarations import Section, Spread, declare
 from .errors import InputError, quote
+from .language import tr
 
 
 def _in_order(data: Any) -> Any:
     if not isinstance(data, list) or not data:
-        raise InputError("", "give one or more [from age, rate] pairs, such as [[0, 0.001], [60, 0.05]].")
+        raise InputError("", tr("give one or more [from age, rate] pairs, such as [[0, 0.001], [60, 0.05]]."))
     for step, pair in enumerate(data, 1):
         if not isinstance(pair, list) or len(pair) != 2 or any(type(one) not in (int, float) for one in pair):
-            raise InputError("", f"step {step}, {quote(pair)}, is not a pair of numbers: give an age and a rate.")
+            raise InputError(
+                "",
+                tr(
+                    "step {step}, {pair}, is not a pair of numbers: give an age and a rate.",
+                    step=step,
+                    pair=quote(pair),
+                ),
+            )
     for step, ((earlier, _), (age, _)) in enumerate(pairwise(data), 2):
         if age <= earlier:
-            cause = f"step {step} starts at age {quote(age)}, which is not after {quote(earlier)}"
-            raise InputError("", f"the ages are out of order: {cause}. They must increase.")
+            cause = tr(
+                "the ages are out of order: step {step} starts at age {age}, which is not after {earlier}. They "
+                "must increase.",
+                step=step,
+                age=quote(age),
+                earlier=quote(earlier),
+            )
+            raise InputError("", cause)
     return data
 
 

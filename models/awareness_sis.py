@@ -10,6 +10,7 @@ from . import common
 from .arrays import Floats
 from .declarations import Lever, Section, Spread, declare, ends
 from .equations import Equations
+from .language import later
 
 GAINS = ("prevalence_gain", "awareness_gain", "signal_gain")
 RULE = ("margin", *GAINS, "initial_signal")
@@ -200,14 +201,14 @@ def equations(model: Model, policy: Policy, costs: Costs, horizon: float, extra_
 
     if model.closure == "averaged":
         cases = f"alpha * mean(exp(-a)){'^2' * both} * I * (1 - I)"
-        eq.state("I", "epsilon", f"{cases} - beta * I", "infectious")
+        eq.state("I", "epsilon", f"{cases} - beta * I", later("infectious"))
     else:
         spread = f"alpha * exp(-a) * (1 - i) * {'mean(exp(-a) * i)' if both else 'I'}"
         cases = f"mean({spread})"
-        eq.state("i", "epsilon", f"{spread} - beta * i", "infectious, in class j", size)
-        eq.define("I", "mean(i)", "infectious, of everyone")
+        eq.state("i", "epsilon", f"{spread} - beta * i", later("infectious, in class j"), size)
+        eq.define("I", "mean(i)", later("infectious, of everyone"))
     eq.positive += eq.states  # below 0, infections would fall without end, and their cost with them
-    eq.state("a", "a_0", "q * (gamma * (signal - a) + kappa * (mean(a) - a))", "awareness, in class j", size)
+    eq.state("a", "a_0", "q * (gamma * (signal - a) + kappa * (mean(a) - a))", later("awareness, in class j"), size)
     eq.define("awareness", "mean(a)")
 
     if policy.signal is not None:
@@ -215,14 +216,16 @@ def equations(model: Model, policy: Policy, costs: Costs, horizon: float, extra_
     else:
         for name, symbol in zip(RULE, ("m", "rho", "sigma", "eta", "W_0"), strict=True):
             eq.lever(name, getattr(policy, name), idle=0 if name == "initial_signal" else None, symbol=symbol)
-        eq.define("a_star", "log(alpha / beta)" + " + margin" * (model.reproduction_number > 1), "the rule's aim")
+        eq.define(
+            "a_star", "log(alpha / beta)" + " + margin" * (model.reproduction_number > 1), later("the rule's aim")
+        )
         growth = "prevalence_gain * I + awareness_gain * (a_star - mean(a)) + signal_gain * (a_star - signal)"
-        eq.state("signal", "initial_signal", f"signal * ({growth})", "the signal")
+        eq.state("signal", "initial_signal", f"signal * ({growth})", later("the signal"))
     eq.rename("signal", "W")
 
     eq.series("I", "awareness", "signal")
     eq.watch(infected="I")
     eq.illness("epsilon", cases)
-    eq.running_cost("Taking care", "c_a * mean(a^2)")
-    eq.running_cost("Campaigning", "c_W * signal^2")
+    eq.running_cost(later("Taking care"), "c_a * mean(a^2)")
+    eq.running_cost(later("Campaigning"), "c_W * signal^2")
     return eq

@@ -6,6 +6,7 @@ import numpy as np
 
 from .declarations import Lever, Section, Spread, declare, ends
 from .equations import Equations
+from .language import later
 
 FEELINGS = ("fear", "confidence")
 
@@ -102,19 +103,19 @@ def equations(model: Model, policy: Policy, costs: Costs, horizon: float) -> Equ
     eq = Equations(horizon)
     eq.parameters(beta=model.contagion_probability, gamma=model.recovery_rate, epsilon=model.initial_infected)
     eq.parameters(p_0=np.mean(ends(model.initial_exposure)), c_I=costs.infection, c_p=costs.care)
-    eq.define("c", "beta * exposure" + "^2" * (model.sides - 1), "the chance of contagion in a meeting")
-    eq.state("I", "epsilon", "I * (2 * c * (1 - I) - gamma)", "infectious")
+    eq.define("c", "beta * exposure" + "^2" * (model.sides - 1), later("the chance of contagion in a meeting"))
+    eq.state("I", "epsilon", "I * (2 * c * (1 - I) - gamma)", later("infectious"))
     moods = "confidence * (1 - c) * (1 - exposure) - fear * c * exposure"
-    eq.state("exposure", "p_0", f"4 * I * (1 - I) * ({moods})", "mean exposure")
+    eq.state("exposure", "p_0", f"4 * I * (1 - I) * ({moods})", later("mean exposure"))
     eq.rename("exposure", "p")
     eq.positive += eq.states
     eq.series("I", "exposure")
     eq.watch(infected="I")
     eq.illness("epsilon", "2 * c * I * (1 - I)")
-    eq.running_cost("Taking care", "c_p * (1 - exposure)")
+    eq.running_cost(later("Taking care"), "c_p * (1 - exposure)")
     for number, name in enumerate(FEELINGS, 1):
         own = getattr(model, name)
         eq.lever(name, getattr(policy, name) or Lever(value=own), idle=own, symbol=f"h_{number}")
         eq.parameters(**{f"c_{number}": getattr(costs, name), f"n_{number}": own})
-    eq.running_cost("Campaigning", "c_1 * (fear - n_1)^2 + c_2 * (confidence - n_2)^2")
+    eq.running_cost(later("Campaigning"), "c_1 * (fear - n_1)^2 + c_2 * (confidence - n_2)^2")
     return eq

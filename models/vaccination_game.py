@@ -8,6 +8,7 @@ from . import common
 from .declarations import Lever, Section, Spread, declare, ends
 from .errors import InputError
 from .first_cases import FirstCases
+from .language import later, tr
 from .networks import Network
 
 MAX_STEPS = 10_000
@@ -23,9 +24,11 @@ class Model(Section):
         "Chance of contagion", "At each step, a case meets one susceptible contact and infects them with this chance.",
         symbol="β", unit="share", least=0, most=1, usual=(0, 1),
     )  # fmt: skip
-    latent_steps: int = _stay("Latent period", "Whole steps from being infected to being infectious.", 14)
-    infectious_steps: int = _stay("Infectious period", "Whole steps for which a case is infectious.", 21)
-    immune_steps: int = _stay("Immune period", "Whole steps from recovery to being susceptible again.", 365)
+    latent_steps: int = _stay(later("Latent period"), later("Whole steps from being infected to being infectious."), 14)
+    infectious_steps: int = _stay(later("Infectious period"), later("Whole steps for which a case is infectious."), 21)
+    immune_steps: int = _stay(
+        later("Immune period"), later("Whole steps from recovery to being susceptible again."), 365
+    )
     initial_infected: FirstCases = declare(
         "Infectious at the start", "A share, rounded to whole people. With a contact file, it may be a list of names.",
         unit="share", usual=(0.001, 0.1), editor="first_cases",
@@ -67,7 +70,7 @@ class Model(Section):
     @classmethod
     def _some_weight(cls, given: Spread | None) -> Spread | None:
         if given is not None and ends(given)[1] == 0:
-            raise InputError("", "with every weight at 0, nobody would meet anyone: give a weight above 0.")
+            raise InputError("", tr("with every weight at 0, nobody would meet anyone: give a weight above 0."))
         return given
 
 
@@ -86,20 +89,28 @@ class Policy(Section):
     )  # fmt: skip
 
 
+_RUNNING = later("{money} per {time}")
+
+
 def _price(label: str, help: str, symbol: str, unit: str) -> float:
     return declare(label, help, symbol=symbol, unit=unit, default=0, least=0, usual=(0, 200))
 
 
 class Costs(Section):
-    infection: float = _price("Illness", "For each person who is infectious.", "a", "{money} per {time}")
+    infection: float = _price(later("Illness"), later("For each person who is infectious."), "a", _RUNNING)
     reward: float = _price(
-        "A reward of 1", "Paid, times the reward, to each person in favour at each step.", "b", "{money} per {time}"
+        later("A reward of 1"), later("Paid, times the reward, to each person in favour at each step."), "b", _RUNNING
     )
-    dose: float = _price("A dose", "For each person vaccinated.", "d", "{money}")
+    dose: float = _price(later("A dose"), later("For each person vaccinated."), "d", "{money}")
     subsidy: float = _price(
-        "Making a dose feel free", "For each dose, times how far its felt cost is below 1.", "s", "{money}"
+        later("Making a dose feel free"),
+        later("For each dose, times how far its felt cost is below 1."),
+        "s",
+        "{money}",
     )
-    efficacy: float = _price("A perfect vaccine", "Extra for each dose, times its efficacy.", "q", "{money}")
+    efficacy: float = _price(
+        later("A perfect vaccine"), later("Extra for each dose, times its efficacy."), "q", "{money}"
+    )
 
 
 class Limits(common.Limits):
@@ -121,23 +132,29 @@ class Simulation(common.Simulation):
 def equations(rule: str) -> list[tuple[str, str]]:
     """The stages of one step, in Typst maths."""
     opinion = {
-        "majority": ('o_i &-> "next notch in the direction of" u_i^+ - u_i^-', "3. opinions move along −2, −1, +1, +2"),
-        "replicator": ('o_i &-> o_j "if" u_j = max_(l tilde i) u_l > u_i', "3. copy the best-paid neighbour"),
+        "majority": (
+            tr('o_i &-> "next notch in the direction of" u_i^+ - u_i^-'),
+            tr("3. opinions move along −2, −1, +1, +2"),
+        ),
+        "replicator": (tr('o_i &-> o_j "if" u_j = max_(l tilde i) u_l > u_i'), tr("3. copy the best-paid neighbour")),
     }
     return [
         (
-            'P(i "meets" j) &= (S_j w_(i j)) / (sum_l S_l w_(i l))',
-            "1. each case meets a contact; S is 1 if susceptible",
+            tr('P(i "meets" j) &= (S_j w_(i j)) / (sum_l S_l w_(i l))'),
+            tr("1. each case meets a contact; S is 1 if susceptible"),
         ),
-        ('P(j "infected") &= beta (1 - e V_j)', "V is 1 if vaccinated; if infected even so, o becomes −2"),
-        ("E &-> I -> R -> S", "2. each after its fixed number of steps"),
-        ("u_i^+ &= k_i^+ + kappa k_i", "the pay for favouring: k⁺ of k neighbours are in favour"),
-        ("u_i^- &= k_i - k_i^+", "the pay for opposing"),
+        (tr('P(j "infected") &= beta (1 - e V_j)'), tr("V is 1 if vaccinated; if infected even so, o becomes −2")),
+        ("E &-> I -> R -> S", tr("2. each after its fixed number of steps")),
+        ("u_i^+ &= k_i^+ + kappa k_i", tr("the pay for favouring: k⁺ of k neighbours are in favour")),
+        ("u_i^- &= k_i - k_i^+", tr("the pay for opposing")),
         opinion[rule],
-        ("h_i &= 1 - exp(-sum_(j tilde i) S_j f_j)", "4. hazard: f is the infectious share of neighbours"),
-        ("x_i &= 1 - exp(-J f_i^n)", "exposure"),
-        ("r_i &= v beta (1 - (1 - h_i)(1 - x_i))", "risk"),
-        ("p_i &= exp(-(H + J f_i^n))", "Bagnoli's perceived risk, for comparison"),
-        ('V_i &-> 1 "if" i in S "and" o_i = 2 "and" c < e r_i', "5. vaccination, for good"),
-        ("C &= sum_(t < T) (a I_t + b kappa F_t) + (d + s (1 - c)_+ + q e) V_T", "the cost: F is the share in favour"),
+        ("h_i &= 1 - exp(-sum_(j tilde i) S_j f_j)", tr("4. hazard: f is the infectious share of neighbours")),
+        ("x_i &= 1 - exp(-J f_i^n)", tr("exposure")),
+        ("r_i &= v beta (1 - (1 - h_i)(1 - x_i))", tr("risk")),
+        ("p_i &= exp(-(H + J f_i^n))", tr("Bagnoli's perceived risk, for comparison")),
+        (tr('V_i &-> 1 "if" i in S "and" o_i = 2 "and" c < e r_i'), tr("5. vaccination, for good")),
+        (
+            "C &= sum_(t < T) (a I_t + b kappa F_t) + (d + s (1 - c)_+ + q e) V_T",
+            tr("the cost: F is the share in favour"),
+        ),
     ]

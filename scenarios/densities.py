@@ -8,6 +8,7 @@ import numpy as np
 from ..control.monitor import Monitor
 from ..control.verdict import Check
 from ..models.arrays import Floats
+from ..models.language import later, tr
 from ..solvers.density_runs import DensityRun
 from .plots import Axis, Heat, Line, Plot
 from .wording import number, percent
@@ -30,7 +31,7 @@ def refine(solve: Callable[[int], DensityRun], monitor: Monitor, finest: int = 8
     fineness, run = 1, solve(1)
     while True:
         fineness *= 2
-        monitor.stage(1 - 1 / fineness, "Refining the grid")
+        monitor.stage(1 - 1 / fineness, tr("Refining the grid"))
         coarse, run = run, solve(fineness)
         values, earlier = run.series | run.outcomes, coarse.series | coarse.outcomes
         errors = {name: float(np.abs(value - earlier[name]).max()) for name, value in values.items()}
@@ -39,11 +40,20 @@ def refine(solve: Callable[[int], DensityRun], monitor: Monitor, finest: int = 8
         worst = max(errors[name] / (sizes[name] or 1.0) for name in errors)
         if worst <= _AIM or fineness >= finest or not np.isfinite(worst):
             break
-    moved = f"Doubling the grid to {len(run.nodes) - 1:,} cells moved no result by more than {percent(worst, 2)}"
-    kept = f"The total mass is right to {number(run.mass_error, 1)}, and the least mass is {number(run.least, 1)}."
+    moved = tr(
+        "Doubling the grid to {cells:,} cells moved no result by more than {moved} ({allowed} is allowed).",
+        cells=len(run.nodes) - 1,
+        moved=percent(worst, 2),
+        allowed=percent(ALLOWED),
+    )
+    kept = tr(
+        "The total mass is right to {error}, and the least mass is {least}.",
+        error=number(run.mass_error, 1),
+        least=number(run.least, 1),
+    )
     checks = [
-        Check("grid", bool(worst <= ALLOWED), f"{moved} ({percent(ALLOWED)} is allowed)."),
-        Check("mass", bool(run.mass_error <= 1e-9 and run.least >= -1e-12), kept),
+        Check(later("grid"), bool(worst <= ALLOWED), moved),
+        Check(later("mass"), bool(run.mass_error <= 1e-9 and run.least >= -1e-12), kept),
     ]
     return Refined(run, fineness, errors, checks)
 
@@ -60,10 +70,12 @@ def density_map(run: DensityRun, times: Floats, time_axis: Axis, trait: str) -> 
     edges, masses = binned(run.nodes, run.masses)
     # A few crowded bins would otherwise take the whole scale of colours.
     shown = np.minimum(100 * masses.T, np.quantile(100 * masses, 0.99) or 100)
+    caption = tr(
+        "The share of people in each of {bands} bands. The most crowded cells all share the top colour.", bands=_BINS
+    )
     return Plot(
-        f"{trait} over time", replace(time_axis, span=None), Axis(trait),
-        caption=f"The share of people in each of {_BINS} bands. The most crowded cells all share the top colour.",
-        heat=Heat("% of people", times, (edges[:-1] + edges[1:]) / 2, shown),
+        tr("{trait} over time", trait=trait), replace(time_axis, span=None), Axis(trait), caption=caption,
+        heat=Heat(tr("% of people"), times, (edges[:-1] + edges[1:]) / 2, shown),
     )  # fmt: skip
 
 
@@ -71,8 +83,10 @@ def density_slice(run: DensityRun, index: int, moment: str, trait: str, individu
     """The density at one output time, over the histogram of one run of individuals at that time."""
     edges, masses = binned(run.nodes, run.masses[index])
     counts, middles = np.histogram(individuals.clip(edges[0], edges[-1]), edges)[0], (edges[:-1] + edges[1:]) / 2
+    label = tr("{count:,} individuals", count=len(individuals))
     lines = [
-        Line(f"{len(individuals):,} individuals", middles, 100 * counts / max(len(individuals), 1), "sky", "bars"),
-        Line("Density", middles, 100 * masses, "red"),
+        Line(label, middles, 100 * counts / max(len(individuals), 1), "sky", "bars"),
+        Line(tr("Density"), middles, 100 * masses, "red"),
     ]
-    return Plot(f"{trait}: one moment", Axis(trait), Axis("% of people"), lines, f"The spread on {moment}.")
+    title, caption = tr("{trait}: one moment", trait=trait), tr("The spread on {moment}.", moment=moment)
+    return Plot(title, Axis(trait), Axis(tr("% of people")), lines, caption)

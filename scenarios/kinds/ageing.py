@@ -15,6 +15,7 @@ from ...models.arrays import Floats
 from ...models.common import Nothing
 from ...models.declarations import Section, ends
 from ...models.errors import InputError
+from ...models.language import later, tr
 from ...solvers.ageing import SERIES, Census, Rules
 from ...solvers.ageing_agents import BYTES_PER_PERSON, AgeingCrowd
 from ...solvers.ageing_density import transport
@@ -79,12 +80,13 @@ class Ageing(Study):
     def describe(self) -> Description:
         if (self.life.growth_rate or 0) * self.times[-1] > 200:
             raise InputError(
-                "horizon", "the population would grow beyond all counting. Shorten it, or lower the births."
+                "horizon", tr("the population would grow beyond all counting. Shorten it, or lower the births.")
             )
         return Description(
-            "Does a view take hold as the generations turn over?", words.facts(self.life, self.units), {},
-            [plots.rates(self.life, self.age_edges[-1], self.units)], words.EQUATIONS,
-            assumptions(self.spec, self.units), words.OMISSIONS, "Ferreyra's thesis, chapter 5.",
+            tr("Does a view take hold as the generations turn over?"), words.facts(self.life, self.units), {},
+            [plots.rates(self.life, self.age_edges[-1], self.units)],
+            [(maths, tr(meaning)) for maths, meaning in words.EQUATIONS], assumptions(self.spec, self.units),
+            [tr(text) for text in words.OMISSIONS], tr("Ferreyra's thesis, chapter 5."),
         )  # fmt: skip
 
     def solve(self, description: Description) -> Result:
@@ -93,7 +95,9 @@ class Ageing(Study):
     def _crowd(self, people: int, cap: int | None = None) -> AgeingCrowd:
         cap = cap or max(4 * people, 10_000)
         if cap <= people:
-            raise InputError("simulation.cap", f"the cap must be above the {people:,} people at the start.")
+            raise InputError(
+                "simulation.cap", tr("the cap must be above the {people:,} people at the start.", people=people)
+            )
         return AgeingCrowd(self.rules, people, cap, self.times, self.spec.model.consensus_below)
 
     def _events(self, crowd: AgeingCrowd) -> float:
@@ -106,7 +110,10 @@ class Ageing(Study):
         crowd = self._crowd(self.head_count, simulation.cap)
         check_population(crowd.people, BYTES_PER_PERSON * crowd.cap / crowd.people)
         if (events := self._events(crowd)) > _MOST_EVENTS:
-            cause = f"one run would take about {events:.0e} events. Use fewer people, a shorter horizon, or transport."
+            cause = tr(
+                "one run would take about {events:.0e} events. Use fewer people, a shorter horizon, or transport.",
+                events=events,
+            )
             raise InputError("simulation.population", cause)
         *_, totals = gather(self, Trial(crowd, None, simulation.seed, self.times, (), {}, takeoff=np.inf))
         series = series_of(totals, quantiles_of(totals), SERIES)
@@ -123,7 +130,7 @@ class Ageing(Study):
             key: value for key, value in summary_of(totals).items() if key not in ("change", "chance_of_breaking")
         }
         summary |= {"chance_of_dying_out": totals.mean(DIED_OUT), "standard_error": errors}
-        self.monitor.restart("Drawing one run")
+        self.monitor.restart(tr("Drawing one run"))
         census = crowd.first_run(simulation.seed, self.age_edges)[0]
         return self._result(
             description, words.verdict_of_runs(self, series, summary), series, summary, errors, [finite_check(totals)],
@@ -137,9 +144,12 @@ class Ageing(Study):
         per_output = max(4 * rules.births.max() * self.times[1], 20 * self.times[1] / self.age_edges[-1])
         steps = max(2, math.ceil(per_output))
         if steps > _MOST_STEPS:
-            raise InputError("horizon", "this spans too many generations for transport. Shorten it, or use agents.")
+            raise InputError("horizon", tr("this spans too many generations for transport. Shorten it, or use agents."))
         if (pull := rules.meetings * rules.persuasion * horizon) > 10_000:
-            cause = f"meeting rate × persuasion × horizon is {number(pull)}, and transport can follow up to 10,000."
+            cause = tr(
+                "meeting rate × persuasion × horizon is {pull}, and transport can follow up to 10,000.",
+                pull=number(pull),
+            )
             raise InputError("model.meeting_rate", cause)
         work = max(pull / 100, steps / 4)
         return steps, _FINEST if work <= 1 else 4 if work <= 10 else 2
@@ -161,7 +171,7 @@ class Ageing(Study):
                 found = refine(solve, self.monitor, finest)
         except OutOfTime:
             raise InputError(
-                "simulation.time_limit", "transport needs longer than this. Raise it, or use agents."
+                "simulation.time_limit", tr("transport needs longer than this. Raise it, or use agents.")
             ) from None
         self._density = None if gone[-1] else found.run
         series = {"time": self.times} | found.run.series
@@ -189,14 +199,14 @@ class Ageing(Study):
     def population_scale(self) -> tuple[str, float]:
         """Its axis, and its factor for that."""
         people = self.spec.setting.population
-        return ("Population (people)", people) if people else ("Population (1 at the start)", 1.0)
+        return (tr("Population (people)"), people) if people else (tr("Population (1 at the start)"), 1.0)
 
     def compared_series(self) -> dict[str, tuple[str, float]]:
         return {
-            "opinion_spread": ("Spread of opinion", 1.0),
-            "mean_opinion": ("Mean opinion", 1.0),
+            "opinion_spread": (tr("Spread of opinion"), 1.0),
+            "mean_opinion": (tr("Mean opinion"), 1.0),
             "population": self.population_scale,
-            "mean_age": (self.units.unit("Mean age ({times})"), 1.0),
+            "mean_age": (self.units.unit(later("Mean age ({times})")), 1.0),
         }
 
     def slow_plots(self) -> Iterator[Plot]:
@@ -214,8 +224,10 @@ class Ageing(Study):
                 self.units.moment(self.times[-1]),
             )
             if len(opinions):
-                plot = density_slice(self._density, -1, end, "Opinion", opinions)
-                yield replace(plot, caption=f"Opinions in {end}: the density, over one run of agents.")
+                plot = density_slice(self._density, -1, end, tr("Opinion"), opinions)
+                yield replace(
+                    plot, caption=tr("Opinions in {moment}: the density, over one run of agents.", moment=end)
+                )
 
     def _final_spread(self, bound: float, steps: int, fineness: int) -> float:
         rules, whole = self.rules._replace(bound=bound), self.times[[0, -1]]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...models.age_opinion import LifeTable
 from ...models.arrays import Floats
+from ...models.language import later, local, tr
 from ...solvers.ageing_agents import AgeingCrowd
 from ..result import Figure, Table
 from ..wording import Units, large, number, percent
@@ -20,43 +21,41 @@ if TYPE_CHECKING:
 Series = dict[str, Floats]
 
 EQUATIONS = [
-    ("x' &= x + h (y - x)", "a meeting with y, at rate m, if |y − x| < δ and |x| ≤ s"),
-    ("partial_t f &= -partial_a f - partial_x (v f) - mu(a) f", "the density over opinion x and age a"),
-    ("v(x) &= (m h) / N integral_(|y - x| < delta) (y - x) rho(y) dif y", "the mean drift; 0 where |x| > s"),
-    ("rho(x) &= integral f(x, a) dif a", "people of all ages"),
-    ("N &= integral rho(x) dif x", "the population"),
-    ("B(x) &= integral b(a) f(x, a) dif a", "births, by the parent's opinion"),
-    ("f(x, 0) &= q B(x) + (1 - q) / 2 integral B(y) dif y", "the newborn"),
-    ("S(a) &= exp(-integral_0^a mu(u) dif u)", "survival to age a"),
-    ("1 &= integral b(a) S(a) e^(-g a) dif a", "Euler–Lotka: the growth rate g"),
+    ("x' &= x + h (y - x)", later("a meeting with y, at rate m, if |y − x| < δ and |x| ≤ s")),
+    ("partial_t f &= -partial_a f - partial_x (v f) - mu(a) f", later("the density over opinion x and age a")),
+    ("v(x) &= (m h) / N integral_(|y - x| < delta) (y - x) rho(y) dif y", later("the mean drift; 0 where |x| > s")),
+    ("rho(x) &= integral f(x, a) dif a", later("people of all ages")),
+    ("N &= integral rho(x) dif x", later("the population")),
+    ("B(x) &= integral b(a) f(x, a) dif a", later("births, by the parent's opinion")),
+    ("f(x, 0) &= q B(x) + (1 - q) / 2 integral B(y) dif y", later("the newborn")),
+    ("S(a) &= exp(-integral_0^a mu(u) dif u)", later("survival to age a")),
+    ("1 &= integral b(a) S(a) e^(-g a) dif a", later("Euler–Lotka: the growth rate g")),
 ]
 OMISSIONS = [
-    "Everyone meets everyone alike, and is as easily persuaded at any age, from birth on.",
-    "Each child has one parent. Nobody migrates, and births and deaths depend on neither opinion nor crowding.",
-    "Transport takes each move as small and leaves out chance, which can tip a balance between two camps.",
-    "The rates are taken as exact, and as lasting for the whole horizon.",
+    later("Everyone meets everyone alike, and is as easily persuaded at any age, from birth on."),
+    later("Each child has one parent. Nobody migrates, and births and deaths depend on neither opinion nor crowding."),
+    later("Transport takes each move as small and leaves out chance, which can tip a balance between two camps."),
+    later("The rates are taken as exact, and as lasting for the whole horizon."),
 ]
 
 
 def _opinion(value: float) -> str:
-    return f"{round(value, 2) + 0.0:.2f}".replace("-", "−") if math.isfinite(value) else "undefined"
+    return local(f"{round(value, 2) + 0.0:.2f}").replace("-", "−") if math.isfinite(value) else tr("undefined")
 
 
 def _growth(life: LifeTable, units: Units) -> str:
     rate = life.growth_rate
-    return (
-        "none: no births"
-        if rate is None
-        else f"{number(100 * rate)}% {units.unit('per {time}')}".replace("-", "−", rate < 0)
-    )
+    if rate is None:
+        return tr("none: no births")
+    return tr("{number}% per {unit}", number=number(100 * rate), unit=units.unit("{time}")).replace("-", "−", rate < 0)
 
 
 def facts(life: LifeTable, units: Units) -> dict[str, str]:
     years, children = life.life_expectancy, life.children
     return {
-        "Growth rate (Euler–Lotka)": _growth(life, units),
-        "Life expectancy": units.duration(years) if math.isfinite(years) else "unlimited",
-        "Children per person": number(children) if math.isfinite(children) else "unlimited",
+        tr("Growth rate (Euler–Lotka)"): _growth(life, units),
+        tr("Life expectancy"): units.duration(years) if math.isfinite(years) else tr("unlimited"),
+        tr("Children per person"): number(children) if math.isfinite(children) else tr("unlimited"),
     }
 
 
@@ -69,22 +68,33 @@ def consensus(study: Ageing, spread: float, error: float) -> bool | None:
 def _ending(study: Ageing, series: Series, formed: bool) -> str:
     end, spread = study.units.moment(study.times[-1]), series["opinion_spread"]
     if not formed:
-        return f"No consensus by {end}: the spread goes from {_opinion(spread[0])} to {_opinion(spread[-1])}."
+        return tr(
+            "No consensus by {moment}: the spread goes from {first} to {last}.",
+            moment=end,
+            first=_opinion(spread[0]),
+            last=_opinion(spread[-1]),
+        )
     apart = np.flatnonzero(spread >= study.spec.model.consensus_below)
-    when = f"forms by {study.units.moment(study.times[apart[-1] + 1])}" if len(apart) else "holds throughout"
-    return f"Consensus {when}, and the mean opinion ends at {_opinion(series['mean_opinion'][-1])}."
+    mean = _opinion(series["mean_opinion"][-1])
+    if not len(apart):
+        return tr("Consensus holds throughout, and the mean opinion ends at {mean}.", mean=mean)
+    moment = study.units.moment(study.times[apart[-1] + 1])
+    return tr("Consensus forms by {moment}, and the mean opinion ends at {mean}.", moment=moment, mean=mean)
 
 
 def _died_out(study: Ageing, series: Series) -> str:
     moment = study.units.moment(study.times[np.isnan(series["mean_opinion"]).argmax()])
-    return f"The population dies out by {moment}, so no opinion is left."
+    return tr("The population dies out by {moment}, so no opinion is left.", moment=moment)
 
 
 def verdict_of_density(study: Ageing, series: Series, formed: bool | None) -> str:
     if np.isnan(spread := series["opinion_spread"][-1]):
         return _died_out(study, series)
     if formed is None:
-        return f"Consensus is too close to call on this grid: the spread of opinion ends at {_opinion(spread)}."
+        return tr(
+            "Consensus is too close to call on this grid: the spread of opinion ends at {spread}.",
+            spread=_opinion(spread),
+        )
     return _ending(study, series, formed)
 
 
@@ -94,61 +104,81 @@ def verdict_of_runs(study: Ageing, series: Series, summary: dict[str, Any]) -> s
     if died == runs:
         return _died_out(study, series)
     if died or 0 < agreed < runs:
-        ending = f", and the population dies out in {died:,}" * bool(died)
-        return f"By {study.units.moment(study.times[-1])}, consensus forms in {agreed:,} of {runs:,} runs{ending}."
+        if died:
+            text = later(
+                "By {moment}, consensus forms in {agreed:,} of {runs:,} runs, and the population dies out in {died:,}."
+            )
+        else:
+            text = later("By {moment}, consensus forms in {agreed:,} of {runs:,} runs.")
+        return tr(text, moment=study.units.moment(study.times[-1]), agreed=agreed, runs=runs, died=died)
     return _ending(study, series, agreed == runs)
 
 
 def warnings_of_runs(study: Ageing, crowd: AgeingCrowd, summary: dict[str, Any], capped: Floats) -> Iterator[str]:
     if capped[-1]:
         moment = study.units.moment(study.times[(capped > 0).argmax()])
-        yield (
-            f"The population met its cap of {crowd.cap:,} in {percent(capped[-1])} of runs, first by {moment}. At each "
-            "meeting of the cap a random half went on, counted twice, so later figures come from a sample."
+        yield tr(
+            "The population met its cap of {cap:,} in {share} of runs, first by {moment}. At each meeting of "
+            "the cap a random half went on, counted twice, so later figures come from a sample.",
+            cap=crowd.cap,
+            share=percent(capped[-1]),
+            moment=moment,
         )
     if died := summary["chance_of_dying_out"]:
-        yield (
-            f"The {crowd.people:,} people simulated died out in {percent(died)} of runs. Ages and opinions are means "
-            "over the runs that still had people."
+        yield tr(
+            "The {people:,} people simulated died out in {share} of runs. Ages and opinions are means over the "
+            "runs that still had people.",
+            people=crowd.people,
+            share=percent(died),
         )
 
 
 def warnings_of_density(study: Ageing, gone: Floats) -> Iterator[str]:
     if gone[-1]:
-        fewest = "one person" if study.spec.setting.population else "a billionth of its start"
-        yield f"The population dies out: it falls below {fewest}. No ages or opinions are given from then on."
+        fewest = tr("one person") if study.spec.setting.population else tr("a billionth of its start")
+        yield tr(
+            "The population dies out: it falls below {fewest}. No ages or opinions are given from then on.",
+            fewest=fewest,
+        )
     if study.rules.persuasion > 0.1 and study.rules.meetings:
         moves = percent(study.rules.persuasion)
-        yield f"Transport takes each move as small, but a meeting moves people {moves} of the way. Compare with agents."
+        yield tr(
+            "Transport takes each move as small, but a meeting moves people {share} of the way. Compare with agents.",
+            share=moves,
+        )
 
 
 def findings(study: Ageing, series: Series) -> Iterator[str]:
-    yield (
-        "Consensus means that the spread (standard deviation) of opinions, which run from −1 to 1, ends below "
-        f"{number(study.spec.model.consensus_below)}."
+    yield tr(
+        "Consensus means that the spread (standard deviation) of opinions, which run from −1 to 1, ends "
+        "below {spread}.",
+        spread=number(study.spec.model.consensus_below),
     )
     if study.rules.inheritance < 1 and study.life.births.any():
-        yield f"The spread is renewed by the {percent(1 - study.rules.inheritance)} of newborns who inherit no opinion."
+        yield tr(
+            "The spread is renewed by the {share} of newborns who inherit no opinion.",
+            share=percent(1 - study.rules.inheritance),
+        )
 
 
 def _population(study: Ageing, size: float) -> str:
     people = study.spec.setting.population
-    return large(round(size * people)) if people else f"{large(size)} × the start"
+    return large(round(size * people)) if people else tr("{factor} × the start", factor=large(size))
 
 
 def figures(study: Ageing, series: Series) -> list[Figure]:
     return [
-        Figure("Final spread", _opinion(series["opinion_spread"][-1])),
-        Figure("Final mean opinion", _opinion(series["mean_opinion"][-1])),
-        Figure("Final population", _population(study, series["population"][-1])),
-        Figure("Growth rate (Euler–Lotka)", _growth(study.life, study.units)),
+        Figure(tr("Final spread"), _opinion(series["opinion_spread"][-1])),
+        Figure(tr("Final mean opinion"), _opinion(series["mean_opinion"][-1])),
+        Figure(tr("Final population"), _population(study, series["population"][-1])),
+        Figure(tr("Growth rate (Euler–Lotka)"), _growth(study.life, study.units)),
     ]
 
 
 def table(study: Ageing, series: Series, errors: dict[str, float]) -> Table:
     def word(name: str, value: float) -> str:
         return (
-            f"{round(value, 3) + 0.0:.3f}".replace("-", "−")
+            local(f"{round(value, 3) + 0.0:.3f}").replace("-", "−")
             if "opinion" in name and math.isfinite(value)
             else number(value)
         )
@@ -157,5 +187,5 @@ def table(study: Ageing, series: Series, errors: dict[str, float]) -> Table:
     for name, (label, factor) in study.compared_series().items():
         start, end = factor * series[name][[0, -1]]
         rows.append([label, word(name, start), word(name, end), number(round(factor * errors[name], 9), 1)])
-    error = "Standard error" if study.method == "agents" else "Grid error"
-    return Table("The start and the end", ["Series", "At the start", "At the end", error], rows)
+    error = tr("Standard error") if study.method == "agents" else tr("Grid error")
+    return Table(tr("The start and the end"), [tr("Series"), tr("At the start"), tr("At the end"), error], rows)

@@ -18,7 +18,7 @@ from ...models.arrays import Floats
 from ...models.declarations import Lever
 from ...models.equations import Equations
 from ...models.errors import InputError
-from ...models.language import tr
+from ...models.language import later, tr
 from ...solvers.density_runs import DensityModel
 from ...solvers.ensemble import Crowd
 from ...solvers.simulation import simulate
@@ -35,24 +35,29 @@ from .awareness_rival import Rival, best_rule
 
 class Awareness(DensityStudy):
     Model, Policy, Costs = awareness_sis.Model, awareness_sis.Policy, awareness_sis.Costs
-    Simulation, trait = awareness_sis.Simulation, "Awareness"
-    question = "How hard should we campaign?"
-    origin = (
+    Simulation = awareness_sis.Simulation
+    trait, mean_trait = later("Awareness"), later("Mean awareness")
+    question = later("How hard should we campaign?")
+    origin = later(
         "Kontorovski, Giambiagi Ferrari, Pinasco and Saintier, “Kinetic modeling and the social impact of public "
         "policy in controlling disease spreading”."
     )
     omissions = (
-        "Recovery gives no immunity, everyone meets everyone alike, and no case comes in from outside.",
-        "Awareness follows the signal and other people only: nobody learns from illness or tires of the campaign. "
-        "With no signal, awareness fades.",
-        "There is no chance: the equations describe a large population, in which the last case never disappears.",
-        "Prevalence and awareness are known to the government at once and exactly.",
+        later("Recovery gives no immunity, everyone meets everyone alike, and no case comes in from outside."),
+        later(
+            "Awareness follows the signal and other people only: nobody learns from illness or tires of the "
+            "campaign. With no signal, awareness fades."
+        ),
+        later(
+            "There is no chance: the equations describe a large population, in which the last case never disappears."
+        ),
+        later("Prevalence and awareness are known to the government at once and exactly."),
     )
     series_labels = {}
     usual_limits = (
-        ("Cap on the share infectious at once", "always", "I <= 0.1"),
-        ("Cap on the signal", "always", "signal <= 2"),
-        ("Share still infectious at the end", "at_end", "I <= 0.001"),
+        (later("Cap on the share infectious at once"), "always", "I <= 0.1"),
+        (later("Cap on the signal"), "always", "signal <= 2"),
+        (later("Share still infectious at the end"), "at_end", "I <= 0.001"),
     )
 
     rival: Rival | None = None  # of a free schedule
@@ -80,8 +85,8 @@ class Awareness(DensityStudy):
         facts = {"R₀": number(model.reproduction_number)}
         if model.reproduction_number > 1:
             awareness = model.critical_awareness
-            facts["Critical awareness"] = "none is enough" if awareness is None else number(awareness)
-            facts["Critical stubborn share"] = percent(model.critical_stubborn_share)
+            facts[tr("Critical awareness")] = tr("none is enough") if awareness is None else number(awareness)
+            facts[tr("Critical stubborn share")] = percent(model.critical_stubborn_share)
         return facts
 
     def derived(self) -> dict[str, float]:
@@ -122,11 +127,12 @@ class Awareness(DensityStudy):
         times = best.trajectory.record.times
         infected, again = (one.trajectory.series(times)["I"] for one in (best, other))
         cost, course = abs(other.cost - best.cost) / (best.cost or 1), np.abs(again - infected).max() / infected.max()
-        evidence.add(
-            "classes", cost <= ALLOWED and course <= 10 * ALLOWED,
-            f"Dividing people into {fine} classes rather than {coarse} moved the cost by {percent(cost, 2)} "
-            f"({percent(ALLOWED)} is allowed), and the course of the outbreak by {percent(course, 2)}.",
+        detail = tr(
+            "Dividing people into {fine} classes rather than {coarse} moved the cost by {cost} ({allowed} is allowed), "
+            "and the course of the outbreak by {course}.",
+            fine=fine, coarse=coarse, cost=percent(cost, 2), allowed=percent(ALLOWED), course=percent(course, 2),
         )  # fmt: skip
+        evidence.add(later("classes"), cost <= ALLOWED and course <= 10 * ALLOWED, detail)
 
     def _find_rest_points(self, best: Outcome, evidence: Evidence) -> None:
         if not self.problem.channels:
@@ -134,7 +140,7 @@ class Awareness(DensityStudy):
                 landscape = Landscape(self.problem.lasting_system, best.policy.parameters)
                 self.rests, self.landscape = tuple(landscape.rest_points()), landscape
             except Unsettled:
-                evidence.add("rest points", False, "The search for the long-run state did not converge.")
+                evidence.add(later("rest points"), False, tr("The search for the long-run state did not converge."))
 
     @cached_property
     def long_run(self) -> Rest | None:
@@ -196,7 +202,7 @@ class Awareness(DensityStudy):
 
     def why_equations_mislead(self) -> str:
         if self.spec.model.closure == "averaged":
-            return 'The "averaged" closure forgets that careless people are infected more often.'
+            return tr('The "averaged" closure forgets that careless people are infected more often.')
         return super().why_equations_mislead()
 
     def answer(self) -> str:
@@ -213,7 +219,7 @@ class Awareness(DensityStudy):
     def figures(self) -> list[Figure]:
         left = (self.infected_at_end(one) for one in (self.best, self.problem.idle))
         peak, *cost = super().figures()
-        return [peak, self.people_figure("Infectious at the end", *left), *cost]
+        return [peak, self.people_figure(tr("Infectious at the end"), *left), *cost]
 
     def tables(self) -> list[Table]:
         return [*super().tables(), *words.tables(self)]

@@ -12,6 +12,7 @@ from ...models.arrays import Floats
 from ...models.awareness_sis import classes, gauss_nodes
 from ...models.declarations import ends
 from ...models.errors import InputError
+from ...models.language import tr
 from ...solvers.awareness_agents import BYTES_PER_PERSON, AwarenessCrowd, Campaign
 from ...solvers.awareness_densities import AwarenessDensity
 from ...solvers.ensemble import check_population
@@ -54,7 +55,10 @@ def density(study: Awareness, policy: Policy, fineness: int) -> AwarenessDensity
     model, scale = study.spec.model, study.spec.simulation.jump_scale * (study.method == "kinetic")
     if scale * ends(model.willingness)[1] * (rate := max(model.compliance, model.peer_influence)) > 1:
         most = 1 / (rate * ends(model.willingness)[1])
-        raise InputError("simulation.jump_scale", f"at {scale:g} a jump would pass its goal: give at most {most:.3g}.")
+        cause = tr(
+            "at {scale} a jump would pass its goal: give at most {most}.", scale=f"{scale:g}", most=f"{most:.3g}"
+        )
+        raise InputError("simulation.jump_scale", cause)
     # Nobody's awareness passes the strongest signal, which the mean-field run foretells well enough.
     run = study.problem.evaluate(policy).trajectory
     top = max(1.25 * run.series(run.record.times)["signal"].max(), ends(model.initial_awareness)[1], 0.1)

@@ -13,6 +13,7 @@ from ...models.arrays import Floats
 from ...models.awareness_sis import GAINS, RULE
 from ...models.declarations import Lever
 from ...models.equations import Equations
+from ...models.language import later, tr
 from ...models.system import system_of
 from ..maps import filling_map
 from ..plots import Axis, Heat, Level, Line, Marker, Plot
@@ -33,7 +34,7 @@ def first_plots(study: Awareness) -> Iterator[Plot]:
     else:
         infected = study.units.people_scale[0] * study.rival.best.trajectory.series(times)["I"]
         yield replace(
-            infections, lines=[*infections.lines, Line("Best simple rule", times, infected, "blue", "dashed")]
+            infections, lines=[*infections.lines, Line(tr("Best simple rule"), times, infected, "blue", "dashed")]
         )
     if study.best.cost == np.inf:
         return
@@ -42,11 +43,12 @@ def first_plots(study: Awareness) -> Iterator[Plot]:
         schedule, *switching = schedule_plots(study)
         if study.rival:
             rule = Line(
-                "Best simple rule", times, study.rival.best.trajectory.series(times)["signal"], "blue", "dashed"
+                tr("Best simple rule"), times, study.rival.best.trajectory.series(times)["signal"], "blue", "dashed"
             )
+            lines = [replace(schedule.lines[0], label=tr("Best schedule")), rule]
             schedule = replace(
-                schedule, title="Schedule and rule", lines=[replace(schedule.lines[0], label="Best schedule"), rule],
-                caption="The best signal at each time, beside that of the best rule found within the same range.",
+                schedule, title=tr("Schedule and rule"), lines=lines,
+                caption=tr("The best signal at each time, beside that of the best rule found within the same range."),
             )  # fmt: skip
         yield from (schedule, *switching)
 
@@ -55,15 +57,17 @@ def _awareness(study: Awareness) -> Plot:
     model, times = study.spec.model, study.plot_times
     series, stubborn = study.best.trajectory.series(times), model.stubborn_share
     # The critical level is that of the others, so the mean over everyone would seem to fall short of it.
-    whose, share = ("Awareness, the stubborn aside", 1 - stubborn) if 0 < stubborn < 1 else ("Mean awareness", 1)
-    lines = [Line("Signal", times, series["signal"], "green"), Line(whose, times, series["awareness"] / share)]
-    caption = "An awareness of 0.7 halves a person's risk. "
+    whose, share = (
+        (tr("Awareness, the stubborn aside"), 1 - stubborn) if 0 < stubborn < 1 else (tr("Mean awareness"), 1)
+    )
+    lines = [Line(tr("Signal"), times, series["signal"], "green"), Line(whose, times, series["awareness"] / share)]
+    caption = tr("An awareness of 0.7 halves a person's risk.")
     if critical := model.critical_awareness:
-        caption += "Held above the critical level, awareness ends the disease."
+        caption += " " + tr("Held above the critical level, awareness ends the disease.")
     elif critical is None:
-        caption += "With this many stubborn people, no level ends the disease."
-    levels = [Level("Critical awareness", critical, "red")] if critical else []
-    return Plot("Awareness", study.time_axis, Axis("Awareness"), lines, caption.strip(), levels=levels)
+        caption += " " + tr("With this many stubborn people, no level ends the disease.")
+    levels = [Level(tr("Critical awareness"), critical, "red")] if critical else []
+    return Plot(tr("Awareness"), study.time_axis, Axis(tr("Awareness")), lines, caption, levels=levels)
 
 
 def evidence_plots(study: Awareness) -> Iterator[Plot]:
@@ -100,15 +104,17 @@ def _cost_map(study: Awareness, gains: list[str]) -> Iterator[Plot]:
         return factor * np.minimum(problem.costs(best.policy, indices, np.column_stack([x, y])), 2 * best.cost)
 
     held = held_values(study, *(choice for choice in problem.choices if choice.lever in gains))
-    label = "Nearest" if study.evidence.broken else "Best" if problem.choices else "This policy"
+    label = tr("Nearest") if study.evidence.broken else tr("Best") if problem.choices else tr("This policy")
     marker = Marker(
         label, study.value(gains[0]), study.value(gains[1]), f"policy.{gains[0]}", f"policy.{gains[1]}", held
     )
-    caption = f"The cost of each pair of gains (per {study.spec.setting.time_unit}), shown up to twice this policy's."
-    heat = Heat(f"Total cost ({unit})", grids[0], grids[1], np.full((MAP_SIZE, MAP_SIZE), np.nan))
+    caption = study.units.unit(later("The cost of each pair of gains (per {time}), shown up to twice this policy's."))
+    if problem.limits:
+        caption += " " + tr("Limits are not shown.")
+    heat = Heat(tr("Total cost ({unit})", unit=unit), grids[0], grids[1], np.full((MAP_SIZE, MAP_SIZE), np.nan))
     plot = Plot(
-        "Cost map", Axis(study.lever_axis(gains[0])), Axis(study.lever_label(gains[1])),
-        caption=caption + " Limits are not shown." * bool(problem.limits), marker=marker, heat=heat,
+        tr("Cost map"), Axis(study.lever_axis(gains[0])), Axis(study.lever_label(gains[1])),
+        caption=caption, marker=marker, heat=heat,
     )  # fmt: skip
     yield from filling_map(plot, costs)
 
@@ -138,18 +144,20 @@ def _stubborn(study: Awareness) -> Plot:
     # Loud enough that the others' risk is nil, whatever the pull of the stubborn.
     loudest = {"signal": 40 * (1 + model.peer_influence / model.compliance)}
     lines = [
-        Line("Doing nothing", 100 * shares, factor * endemic_levels(study, {"signal": 0}, shares), "grey", "dashed"),
-        Line("The least that any signal leaves", 100 * shares, factor * endemic_levels(study, loudest, shares)),
+        Line(
+            tr("Doing nothing"), 100 * shares, factor * endemic_levels(study, {"signal": 0}, shares), "grey", "dashed"
+        ),
+        Line(tr("The least that any signal leaves"), 100 * shares, factor * endemic_levels(study, loudest, shares)),
     ]
     if not study.problem.channels:
         levers = {name: study.value(name) for name in (("signal",) if study.spec.policy.signal else RULE)}
         levels, here = factor * endemic_levels(study, levers, shares), shares == model.stubborn_share
         if np.isfinite(levels).any():
-            lines.append(Line("With this policy", 100 * shares, levels, "red"))
+            lines.append(Line(tr("With this policy"), 100 * shares, levels, "red"))
         if np.isfinite(levels[here]).all():
-            lines.append(Line("This scenario", 100 * shares[here], levels[here], "orange", "points"))
-    return Plot(
-        "Stubborn share", Axis("Stubborn people (%)"), Axis(unit.capitalize()), lines,
-        "The endemic level: how many stay infectious. From "
-        f"{percent(model.critical_stubborn_share)} on, no signal ends the disease.",
-    )  # fmt: skip
+            lines.append(Line(tr("This scenario"), 100 * shares[here], levels[here], "orange", "points"))
+    caption = tr(
+        "The endemic level: how many stay infectious. From {share} on, no signal ends the disease.",
+        share=percent(model.critical_stubborn_share),
+    )
+    return Plot(tr("Stubborn share"), Axis(tr("Stubborn people (%)")), Axis(unit.capitalize()), lines, caption)

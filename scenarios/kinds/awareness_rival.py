@@ -11,6 +11,7 @@ from ...models import awareness_sis
 from ...models.awareness_sis import GAINS, RULE
 from ...models.common import Limits
 from ...models.declarations import Lever
+from ...models.language import tr
 from ..spec import Spec
 
 
@@ -37,7 +38,7 @@ def best_rule(spec: Spec, monitor: Monitor, seconds: float) -> Rival | None:
     equations.limit(spec.limits)
     equations.parameters(lowest_signal=low, highest_signal=high)
     equations.limit(Limits(always=["signal <= highest_signal", *["signal >= lowest_signal"] * (low > 0)]))
-    problem = Problem(equations, Monitor(lambda *_: monitor.stage(0.85, "Tuning a simple rule to compare")))
+    problem = Problem(equations, Monitor(lambda *_: monitor.stage(0.85, tr("Tuning a simple rule to compare"))))
     solution = optimise(problem, seconds)
     if not solution.keeps_limits or solution.best.cost == math.inf:
         return None

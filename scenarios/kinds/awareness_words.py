@@ -9,30 +9,45 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...models.awareness_sis import GAINS
+from ...models.language import later, tr
+from ..density_replay import STABILITY
 from ..result import Table
 from ..wording import listed, number, percent
 
 if TYPE_CHECKING:
     from .awareness import Awareness
 
+_SETTINGS = {
+    "margin": later("the margin to {value}"),
+    "prevalence_gain": later("the prevalence gain to {value}"),
+    "awareness_gain": later("the awareness gain to {value}"),
+    "signal_gain": later("the signal gain to {value}"),
+    "initial_signal": later("the starting signal to {value}"),
+}
+
 
 def _people(study: Awareness, share: float) -> str:
     population = study.units.setting.population
     if population and share * population < 1.5:
-        return "about one person" if share * population >= 0.5 else "less than one person"
-    return f"{study.units.people(share)} {'people' if population else 'of people'}"
+        return tr("about one person") if share * population >= 0.5 else tr("less than one person")
+    amount = study.units.people(share)
+    if not population:
+        return tr("{share} of people", share=amount)
+    # Some languages join a word such as "million" to its noun in another way than a figure.
+    return tr("{count} people", count=amount) if amount[-1].isdigit() else tr("{millions} people", millions=amount)
 
 
 def hopeless(study: Awareness) -> str:
     """Why no signal can end the disease; empty if one can."""
     model = study.spec.model
     if model.critical_awareness is None:
-        return (
-            f"No signal can end the disease: {percent(model.stubborn_share)} of people are stubborn, and it takes "
-            f"fewer than {percent(model.critical_stubborn_share)}."
+        return tr(
+            "No signal can end the disease: {share} of people are stubborn, and it takes fewer than {critical}.",
+            share=percent(model.stubborn_share),
+            critical=percent(model.critical_stubborn_share),
         )
     if not model.responsive and study.lingers_unaided:
-        return "No signal can end the disease: nobody responds to it."
+        return tr("No signal can end the disease: nobody responds to it.")
     return ""
 
 
@@ -41,26 +56,25 @@ def answer(study: Awareness) -> str:
     planned = study.plot_times[study.plot_times > problem.start]
     silent = not study.best.trajectory.series(planned)["signal"].max() > 1e-6
     if not (problem.choices or problem.channels):
-        policy = "With no campaign" if silent else "With this signal" if study.spec.policy.signal else "Under this rule"
-        left = _people(study, study.infected_at_end(study.best))
-        return (
-            f"{policy}, infections peak at {_people(study, study.peak(study.best)[0])} and stand at {left} on "
-            f"{units.moment(problem.horizon)}."
-        )
+        if silent:
+            text = later("With no campaign, infections peak at {peak} and stand at {left} on {moment}.")
+        elif study.spec.policy.signal:
+            text = later("With this signal, infections peak at {peak} and stand at {left} on {moment}.")
+        else:
+            text = later("Under this rule, infections peak at {peak} and stand at {left} on {moment}.")
+        peak, left = _people(study, study.peak(study.best)[0]), _people(study, study.infected_at_end(study.best))
+        return tr(text, peak=peak, left=left, moment=units.moment(problem.horizon))
     if silent and not _never_starts(study):
-        return "Do not campaign: it would save no more than it costs."
+        return tr("Do not campaign: it would save no more than it costs.")
     if silent:
-        return "This rule never starts a campaign, whatever its margin and gains."
+        return tr("This rule never starts a campaign, whatever its margin and gains.")
     if problem.channels:
         return _schedule(study)
     if study.spec.policy.signal:
-        return f"Hold the signal at {number(study.value('signal'))}."
-    values = [
-        f"the {study.lever_label(one.lever).lower()} to {number(round(study.value(one.lever), 9))}"
-        for one in problem.choices
-    ]
+        return tr("Hold the signal at {signal}.", signal=number(study.value("signal")))
+    values = [tr(_SETTINGS[one.lever], value=number(round(study.value(one.lever), 9))) for one in problem.choices]
     top = number(study.best.trajectory.series(study.plot_times)["signal"].max(), 2)
-    return f"Set {listed(values)}. The signal then peaks at {top}."
+    return tr("Set {values}. The signal then peaks at {signal}.", values=listed(values), signal=top)
 
 
 def _never_starts(study: Awareness) -> bool:
@@ -72,14 +86,26 @@ def _schedule(study: Awareness) -> str:
     steps, moment = study.best.policy.schedules[0].merged(), study.units.moment
     top, first = steps.levels.max(), steps.levels[0]
     if np.ptp(steps.levels) <= 0.01 * top:
-        return f"Hold the signal at {number(top)} {study.whole_time()}."
+        return tr("Hold the signal at {signal} {when}.", signal=number(top), when=study.whole_time())
     if first >= 0.99 * top:
         until = steps.edges[np.argmax(steps.levels < 0.99 * top)]
         if study.spec.policy.signal.bounds[1] <= top * (1 + 1e-6):
-            return f"Campaign at the full signal of {number(top)} until {moment(until)}, then follow the schedule."
-        return f"Start with a signal of about {number(top, 2)}, the strongest needed, then follow the schedule."
+            return tr(
+                "Campaign at the full signal of {signal} until {moment}, then follow the schedule.",
+                signal=number(top),
+                moment=moment(until),
+            )
+        return tr(
+            "Start with a signal of about {signal}, the strongest needed, then follow the schedule.",
+            signal=number(top, 2),
+        )
     peak = moment(steps.edges[np.argmax(steps.levels >= 0.999 * top)])
-    return f"Follow the schedule: the signal starts at {number(first, 2)} and peaks at {number(top, 2)} on {peak}."
+    return tr(
+        "Follow the schedule: the signal starts at {first} and peaks at {top} on {moment}.",
+        first=number(first, 2),
+        top=number(top, 2),
+        moment=peak,
+    )
 
 
 def findings(study: Awareness) -> Iterator[str]:
@@ -89,63 +115,81 @@ def findings(study: Awareness) -> Iterator[str]:
     elif study.landscape:
         yield _long_run(study)
     if model.reproduction_number <= 1:
-        yield "R₀ is not above 1, so the disease dies out with no campaign."
+        yield tr("R₀ is not above 1, so the disease dies out with no campaign.")
     elif (needed := model.critical_signal) is not None:
         signal = study.spec.policy.signal
-        beyond = ", which is more than the range allows" if signal and signal.decided and signal.max <= needed else ""
-        yield f"Ending the disease takes a steady signal above {number(needed)}{beyond}."
+        if signal and signal.decided and signal.max <= needed:
+            yield tr(
+                "Ending the disease takes a steady signal above {signal}, which is more than the range allows.",
+                signal=number(needed),
+            )
+        else:
+            yield tr("Ending the disease takes a steady signal above {signal}.", signal=number(needed))
 
 
 def _long_run(study: Awareness) -> str:
     rest, landscape = study.long_run, study.landscape
     if landscape and landscape.only_rises:
-        return "With only a prevalence gain, the signal rises while anyone is infectious and never falls."
+        return tr("With only a prevalence gain, the signal rises while anyone is infectious and never falls.")
     if rest is None:
         if any(one.stability != "unstable" for one in study.rests):
-            return "This rule has a stable rest point, but a long run did not settle there: it may bring lasting waves."
+            return tr(
+                "This rule has a stable rest point, but a long run did not settle there: it may bring lasting waves."
+            )
         if any(one.period and one.signal for one in study.rests):
-            return "No rest point is stable: the signal and the disease keep coming in waves."
-        return "No rest point is stable: the rule raises the signal without end."
+            return tr("No rest point is stable: the signal and the disease keep coming in waves.")
+        return tr("No rest point is stable: the rule raises the signal without end.")
     if rest.infected:
-        return f"Kept up for good, this leaves the disease endemic, in {_people(study, rest.infected)} at a time."
-    slowly = ", but only just, and very slowly" if rest.stability == "marginal" else ""
-    settles = f", and the signal settles at {number(rest.signal)}" if landscape and landscape.steered else ""
-    return f"Kept up for good, this ends the disease{slowly or settles}."
+        return tr(
+            "Kept up for good, this leaves the disease endemic, in {people} at a time.",
+            people=_people(study, rest.infected),
+        )
+    if rest.stability == "marginal":
+        return tr("Kept up for good, this ends the disease, but only just, and very slowly.")
+    if landscape and landscape.steered:
+        return tr(
+            "Kept up for good, this ends the disease, and the signal settles at {signal}.", signal=number(rest.signal)
+        )
+    return tr("Kept up for good, this ends the disease.")
 
 
 def _against_the_rule(study: Awareness) -> str:
     if study.rival is None:
-        return "No simple rule was found that stays within the signal's range and the limits."
+        return tr("No simple rule was found that stays within the signal's range and the limits.")
     cost = study.best.cost
     loss = study.rival.best.cost - cost
     if loss < -1e-4 * cost:
-        return f"A simple rule is cheaper than this schedule by {study.units.money(-loss)}, so it is not the best."
+        return tr(
+            "A simple rule is cheaper than this schedule by {amount}, so it is not the best.",
+            amount=study.units.money(-loss),
+        )
     if loss <= 1e-4 * cost:
-        return "A simple rule does as well as this schedule."
-    share = f" ({percent(loss / cost, 2)})" if cost else ""
-    return f"The best simple rule found costs {study.units.money(loss)}{share} more than this schedule."
+        return tr("A simple rule does as well as this schedule.")
+    extra = study.units.money(loss) + (f" ({percent(loss / cost, 2)})" if cost else "")
+    return tr("The best simple rule found costs {amount} more than this schedule.", amount=extra)
 
 
 def warnings(study: Awareness) -> Iterator[str]:
     policy, model, times = study.spec.policy, study.spec.model, study.plot_times
     if _never_starts(study) and any(getattr(policy, gain).bounds[1] for gain in GAINS):
-        yield "The starting signal is 0, and the rule only multiplies it. Give it a small value, such as 0.01."
+        yield tr("The starting signal is 0, and the rule only multiplies it. Give it a small value, such as 0.01.")
     series = study.best.trajectory.series(times)
     infected, population = series["I"], study.units.setting.population
     lowest = int(np.argmin(infected))
     if population and infected[lowest] * population < 1 <= infected[lowest:].max() * population:
-        yield (
-            f"Less than one person is infectious on {study.units.moment(times[lowest])}. A real outbreak would "
-            "probably end there, while the equations let it return."
+        yield tr(
+            "Less than one person is infectious on {moment}. A real outbreak would probably end there, while "
+            "the equations let it return.",
+            moment=study.units.moment(times[lowest]),
         )
     if study.problem.channels and model.reproduction_number > 1:
         late, last = np.interp([0.5 * times[-1], times[-1]], times, series["signal"])
         if last < 0.5 * late and infected[-1] > infected[lowest] * 1.01:
-            yield "The schedule eases off, and infections rise again, because nothing after the horizon is counted."
+            yield tr("The schedule eases off, and infections rise again, because nothing after the horizon is counted.")
     if study.rival and not study.rival.checked:
-        yield "The search for the simple rule did not settle, so a better rule may lose less."
+        yield tr("The search for the simple rule did not settle, so a better rule may lose less.")
     if model.closure == "averaged" and len(study.problem.equations.values["q"]) > 1:
-        yield "The averaged closure forgets that careless people are infected more often, so its figures are rough."
+        yield tr("The averaged closure forgets that careless people are infected more often, so its figures are rough.")
 
 
 def tables(study: Awareness) -> Iterator[Table]:
@@ -153,21 +197,27 @@ def tables(study: Awareness) -> Iterator[Table]:
     if study.rests:
         rows = [
             [
-                units.people(rest.infected), number(rest.awareness), number(rest.signal), rest.stability,
-                _disturbance(study, rest.growth_rate, rest.period) if rest.stability != "marginal" else "lingers",
+                units.people(rest.infected), number(rest.awareness), number(rest.signal), tr(STABILITY[rest.stability]),
+                _disturbance(study, rest.growth_rate, rest.period) if rest.stability != "marginal" else tr("lingers"),
             ]
             for rest in study.rests
         ]  # fmt: skip
-        yield Table("Rest points", ["Infectious", "Mean awareness", "Signal", "Stability", "A disturbance"], rows)
+        yield Table(
+            tr("Rest points"),
+            [tr("Infectious"), tr("Mean awareness"), tr("Signal"), tr("Stability"), tr("A disturbance")],
+            rows,
+        )
     if study.problem.channels:
         yield _signal_table(study)
     if rival := study.rival:
         rows = [
-            [study.lever_axis(one.lever), number(round(rival.values[one.lever], 9), 4), f"{number(one.lower)} to "
-             f"{number(one.upper)}"]
+            [
+                study.lever_axis(one.lever), number(round(rival.values[one.lever], 9), 4),
+                tr("{low} to {high}", low=number(one.lower), high=number(one.upper)),
+            ]
             for one in rival.problem.choices
         ]  # fmt: skip
-        yield Table("The best simple rule found", ["Lever", "Value", "Range searched"], rows)
+        yield Table(tr("The best simple rule found"), [tr("Lever"), tr("Value"), tr("Range searched")], rows)
 
 
 def _signal_table(study: Awareness) -> Table:
@@ -185,10 +235,11 @@ def _signal_table(study: Awareness) -> Table:
             times, steps.at(times), series["awareness"], series["I"], strict=True
         )
     ]
-    return Table("The signal over time", ["When", "Signal", "Mean awareness", "Infectious"], rows)
+    return Table(tr("The signal over time"), [tr("When"), tr("Signal"), tr("Mean awareness"), tr("Infectious")], rows)
 
 
 def _disturbance(study: Awareness, growth_rate: float, period: float | None) -> str:
     duration = study.units.duration
-    text = f"{'doubles' if growth_rate > 0 else 'halves'} in {duration(math.log(2) / abs(growth_rate))}"
-    return text + (f", swinging every {duration(period)}" if period else "")
+    time = duration(math.log(2) / abs(growth_rate))
+    text = tr("doubles in {time}", time=time) if growth_rate > 0 else tr("halves in {time}", time=time)
+    return tr("{change}, swinging every {period}", change=text, period=duration(period)) if period else text

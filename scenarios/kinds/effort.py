@@ -14,35 +14,40 @@ from ...models.arrays import Floats
 from ...models.declarations import ends
 from ...models.effort_sis import FEELINGS
 from ...models.equations import Equations
+from ...models.language import later, tr
 from ...solvers.density_runs import evolve
 from ...solvers.effort import BYTES_PER_PERSON, EffortCrowd, EffortDensity, Rules
 from ...solvers.ensemble import check_population
 from ...solvers.rest_points import Flow
 from ...solvers.simulation import simulate
-from ..density_replay import DensityStudy
+from ..density_replay import STABILITY, DensityStudy
 from ..plots import Axis, Heat, Line, Marker, Plot
 from ..replay_words import MISLEADS
 from ..result import Figure, Table
 from ..wording import listed, number, percent
 
 _ROUGH_STEPS = 20_000
+_MOVES = {
+    "fear": (later("lower fear from {old} to {new}"), later("raise fear from {old} to {new}")),
+    "confidence": (later("lower confidence from {old} to {new}"), later("raise confidence from {old} to {new}")),
+}
 
 
 class Effort(DensityStudy):
     Model, Policy, Costs = effort_sis.Model, effort_sis.Policy, effort_sis.Costs
-    question = "How far should a campaign move fear and confidence?"
-    origin = "Giambiagi Ferrari's doctoral thesis (Buenos Aires, 2021), chapters 2 and 3."
+    question = later("How far should a campaign move fear and confidence?")
+    origin = later("Giambiagi Ferrari's doctoral thesis (Buenos Aires, 2021), chapters 2 and 3.")
     omissions = (
-        "Recovery gives no immunity, everyone meets everyone alike, and no case comes in from outside.",
-        "People know after each meeting whether it passed the disease on, and learn from nothing else.",
-        "The mean-field equations give everyone the mean exposure. The other methods do not.",
+        later("Recovery gives no immunity, everyone meets everyone alike, and no case comes in from outside."),
+        later("People know after each meeting whether it passed the disease on, and learn from nothing else."),
+        later("The mean-field equations give everyone the mean exposure. The other methods do not."),
     )
     series_labels = {}
     usual_limits = (
-        ("Cap on the share infectious at once", "always", "I <= 0.2"),
-        ("Share still infectious at the end", "at_end", "I <= 0.05"),
+        (later("Cap on the share infectious at once"), "always", "I <= 0.2"),
+        (later("Share still infectious at the end"), "at_end", "I <= 0.05"),
     )
-    trait = "Exposure"
+    trait, mean_trait = later("Exposure"), later("Mean exposure")
 
     def equations(self) -> Equations:
         spec = self.spec
@@ -51,7 +56,7 @@ class Effort(DensityStudy):
     def facts(self) -> dict[str, str]:
         model = self.spec.model
         settled = float(model.effective_number(model.fear, model.confidence))
-        return {"R₀": number(model.reproduction_number), "R once care has settled": number(settled)}
+        return {"R₀": number(model.reproduction_number), tr("R once care has settled"): number(settled)}
 
     @cached_property
     def feelings(self) -> list[float]:
@@ -93,7 +98,7 @@ class Effort(DensityStudy):
 
     def _settling(self) -> str:
         endemic = self.reached(self.best.policy)
-        return f"settles with {self.units.people(endemic)} infectious" if endemic else "dies out"
+        return tr("settles with {people} infectious", people=self.units.people(endemic)) if endemic else tr("dies out")
 
     def answer(self) -> str:
         if self.problem.channels:
@@ -101,14 +106,16 @@ class Effort(DensityStudy):
         moves = []
         for name, value in zip(FEELINGS, self.feelings, strict=True):
             if percent(own := getattr(self.spec.model, name)) != percent(value):
-                moves.append(f"{'raise' if value > own else 'lower'} {name} from {percent(own)} to {percent(value)}")
+                moves.append(tr(_MOVES[name][value > own], old=percent(own), new=percent(value)))
         if not self.decides:
-            return f"By the mean-field equations, the disease {self._settling()}."
-        return f"Campaign to {listed(moves)}." if moves else "Do not campaign: it would save no more than it costs."
+            return tr("By the mean-field equations, the disease {fate}.", fate=self._settling())
+        if not moves:
+            return tr("Do not campaign: it would save no more than it costs.")
+        return tr("Campaign to {moves}.", moves=listed(moves))
 
     def findings(self) -> Iterator[str]:
         if self.problem.choices and not self.problem.channels:
-            yield f"By the mean-field equations, the disease then {self._settling()}."
+            yield tr("By the mean-field equations, the disease then {fate}.", fate=self._settling())
         yield from super().findings()
 
     def warnings(self) -> Iterator[str]:
@@ -122,35 +129,40 @@ class Effort(DensityStudy):
             ours, theirs_infected = self.best.trajectory.series(times)["I"], theirs.series["I"]
             at = np.abs(ours - theirs_infected).argmax()
             if abs(ours[at] - theirs_infected[at]) > MISLEADS * ours.max():
-                yield (
-                    f"The mean-field equations mislead here: on {self.units.moment(times[at])} they give "
-                    f"{self.units.people(ours[at])} infectious, and the kinetic method about "
-                    f"{self.units.people(theirs_infected[at])}. Compare the methods before acting."
+                yield tr(
+                    "The mean-field equations mislead here: on {moment} they give {ours} infectious, and the "
+                    "kinetic method about {theirs}. Compare the methods before acting.",
+                    moment=self.units.moment(times[at]),
+                    ours=self.units.people(ours[at]),
+                    theirs=self.units.people(theirs_infected[at]),
                 )
 
     def figures(self) -> list[Figure]:
         levels = self.reached(self.best.policy), self.reached(self.problem.idle_policy)
-        return [self.people_figure("Infectious in the long run", *levels)] * (
-            not self.problem.channels
-        ) + super().figures()
+        long_run = [] if self.problem.channels else [self.people_figure(tr("Infectious in the long run"), *levels)]
+        return long_run + super().figures()
 
     def tables(self) -> list[Table]:
         rows = []
         for point in self.rest_points:
             infected, exposure, stability, rate = point.values()
-            rows.append([self.units.people(infected), number(exposure), stability, number(rate, 2)])
-        headings = ["Infectious", "Exposure", "Stability", f"Growth rate ({self.units.unit('per {time}')})"]
-        return [Table("Rest points of the mean-field equations", headings, rows), *super().tables()]
+            rows.append([self.units.people(infected), number(exposure), tr(STABILITY[stability]), number(rate, 2)])
+        headings = [
+            tr("Infectious"),
+            tr("Exposure"),
+            tr("Stability"),
+            self.units.unit(later("Growth rate (per {time})")),
+        ]
+        return [Table(tr("Rest points of the mean-field equations"), headings, rows), *super().tables()]
 
     def trajectory_plots(self) -> Iterator[Plot]:
         yield from super().trajectory_plots()
         times = self.plot_times
         ours, idle = (one.trajectory.series(times)["exposure"] for one in (self.best, self.problem.idle))
-        lines = [Line("Mean exposure", times, ours)] + [
-            Line("Doing nothing", times, idle, "grey", "dashed")
-        ] * self.acts
-        caption = "By the mean-field equations. 1 is no care, and 0 is perfect care."
-        yield Plot("Mean exposure", self.time_axis, Axis("Exposure"), lines, caption)
+        lines = [Line(tr("Mean exposure"), times, ours)]
+        lines += [Line(tr("Doing nothing"), times, idle, "grey", "dashed")] * self.acts
+        caption = tr("By the mean-field equations. 1 is no care, and 0 is perfect care.")
+        yield Plot(tr("Mean exposure"), self.time_axis, Axis(tr("Exposure")), lines, caption)
 
     def evidence_plots(self) -> Iterator[Plot]:
         axes = []
@@ -160,12 +172,13 @@ class Effort(DensityStudy):
             axes.append(np.linspace(0, min(most, 1) or 0.2, 61)[1:])
         factor, unit = self.units.people_scale
         fear, confidence = self.feelings
-        marker = Marker("Best" if self.decides else "This policy", fear, confidence, "policy.fear", "policy.confidence")
+        label = tr("Best") if self.decides else tr("This policy")
+        marker = Marker(label, fear, confidence, "policy.fear", "policy.confidence")
+        heat = Heat(tr("Infectious ({unit})", unit=unit), axes[0], axes[1], factor * self.endemic(*np.meshgrid(*axes)))
         yield Plot(
-            "Endemic level", Axis(self.lever_axis("fear")), Axis(self.lever_axis("confidence")),
-            caption="How many stay infectious in the long run, by the mean-field equations.",
-            marker=None if self.problem.channels else marker,
-            heat=Heat(f"Infectious ({unit})", axes[0], axes[1], factor * self.endemic(*np.meshgrid(*axes))),
+            tr("Endemic level"), Axis(self.lever_axis("fear")), Axis(self.lever_axis("confidence")),
+            caption=tr("How many stay infectious in the long run, by the mean-field equations."),
+            marker=None if self.problem.channels else marker, heat=heat,
         )  # fmt: skip
         yield from super().evidence_plots()
 
@@ -192,7 +205,7 @@ class Effort(DensityStudy):
         return EffortCrowd(self._rules(policy), self.head_count, times)
 
     def why_equations_mislead(self) -> str:
-        return "They give everyone the mean exposure, while the careless are infected most."
+        return tr("They give everyone the mean exposure, while the careless are infected most.")
 
     def density(self, policy: ChosenPolicy, fineness: int) -> EffortDensity:
         return EffortDensity(self._rules(policy), 100 * fineness, kinetic=self.method != "transport")

@@ -10,6 +10,7 @@ from ...models import vaccination_game
 from ...models.declarations import Lever
 from ...models.equations import Equations, Limit
 from ...models.expressions import parse
+from ...models.language import later, tr
 from ...models.vaccination_game import LEVERS
 from ...solvers.cluster import executor_for
 from ...solvers.game import SERIES
@@ -20,7 +21,7 @@ from ..plots import Plot
 from ..result import Description, Result
 from ..study import Study
 from ..trial import Trial
-from ..wording import Units, number
+from ..wording import Units, count, number
 from . import game_plots, game_words
 from .game_checks import checks, impossible
 from .game_layers import with_layers
@@ -28,11 +29,15 @@ from .game_people import Levers, crowd_of, under
 from .game_search import Score, Search, score
 
 _OMISSIONS = [
-    "Every stay lasts a fixed number of steps, and a case meets one person a step, however many contacts it has.",
-    "People see their neighbours' opinions and illness exactly, and hear nothing else.",
-    "A dose works at once and for good, and doses never run out.",
-    "The reward and the felt cost of a dose are on the model's own scales. What they are in money is an assumption.",
-    "The errors are those of chance alone. The inputs are taken as exact.",
+    later(
+        "Every stay lasts a fixed number of steps, and a case meets one person a step, however many contacts it has."
+    ),
+    later("People see their neighbours' opinions and illness exactly, and hear nothing else."),
+    later("A dose works at once and for good, and doses never run out."),
+    later(
+        "The reward and the felt cost of a dose are on the model's own scales. What they are in money is an assumption."
+    ),
+    later("The errors are those of chance alone. The inputs are taken as exact."),
 ]
 
 
@@ -41,8 +46,8 @@ class Game(Study):
     Limits, Simulation = vaccination_game.Limits, vaccination_game.Simulation
     methods = ("agents",)
     usual_limits = (
-        ("Cap on the mean peak of the share infectious", "always", "I <= 0.1"),
-        ("Least share vaccinated at the end", "at_end", "V >= 0.5"),
+        (later("Cap on the mean peak of the share infectious"), "always", "I <= 0.1"),
+        (later("Least share vaccinated at the end"), "at_end", "V >= 0.5"),
     )
 
     @cached_property
@@ -89,15 +94,18 @@ class Game(Study):
         crowd, model = self.crowd, self.spec.model
         cases = crowd.first_cases if isinstance(crowd.first_cases, int) else len(crowd.first_cases)
         facts = {
-            "People": f"{crowd.contact.people:,}",
-            "Mean contacts": number(crowd.contact.degrees.mean),
-            "First cases": f"{cases:,}",
-            "R₀ at most": number(model.contagion_probability * model.infectious_steps),
+            tr("People"): count(crowd.contact.people),
+            tr("Mean contacts"): number(crowd.contact.degrees.mean),
+            tr("First cases"): count(cases),
+            tr("R₀ at most"): number(model.contagion_probability * model.infectious_steps),
         }
+        origin = tr(
+            "The three-layer model of Juárez Vargas's thesis (Puebla, 2022). Each stage acts on everyone at once."
+        )
         return Description(
-            "What price and reward make people choose a vaccine?", facts, {}, [],
-            vaccination_game.equations(model.opinion_rule), assumptions(self.spec, self.units), _OMISSIONS,
-            "The three-layer model of Juárez Vargas's thesis (Puebla, 2022). Each stage acts on everyone at once.",
+            tr("What price and reward make people choose a vaccine?"), facts, {}, [],
+            vaccination_game.equations(model.opinion_rule), assumptions(self.spec, self.units),
+            [tr(text) for text in _OMISSIONS], origin,
         )  # fmt: skip
 
     def solve(self, description: Description) -> Result:
@@ -108,7 +116,7 @@ class Game(Study):
             idle["vaccine_cost"] = self.chosen["vaccine_cost"]
         if idle != self.chosen:
             trial = replace(trial, idle=under(self.crowd, idle, self.spec))
-        self.monitor.restart("Running the policy")
+        self.monitor.restart(tr("Running the policy"))
         *_, totals = gather(self, trial)
         if self.limits:  # the totals say only whether each run breaks a limit, not by how much
             with executor_for(self.cluster) as executor:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ...control.verdict import Check
+from ...models.language import later, tr
 from ...solvers.cluster import executor_for
 from ..wording import listed, number
 from .game_search import MARGIN, Score, Search, score
@@ -17,23 +18,37 @@ if TYPE_CHECKING:
 
 FEWEST_RUNS = 20  # with fewer, a standard error is itself a guess
 _RIVALS = 0.1  # how far away they are, as a share of each range
+_KEPT, _BROKEN = later('"{limit}" is kept by {margin} ± {error}'), later('"{limit}" is broken by {margin} ± {error}')
 
 
 def checks(study: Game, fresh: Score) -> Iterator[Check]:
     runs, search = study.spec.simulation.runs, study.search
     if search or study.limits:
-        detail = f"Choosing a policy or judging a limit takes at least {FEWEST_RUNS} runs, and there are {runs:,}."
-        yield Check("runs", runs >= FEWEST_RUNS, detail)
+        detail = tr(
+            "Choosing a policy or judging a limit takes at least {fewest} runs, and there are {runs:,}.",
+            fewest=FEWEST_RUNS,
+            runs=runs,
+        )
+        yield Check(later("runs"), runs >= FEWEST_RUNS, detail)
     if study.limits:
         parts = [
-            f'"{limit.formula.text}" is {"kept" if excess <= 0 else "broken"} by {number(abs(excess), 2)} '
-            f"± {number(2 * error, 2)}"
+            tr(
+                _KEPT if excess <= 0 else _BROKEN,
+                limit=limit.formula.text,
+                margin=number(abs(excess), 2),
+                error=number(2 * error, 2),
+            )
             for limit, excess, error in zip(study.limits, fresh.excess, fresh.excess_error, strict=True)
         ]
-        yield Check("limits", not fresh.violation(0), f"On average over the runs, {listed(parts)}.")
+        yield Check(
+            later("limits"), not fresh.violation(0), tr("On average over the runs, {limits}.", limits=listed(parts))
+        )
     if search:
-        ending = "closed in on the best" if search.finished else "met its time limit"
-        yield Check("search", search.finished, f"The search tried {len(search.tried):,} policies and {ending}.")
+        if search.finished:
+            detail = tr("The search tried {tried:,} policies and closed in on the best.", tried=len(search.tried))
+        else:
+            detail = tr("The search tried {tried:,} policies and met its time limit.", tried=len(search.tried))
+        yield Check(later("search"), search.finished, detail)
         if search.finished and search.best:
             yield _agreement(search.best, fresh)
             yield _rivals(study, search, fresh)
@@ -51,13 +66,15 @@ def _agreement(searched: Score, fresh: Score) -> Check:
         abs(fresh.mean[name] - searched.mean[name]) / (math.hypot(fresh.error[name], searched.error[name]) + 1e-9)
         for name in ("peak_infected", "cost")
     )
-    detail = f"Their peak and cost are within {number(gap, 2)} standard errors of the search's. Up to 4 is allowed."
-    return Check("fresh runs", gap <= 4, detail)
+    detail = tr(
+        "Their peak and cost are within {gap} standard errors of the search's. Up to 4 is allowed.", gap=number(gap, 2)
+    )
+    return Check(later("fresh runs"), gap <= 4, detail)
 
 
 def _rivals(study: Game, search: Search, fresh: Score) -> Check:
     near = {tuple(one.values()): one for one in search.around(fresh.levers, _RIVALS) if one != fresh.levers}
-    study.monitor.restart("Trying nearby policies on the fresh runs")
+    study.monitor.restart(tr("Trying nearby policies on the fresh runs"))
     with executor_for(study.cluster) as executor:
         rivals = [score(study, executor, one, study.spec.simulation.runs, 0) for one in near.values()]
     for rival in rivals:
@@ -67,5 +84,13 @@ def _rivals(study: Game, search: Search, fresh: Score) -> Check:
             better = search.effort(rival.levers) < search.effort(fresh.levers) - 1e-9
         # The winner had to keep a margin, so a rival is clearly better only with room beyond that margin.
         if not rival.violation(2 * MARGIN) and (better or fresh.violation(0)):
-            return Check("rivals", False, f"On fresh runs, {settings(study, rival.levers)} does clearly better.")
-    return Check("rivals", True, f"No policy a tenth of a range away ({len(rivals)} tried) does clearly better.")
+            return Check(
+                later("rivals"),
+                False,
+                tr("On fresh runs, {policy} does clearly better.", policy=settings(study, rival.levers)),
+            )
+    return Check(
+        later("rivals"),
+        True,
+        tr("No policy a tenth of a range away ({tried} tried) does clearly better.", tried=len(rivals)),
+    )

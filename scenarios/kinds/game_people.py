@@ -1,6 +1,6 @@
 """The people of a vaccination game: their networks, and the rules that they play by."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ...models.declarations import ends
 from ...models.errors import InputError, quote
 from ...models.first_cases import positions
+from ...models.language import tr, tr_count
 from ...models.networks import NetworkFile
 from ...models.vaccination_game import MAX_STEPS
 from ...solvers.ensemble import check_population
@@ -25,7 +26,9 @@ def crowd_of(spec: Spec) -> GameCrowd:
     """With no vaccine and no reward."""
     model, horizon = spec.model, spec.setting.horizon
     if horizon != round(horizon) or horizon > MAX_STEPS:
-        raise InputError("horizon", f"this model moves in whole steps: give a whole number from 1 to {MAX_STEPS:,}.")
+        raise InputError(
+            "horizon", tr("this model moves in whole steps: give a whole number from 1 to {most:,}.", most=MAX_STEPS)
+        )
     people = spec.simulation.population or round(min(spec.setting.population or 200, 100_000))
     contact = graph_source(model.network, people, spec.folder)
     own = contact.weights if model.contact_weights is None else None
@@ -68,20 +71,34 @@ def _social(spec: Spec, contact: GraphSource) -> GraphSource | None:
     if not isinstance(social, Measured):
         return social
     if not isinstance(spec.model.network, NetworkFile) and social.people != contact.people:
-        cause = f"it is over other people: it has {social.people:,}, and the contact network has {contact.people:,}."
-        raise InputError(_PLACE, f"{cause} Set simulation.population to {social.people}.")
+        cause = tr(
+            "it is over other people: it has {people:,}, and the contact network has {contacts:,}. "
+            "Set simulation.population to {people}.",
+            people=social.people, contacts=contact.people,
+        )  # fmt: skip
+        raise InputError(_PLACE, cause)
     if contact.names is None:
         return social
     places, known = {name: i for i, name in enumerate(contact.names)}, set(social.names)
     strangers = [name for name in social.names if name not in places]
     absent = [name for name in contact.names if name not in known]
     if strangers or absent:
-        causes = [f"{_some(strangers)} not in the contact network"] if strangers else []
-        causes += [f"{_some(absent)} only in the contact network"] if absent else []
-        raise InputError(_PLACE, f"it is over other people: {'; '.join(causes)}. Both must name the same people.")
+        causes = "; ".join(_mismatches(strangers, absent))
+        raise InputError(
+            _PLACE, tr("it is over other people: {causes}. Both must name the same people.", causes=causes)
+        )
     pairs = np.sort(np.array([places[name] for name in social.names], np.int32)[social.contacts.pairs], axis=1)
     return replace(social, contacts=replace(social.contacts, names=contact.names, pairs=pairs))
 
 
-def _some(names: Sequence[str]) -> str:
-    return f"{quote(names[0])} is" if len(names) == 1 else f"{quote(names[0])} and {len(names) - 1:,} more are"
+def _mismatches(strangers: Sequence[str], absent: Sequence[str]) -> Iterator[str]:
+    if strangers:
+        yield tr_count(
+            "{name} is not in the contact network", "{name} and {more:,} more are not in the contact network",
+            len(strangers), name=quote(strangers[0]), more=len(strangers) - 1,
+        )  # fmt: skip
+    if absent:
+        yield tr_count(
+            "{name} is only in the contact network", "{name} and {more:,} more are only in the contact network",
+            len(absent), name=quote(absent[0]), more=len(absent) - 1,
+        )  # fmt: skip

@@ -13,6 +13,7 @@ import numpy as np
 from ...control.monitor import OutOfTime
 from ...models.arrays import Floats
 from ...models.declarations import Lever
+from ...models.language import tr
 from ...solvers.cluster import executor_for
 from ...solvers.ensemble import Executor, Tally, batches
 from ..trial import Trial
@@ -124,7 +125,8 @@ class Search:
             with executor_for(study.cluster) as executor, study.monitor.limited(simulation.time_limit):
                 for levers in self._candidates(points):
                     if (key := tuple(levers.values())) not in self.tried:
-                        study.monitor.stage(min(len(self.tried) / expected, 1), f"Trying policy {len(self.tried) + 1}")
+                        doing = tr("Trying policy {number}", number=len(self.tried) + 1)
+                        study.monitor.stage(min(len(self.tried) / expected, 1), doing)
                         self.tried[key] = score(study, executor, levers, simulation.runs, SEARCH_RUNS)
         except OutOfTime:
             self.finished = False
