@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from ..models.language import tr
 from .fields import Field, Known
 from .inputs import Entry
 from .typed import as_text, is_number, read_number, tidy
@@ -15,14 +16,15 @@ from .widgets import button, column, discard, label, row
 class StepRow(QWidget):
     def __init__(self, field: "AgeStepsField", index: int) -> None:
         super().__init__()
-        name = f"{field.declaration.label}, step {index + 1}"
-        self.entries = [Entry(f"{name}: from age"), Entry(f"{name}: rate")]
+        name = tr("{name}, step {number}", name=field.declaration.label, number=index + 1)
+        parts = tr("from age"), tr("rate")
+        self.entries = [Entry(f"{name}: {part}") for part in parts]
         for part, entry in enumerate(self.entries):
             entry.setAlignment(Qt.AlignmentFlag.AlignRight)
             entry.entered.connect(partial(field.change, index, part))
-        self.remove = button("Remove", lambda: field.remove(index), "link")
-        self.remove.setAccessibleName(f"Remove {name}")
-        start, rate = label("from age", "muted", wrap=False), label("rate", "muted", wrap=False)
+        self.remove = button(tr("Remove"), lambda: field.remove(index), "link")
+        self.remove.setAccessibleName(tr("Remove {name}", name=name))
+        start, rate = (label(part, "muted", wrap=False) for part in parts)
         row(start, self.entries[0], rate, self.entries[1], self.remove, on=self, gap=8)
 
 
@@ -33,7 +35,7 @@ class AgeStepsField(Field):
         self.rows: list[StepRow] = []
         self._steps: list[list[Any]] = []
         self._list = column(gap=3)
-        self.add = button("Add a step", self._add, "link")
+        self.add = button(tr("Add a step"), self._add, "link")
         self.body.addLayout(self._list)
         self.body.addLayout(row(self.add, None))
 

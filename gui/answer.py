@@ -29,8 +29,8 @@ class Answer(QFrame):
         self.setProperty("role", "paper")
         self.setMinimumWidth(480)
         self.status = StatusStrip(analysis)
-        self.show_fault = button("Show me", self.fault_sought.emit)
-        self.show_failure = button("Details", self._explain_failure)
+        self.show_fault = button(tr("Show me"), self.fault_sought.emit)
+        self.show_failure = button(tr("Details"), self._explain_failure)
         self.trouble = Banner("bad", self.show_fault, self.show_failure)
 
         self.sentence, self.findings, self.warnings = label(role="answer"), label(), label(role="warn")
@@ -131,7 +131,7 @@ class Answer(QFrame):
         error, failure = self.analysis.error, self.analysis.failure
         self.show_failure.setVisible(bool(failure and failure.details))
         if failure is not None:
-            self.trouble.say(f"{failure.value} Your scenario is safe.")
+            self.trouble.say(tr("{failure} Your scenario is safe.", failure=failure.value))
         elif error is None:
             self.trouble.say("")
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
+from ..models.language import tr
 from ..scenarios.diagram import Arrow, Box, Diagram, arrowhead, draw
 from ..scenarios.plots import PALETTE
 from . import theme
@@ -26,7 +27,7 @@ class Canvas(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setAccessibleName("Flow diagram")
+        self.setAccessibleName(tr("Flow diagram"))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
         self.setFixedHeight(LEAST_HEIGHT)

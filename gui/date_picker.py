@@ -2,11 +2,11 @@
 
 import datetime
 
-from PySide6.QtCore import QDate, QPoint, QSize, Qt
+from PySide6.QtCore import QDate, QLocale, QPoint, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPen, QPixmap, QTextCharFormat
 from PySide6.QtWidgets import QCalendarWidget, QLineEdit
 
-from ..models.language import tr
+from ..models.language import current, tr
 from ..scenarios.plots import PALETTE
 from . import theme
 
@@ -48,6 +48,10 @@ class DatePicker(QAction):
 
     def _build(self) -> QCalendarWidget:
         calendar = QCalendarWidget(self.entry)
+        region = QLocale(current.region)
+        calendar.setLocale(QLocale(QLocale(current.code).language(), region.territory()))  # names are words
+        calendar.setFirstDayOfWeek(region.firstDayOfWeek())
+        calendar.setAccessibleName(self.text())
         calendar.setWindowFlags(Qt.WindowType.Popup)
         calendar.setVerticalHeaderFormat(QCalendarWidget.VerticalHeaderFormat.NoVerticalHeader)
         for signal in (calendar.clicked, calendar.activated):

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLabel
 
+from ..models.language import tr
 from ..scenarios.drawing import Drawing
 from ..scenarios.plots import Plot
 from ..scenarios.result import Result
@@ -17,12 +18,12 @@ class Details(Tabs):
     plot_added = Signal(object)  # its PlotView
 
     def __init__(self) -> None:
-        enlarge = button("Enlarge", role="link")
+        enlarge = button(tr("Enlarge"), role="link")
         super().__init__(2, enlarge)
         self.enlarge = enlarge  # while it is checked, the tabs take the room of the main plot and the findings
         enlarge.setCheckable(True)
         enlarge.setFixedWidth(enlarge.sizeHint().width() + 4)
-        enlarge.toggled.connect(lambda large: enlarge.setText("Shrink" if large else "Enlarge"))
+        enlarge.toggled.connect(lambda large: enlarge.setText(tr("Shrink") if large else tr("Enlarge")))
         self.drawings: dict[str, DrawingView] = {}
         self.plots: dict[str, PlotView] = {}
         self.checks = Checks()
@@ -34,8 +35,8 @@ class Details(Tabs):
         self._tables = column(gap=8)
         column(self._tables, None, on=tables, margin=8)
         self._checks_page, self._tables_page = scrolling(checks), scrolling(tables)
-        self.addTab(self._checks_page, "Checks")
-        self.addTab(self._tables_page, "Tables")
+        self.addTab(self._checks_page, tr("Checks"))
+        self.addTab(self._tables_page, tr("Tables"))
         self.tabBarClicked.connect(self._pick)
         self.currentChanged.connect(self._fill)
         self.currentChanged.connect(self._make_room)

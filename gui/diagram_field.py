@@ -6,6 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QButtonGroup, QMenu, QWidget
 
+from ..models.language import later, tr
 from ..scenarios import model_edits as edits
 from ..scenarios.examples import DISEASES, TEMPLATES
 from ..scenarios.scenario import read
@@ -15,11 +16,13 @@ from .fields import Field, Known
 from .model_rows import NAME_WIDTH, CompartmentRow, FlowRow, Rows, headings, start_typing
 from .widgets import button, label, row, tooltip
 
-_HOW = (
+_HOW = later(
     "Double-click to add a compartment. Drag from the dot on its edge to another for a flow, or to an empty spot for "
     "deaths. Click a box or an arrow to edit it."
 )
-_HOW_TO_JOIN = "Drag from one compartment to another. Start on an empty spot for births, or end on one for deaths."
+_HOW_TO_JOIN = later(
+    "Drag from one compartment to another. Start on an empty spot for births, or end on one for deaths."
+)
 
 
 class DiagramField(Field):
@@ -30,18 +33,26 @@ class DiagramField(Field):
     def build(self) -> None:
         self.canvas = Canvas()
         self.hint = label(role="small")
-        self.compartments = Rows(self._compartment_row, headings(("Compartment", NAME_WIDTH), ("Initial value", 0)))
-        ends = [(text, FlowRow.END_WIDTH) for text in ("From", "To")]
-        self.flows = Rows(partial(FlowRow, self), headings(*ends, ("Rate: the total that moves per unit of time", 0)))
+        self.compartments = Rows(
+            self._compartment_row, headings((tr("Compartment"), NAME_WIDTH), (tr("Initial value"), 0))
+        )
+        ends = [(text, FlowRow.END_WIDTH) for text in (tr("From"), tr("To"))]
+        self.flows = Rows(
+            partial(FlowRow, self), headings(*ends, (tr("Rate: the total that moves per unit of time"), 0))
+        )
         self._build_heading()
-        self.add = button("+ Compartment", self._add_compartment)
-        self.join = button("+ Flow", self._start_flow, "tool")
+        self.add = button(tr("+ Compartment"), self._add_compartment)
+        self.join = button(tr("+ Flow"), self._start_flow, "tool")
         self.join.setCheckable(True)
-        self.arrange = button("Arrange", self._arrange)
+        self.arrange = button(tr("Arrange"), self._arrange)
         self.zoom_in = button("+", partial(self.canvas.zoom, 1.25))
         self.zoom_out = button("−", partial(self.canvas.zoom, 0.8))
-        self.fit = button("Fit", self.canvas.fit)
-        for control, meaning in ((self.zoom_in, "Zoom in"), (self.zoom_out, "Zoom out"), (self.fit, "Show it all")):
+        self.fit = button(tr("Fit all"), self.canvas.fit)
+        for control, meaning in (
+            (self.zoom_in, tr("Zoom in")),
+            (self.zoom_out, tr("Zoom out")),
+            (self.fit, tr("Show it all")),
+        ):
             control.setAccessibleName(meaning)
             control.setToolTip(tooltip(meaning))
         self._view_tools = QWidget()
@@ -61,12 +72,12 @@ class DiagramField(Field):
     def _build_heading(self) -> None:
         self.templates, self.diseases = QMenu(self), QMenu(self)
         for title, name in TEMPLATES.items():
-            self.templates.addAction(title, partial(self._use_template, name))
-        self.diseases.addSection("Sets beta and gamma, per day")
+            self.templates.addAction(tr(title), partial(self._use_template, name))
+        self.diseases.addSection(tr("Sets beta and gamma, per day"))
         for title, name in DISEASES.items():
-            self.diseases.addAction(title, partial(self._use_disease, name))
-        self._menus = [button(text, role="link") for text in ("Template ▾", "Disease ▾")]
-        self.views = {name: button(name, self._show, "segment") for name in ("Diagram", "Table")}
+            self.diseases.addAction(tr(title), partial(self._use_disease, name))
+        self._menus = [button(text, role="link") for text in (tr("Template ▾"), tr("Disease ▾"))]
+        self.views = {name: button(tr(name), self._show, "segment") for name in (later("Diagram"), later("Table"))}
         for control, menu in zip(self._menus, (self.templates, self.diseases), strict=True):
             control.setMenu(menu)
             self.heading.addWidget(control)
@@ -109,7 +120,7 @@ class DiagramField(Field):
         for part in (self.canvas, self._view_tools):
             part.setVisible(self._drawing)
         self.canvas.joining = self._drawing and self.join.isChecked()
-        self.hint.setText(_HOW_TO_JOIN if self.canvas.joining else _HOW)
+        self.hint.setText(tr(_HOW_TO_JOIN if self.canvas.joining else _HOW))
         self.hint.setVisible(self._drawing and not names and not indices)
         self._menus[1].setVisible({"beta", "gamma"} <= edits.table(scenario, edits.PARAMETERS).keys())
 
@@ -126,7 +137,7 @@ class DiagramField(Field):
 
     def _add_compartment(self, place: complex | None = None) -> None:
         name = edits.unused_name(self.document.scenario, "X")
-        self.document.apply(edits.add_compartment(self.document.scenario, name, place), "Add a compartment")
+        self.document.apply(edits.add_compartment(self.document.scenario, name, place), tr("Add a compartment"))
         self.canvas.select(name)
         self._type()
 
@@ -140,22 +151,22 @@ class DiagramField(Field):
 
     def _add_flow(self, source: str | None, target: str | None) -> None:
         self.join.setChecked(False)
-        self.document.apply(edits.add_flow(self.document.scenario, source, target), "Add a flow")
+        self.document.apply(edits.add_flow(self.document.scenario, source, target), tr("Add a flow"))
         self.canvas.select(len(edits.flows(self.document.scenario)) - 1)
         self._type()
 
     def _move(self, name: str, place: complex) -> None:
-        self.document.apply(edits.move(self.document.scenario, name, place), f"Move {name}")
+        self.document.apply(edits.move(self.document.scenario, name, place), tr("Move {name}", name=name))
 
     def _arrange(self) -> None:
-        self.document.apply(edits.arrange(self.document.scenario), "Arrange")
+        self.document.apply(edits.arrange(self.document.scenario), tr("Arrange"))
         self.canvas.fit()
 
     def _use_template(self, name: str) -> None:
         self.canvas.select(None)
-        self.document.apply(replace(self.document.scenario, text=read(name).text), "Use a template")
+        self.document.apply(replace(self.document.scenario, text=read(name).text), tr("Use a template"))
         self.canvas.fit()
 
     def _use_disease(self, name: str) -> None:
         disease, keys = read(name), [f"{edits.PARAMETERS}.{rate}" for rate in ("beta", "gamma")]
-        self.document.edit({key: disease.get(key) for key in keys}, "Use a disease's rates")
+        self.document.edit({key: disease.get(key) for key in keys}, tr("Use a disease's rates"))

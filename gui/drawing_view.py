@@ -8,7 +8,9 @@ from PySide6.QtGui import QColor, QHideEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
 from ..models.arrays import Floats
+from ..models.language import tr
 from ..scenarios.drawing import Drawing, Panel
+from ..scenarios.wording import count
 from . import theme
 from .plot_items import colour
 from .widgets import Veil, button, column, discard, label, row, say
@@ -111,8 +113,8 @@ class PanelView(QWidget):
     def show_frame(self, frame: int) -> None:
         panel = self.sheet.panel
         entries = [
-            f"<span style='color: {colour(ink).name()}'>●</span>&nbsp;{html.escape(name)}:&nbsp;{count:,}"
-            for (name, ink), count in zip(panel.legend, panel.counts(frame), strict=True)
+            f"<span style='color: {colour(ink).name()}'>●</span>&nbsp;{html.escape(name)}:&nbsp;{count(people)}"
+            for (name, ink), people in zip(panel.legend, panel.counts(frame), strict=True)
         ]
         self.legend.setText(" &nbsp; ".join(entries))
         self.sheet.show_frame(frame)
@@ -123,10 +125,10 @@ class DrawingView(QWidget):
         super().__init__()
         self.drawing: Drawing | None = None
         self.panels: list[PanelView] = []
-        self.play = button("Play", lambda: self._set_playing(not self.timer.isActive()))
-        self.play.setFixedWidth(72)
+        self.play = button(tr("Play"), lambda: self._set_playing(not self.timer.isActive()))
+        self.play.setFixedWidth(max(72, self.play.sizeHint().width()))
         self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setAccessibleName("Time")
+        self.slider.setAccessibleName(tr("Time"))
         self.moment, self.caption = label(wrap=False), label(role="small")
         self.timer = QTimer(self)
         self._panels = row(gap=12)
@@ -160,7 +162,7 @@ class DrawingView(QWidget):
         self._set_playing(False)
 
     def _set_playing(self, playing: bool) -> None:
-        self.play.setText("Pause" if playing else "Play")
+        self.play.setText(tr("Pause") if playing else tr("Play"))
         if not playing:
             self.timer.stop()
             return

@@ -14,7 +14,7 @@ from ..scenarios.data_edits import PLAN_FROM_TODAY, series, unknowns
 from .analysis import Analysis
 from .data_field import SeriesField, TickField
 from .equations_view import EquationsView
-from .fields import Field, Known
+from .fields import Field, Known, translated
 from .form import Form
 from .number_tables import DistributionsField, EstimatesField
 from .plot_view import PlotView
@@ -33,7 +33,7 @@ class Editor(QFrame):
             place: Form(self.document, one, place, explain=place != "model") for place, one in sections.items()
         }
         discard(self.forms[""].fields.pop(PLAN_FROM_TODAY))  # it belongs with the data
-        self.remove = button("Remove it", self._remove_stray)
+        self.remove = button(tr("Remove it"), self._remove_stray)
         self.banner = Banner("bad", self.remove)
 
         self.to_base = button(tr("Go to the base"), lambda: self.document.select(None), "link")
@@ -46,19 +46,23 @@ class Editor(QFrame):
         self._gallery = column()
         self.equations = EquationsView(writer)
         described = frame("paper")
-        column(self._gallery, label("Equations", "heading"), self.equations, on=described, gap=10, margin=10)
+        column(self._gallery, label(tr("Equations"), "heading"), self.equations, on=described, gap=10, margin=10)
         self._described = [facts, described]
         self._veils = [Veil(part) for part in self._described]
 
         forms = self.forms
         self.tabs = QTabWidget()
         self._pages: list[QScrollArea] = []
-        self._add_tab("Model", facts, forms["model"], described)
-        self._add_tab("Policy", forms["policy"])
+        self._add_tab(tr("Model"), facts, forms["model"], described)
+        self._add_tab(tr("Policy"), forms["policy"])
         self._add_tab(
-            "Costs and limits", label("Costs", "heading"), forms["costs"], label("Limits", "heading"), forms["limits"]
+            tr("Costs and limits"),
+            label(tr("Costs"), "heading"),
+            forms["costs"],
+            label(tr("Limits"), "heading"),
+            forms["limits"],
         )
-        self._add_tab("Simulation", forms[""], forms["simulation"])
+        self._add_tab(tr("Simulation"), forms[""], forms["simulation"])
         self._add_data_tabs(writer)
         for tab, places in ((1, ["policy"]), (2, ["costs", "limits"])):
             self.tabs.setTabVisible(tab, any(forms[place].fields for place in places))
@@ -119,7 +123,7 @@ class Editor(QFrame):
         document = self.document
         self.series = SeriesField(document, reader, self._fit)
         self.estimates = EstimatesField(document)
-        self.today = TickField(document, PLAN_FROM_TODAY, declarations(Setting)[PLAN_FROM_TODAY])
+        self.today = TickField(document, PLAN_FROM_TODAY, translated(declarations(Setting)[PLAN_FROM_TODAY]))
         self.distributions = [
             DistributionsField(document, table, title)
             for table, title in (("model", tr("Model")), ("costs", tr("Costs")))

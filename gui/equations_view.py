@@ -5,6 +5,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from ..models.language import tr
 from . import tasks, theme
 from .tasks import Ending
 from .worker import Job, Worker
@@ -16,12 +17,12 @@ class EquationsView(QWidget):
     def __init__(self, worker: Worker) -> None:
         super().__init__()
         self.picture = QSvgRenderer(self)
-        self._worker, self._note = worker, "Typesetting…"
+        self._worker, self._note = worker, tr("Typesetting…")
         self._job: Job | None = None
         policy = QSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
         policy.setHeightForWidth(True)
         self.setSizePolicy(policy)
-        self.setAccessibleName("Equations")
+        self.setAccessibleName(tr("Equations"))
 
     def display(self, equations: list[tuple[str, str]]) -> None:
         arguments = (equations, theme.current().text)
@@ -36,7 +37,7 @@ class EquationsView(QWidget):
 
     def _typeset(self, ending: Ending) -> None:
         self.picture.load(QByteArray(ending.value if ending.how == "done" else b"<svg/>"))
-        self._note = "The equations could not be typeset."
+        self._note = tr("The equations could not be typeset.")
         self.updateGeometry()
         self.update()
 

@@ -29,12 +29,13 @@ class ExportDialog(QDialog):
         suffix, last = preferences.report
         self.format = Menu(tr("Format"), [(f"{tr(name)} ({one})", one) for one, name in FORMATS.items()])
         self.format.display(suffix)
-        self.paper = Menu(tr("Paper"), [(name, name) for name in PAPERS])
+        self.paper = Menu(tr("Paper"), [(tr("Letter") if name == "Letter" else name, name) for name in PAPERS])
         self.paper.display(last.paper)
-        self.author = QLineEdit(last.author, maxLength=MAX_NAME)
-        self.organisation = QLineEdit(last.organisation, maxLength=MAX_NAME)
+        self.author = QLineEdit(last.author, maxLength=MAX_NAME, accessibleName=tr("Author"))
+        self.organisation = QLineEdit(last.organisation, maxLength=MAX_NAME, accessibleName=tr("Organisation"))
         self._logo, self._logo_name = last.logo, Elided("muted")
         self.choose_logo = button(tr("Choose…"), self._choose_logo)
+        self.choose_logo.setAccessibleName(tr("Choose a logo"))
         self.remove_logo = button(tr("Remove"), lambda: self._set_logo(None), "link")
         self.sections = {key: QCheckBox(literal(tr(name))) for key, name in SECTIONS.items()}
         for key, tick in self.sections.items():
@@ -80,7 +81,7 @@ class ExportDialog(QDialog):
     def settings(self) -> ReportSettings:
         ticked = tuple(key for key, tick in self.sections.items() if tick.isChecked())
         return ReportSettings(
-            "Letter" if self.paper.currentText() == "Letter" else "A4",
+            "Letter" if list(PAPERS)[self.paper.currentIndex()] == "Letter" else "A4",
             None if len(ticked) == len(SECTIONS) else ticked,
             self.author.text().strip(),
             self.organisation.text().strip(),

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QStringListModel, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QCompleter, QWidget
 
+from ..models.language import tr
 from ..scenarios import model_edits as edits
 from ..scenarios.spelling import Mistake, completions, mistakes, word_before
 from . import theme
@@ -74,7 +75,7 @@ class ExpressionInput(QWidget):
         self.note = label(role="error")
         self.offers = {
             key: button(text, partial(self._define, key), "link")
-            for key, text in ((edits.PARAMETERS, "Make it a parameter"), (edits.LEVERS, "Make it a lever"))
+            for key, text in ((edits.PARAMETERS, tr("Make it a parameter")), (edits.LEVERS, tr("Make it a lever")))
         }
         self._advice = QWidget()
         column(self.note, row(*self.offers.values(), None, gap=12), on=self._advice, gap=0)
@@ -103,4 +104,4 @@ class ExpressionInput(QWidget):
         name = self.entry.mistakes[0].unknown
         self.entry.editingFinished.emit()
         self.entry.setFocus()
-        self.document.apply(edits.add(self.document.scenario, key, name), f"Add {name}")
+        self.document.apply(edits.add(self.document.scenario, key, name), tr("Add {name}", name=name))

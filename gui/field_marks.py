@@ -29,6 +29,7 @@ class FieldMarks(QWidget):
 
         self.pencil = button("✎", self._write_note, "mark")
         self.pencil.setToolTip(tr("Note the source of this value"))
+        self.pencil.setAccessibleName(self.pencil.toolTip())
         self.pencil.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the keyboard has the shortcut
         policy = self.pencil.sizePolicy()
         policy.setRetainSizeWhenHidden(True)

@@ -1,6 +1,6 @@
 """A field edits one key of the scenario, and knows it only by its declaration."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +9,18 @@ from PySide6.QtWidgets import QFrame, QPlainTextEdit
 
 from ..models.declarations import Declaration
 from ..models.errors import InputError
+from ..models.language import later, tr
 from ..models.units import converted, dimension, may_have_units
 from ..scenarios.scenario import relative_path
 from ..scenarios.wording import date_text, percent
 from . import dialogs, typed
+from .choice_names import named
 from .date_picker import DatePicker
 from .document import Document
 from .expression_input import ExpressionInput
 from .field_marks import FieldMarks
 from .inputs import Entry, Menu, NumberInput
-from .widgets import button, column, label, row, say, set_role, tooltip
+from .widgets import button, capital, column, label, row, say, set_role, tooltip
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,9 @@ class Known:
     chosen: dict[str, Any] = field(default_factory=dict)
 
 
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+def translated(declaration: Declaration) -> Declaration:
+    """In the user's language, as a field expects it."""
+    return replace(declaration, label=tr(declaration.label), help=tr(declaration.help), unset=tr(declaration.unset))
 
 
 class Field(QFrame):
@@ -75,7 +78,8 @@ class Field(QFrame):
 
     def refresh(self, known: Known) -> None:
         value, unit = self.document.get(self.key), self.document.units.unit(self.declaration.unit)
-        self.unit.setText(f"share, {percent(value)}" if self.is_share and typed.is_number(value) else unit)
+        shown_as_share = self.is_share and typed.is_number(value)
+        self.unit.setText(tr("share, {percent}", percent=percent(value)) if shown_as_share else unit)
         self.display(value, known)
         linked = [*self.rivals, *self.companions, *(one.key for one in self.replaced)]
         self.marks.display(self.key, self.declaration.label, linked, self.nests)
@@ -114,7 +118,7 @@ class Field(QFrame):
         return f"{place}.".startswith(f"{self.key}.")
 
     def complain(self, cause: str) -> None:
-        say(self.error, _capital(cause))
+        say(self.error, capital(cause))
         set_role(self, "invalid" if cause else "")
 
     def set(self, value: Any, gesture: object = None) -> None:
@@ -153,7 +157,7 @@ class NumberField(Field):
         implied = self.implied(value, known.derived.get(self.key, self.declaration.default))
         self.input.display(value, implied, self.span)
         if value is None and any(self.document.get(key) is not None for key in self.rivals):
-            self.unit.setText(" · ".join(filter(None, ("calculated", self.unit.text()))))
+            self.unit.setText(" · ".join(filter(None, (tr("calculated"), self.unit.text()))))
 
 
 class FirstCasesField(NumberField):
@@ -161,7 +165,7 @@ class FirstCasesField(NumberField):
 
     def build(self) -> None:
         super().build()
-        self.names = Entry("Names of the first cases", "or their names, with commas between")
+        self.names = Entry(tr("Names of the first cases"), tr("or their names, with commas between"))
         self.names.entered.connect(self._name)
         self.body.addWidget(self.names)
         self._share = 0.01
@@ -170,18 +174,18 @@ class FirstCasesField(NumberField):
         self.set([name.strip() for name in text.split(",") if name.strip()] or self._share)
 
     def display(self, value: Any, known: Known) -> None:
-        named = isinstance(value, list)
+        listed = isinstance(value, list)
         self._share = value if typed.is_number(value) else self._share
-        super().display(None if named else value, known)
-        self.names.display(", ".join(map(str, value)) if named else "")
-        self.names.setVisible(named or self.document.get("model.network.path") is not None)
+        super().display(None if listed else value, known)
+        self.names.display(", ".join(map(str, value)) if listed else "")
+        self.names.setVisible(listed or self.document.get("model.network.path") is not None)
 
 
 class TextField(Field):
     hint = ""
 
     def build(self) -> None:
-        self.entry = Entry(self.declaration.label, self.hint or typed.as_text(self.declaration.default))
+        self.entry = Entry(self.declaration.label, tr(self.hint) or typed.as_written(self.declaration.default))
         self.entry.entered.connect(lambda text: self.set(self.read(text)))
         self.line = row(self.entry)
         self.body.addLayout(self.line)
@@ -190,24 +194,24 @@ class TextField(Field):
         return text.strip() or None
 
     def display(self, value: Any, known: Known) -> None:
-        self.entry.display(typed.as_text(value))
+        self.entry.display(typed.as_written(value))
 
 
 class ExpressionField(Field):
     explained = True
 
     def build(self) -> None:
-        self.input = ExpressionInput(self.document, self.declaration.label, typed.as_text(self.declaration.default))
+        self.input = ExpressionInput(self.document, self.declaration.label, typed.as_written(self.declaration.default))
         self.entry = self.input.entry
         self.entry.entered.connect(lambda text: self.set(text.strip() or None))
         self.body.addWidget(self.input)
 
     def display(self, value: Any, known: Known) -> None:
-        self.input.display(typed.as_text(value))
+        self.input.display(typed.as_written(value))
 
 
 class DateField(TextField):
-    hint = "year-month-day, such as 2027-01-31"
+    hint = later("year-month-day, such as 2027-01-31")
 
     def build(self) -> None:
         super().build()
@@ -223,7 +227,7 @@ class DateField(TextField):
 
 class ColumnsField(TextField):
     explained = True
-    hint = "automatic, or such as 2, 3"
+    hint = later("automatic, or such as 2, 3")
 
     def read(self, text: str) -> Any:
         return typed.read_columns(text)
@@ -231,11 +235,11 @@ class ColumnsField(TextField):
 
 class FileField(TextField):
     explained = True
-    hint = "no file chosen"
+    hint = later("no file chosen")
 
     def build(self) -> None:
         super().build()
-        self.browse = button("Browse…", self._browse)
+        self.browse = button(tr("Browse…"), self._browse)
         self.line.addWidget(self.browse)
 
     def read(self, text: str) -> Any:
@@ -243,7 +247,7 @@ class FileField(TextField):
         return relative_path(Path(name), self.document.folder) if Path(name).is_absolute() else name
 
     def display(self, value: Any, known: Known) -> None:
-        text = typed.as_text(value)
+        text = typed.as_written(value)
         if text and self.document.path is None:  # there is no folder yet that the user would count from
             text = str((self.document.folder / text).resolve())
         if text != self.entry.text():
@@ -267,7 +271,7 @@ class ChoiceField(Field):
 
     def options(self) -> list[tuple[str, Any]]:
         unset = self.declaration.default is None and not self.declaration.required
-        return [("Not set", None)] * unset + [(_capital(choice), choice) for choice in self.declaration.choices]
+        return [(tr("Not set"), None)] * unset + named(self.declaration.choices)
 
     def display(self, value: Any, known: Known) -> None:
         self.menu.display(self.declaration.default if value is None else value)
@@ -275,12 +279,12 @@ class ChoiceField(Field):
 
 class FlagField(ChoiceField):
     def options(self) -> list[tuple[str, Any]]:
-        return [*super().options(), ("Yes", True), ("No", False)]
+        return [*super().options(), (tr("Yes"), True), (tr("No"), False)]
 
 
 class MethodField(ChoiceField):
     def options(self) -> list[tuple[str, Any]]:
-        return [(_capital(method), method) for method in self.document.kind.methods]
+        return named(self.document.kind.methods)
 
     def display(self, value: Any, known: Known) -> None:
         self.menu.display(self.document.kind.methods[0] if value is None else value)
@@ -299,7 +303,7 @@ class HistogramField(Field):
         self._pause.timeout.connect(self._commit)
         self.text.textChanged.connect(self._pause.start)
         self.body.addWidget(self.text)
-        how = "On each line a number, then its share or head count. You can paste two columns from a spreadsheet."
+        how = tr("On each line a number, then its share or head count. You can paste two columns from a spreadsheet.")
         say(self.help, how)
 
     def display(self, value: Any, known: Known) -> None:

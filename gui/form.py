@@ -8,11 +8,12 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from ..models.declarations import Section, declarations
+from ..models.language import tr
 from . import fields
 from .age_steps_field import AgeStepsField
 from .diagram_field import DiagramField
 from .document import Document
-from .fields import Field, Known
+from .fields import Field, Known, translated
 from .groups_field import GroupsField
 from .inputs import Menu
 from .lever_field import LeverField
@@ -24,18 +25,23 @@ from .widgets import button, column, discard
 
 
 class Form(QWidget):
-    def __init__(self, document: Document, section: type[Section], place: str, explain: bool = False) -> None:
-        """`place` is the section's dotted key. With `explain`, every field shows its help, not only the advanced."""
+    def __init__(
+        self, document: Document, section: type[Section], place: str, explain: bool = False, subject: str = ""
+    ) -> None:
+        """`place` is the section's dotted key. With `explain`, every field shows its help, not only the advanced.
+
+        A form within a form has a `subject`, which tells its options from the outer ones.
+        """
         super().__init__()
         self.document = document
         prefix = f"{place}." if place else ""
         self.fields = {
-            key: EDITORS[one.editor](document, place if one.whole_table else prefix + key, one)
+            key: EDITORS[one.editor](document, place if one.whole_table else prefix + key, translated(one))
             for key, one in declarations(section).items()
             if one.editor not in DiagramField.covers
         }
-        self._subject = f"{place.rpartition('.')[2].replace('_', ' ')} " * ("." in place)  # of a form within a form
-        self.more = button("More options", self._fold, "link")
+        self._subject = subject
+        self.more = button(tr("More options"), self._fold, "link")
         self.more.setCheckable(True)
         self._advanced = [field for field in self.fields.values() if field.declaration.advanced]
         plain = [field for field in self.fields.values() if not field.declaration.advanced]
@@ -68,7 +74,8 @@ class Form(QWidget):
         for field in self._advanced:
             field.setVisible(self.more.isChecked() or field not in unset)
         self.more.setVisible(bool(unset))
-        self.more.setText(("Fewer" if self.more.isChecked() else "More") + f" {self._subject}options")
+        words = tr("Fewer options") if self.more.isChecked() else tr("More options")
+        self.more.setText(f"{words}: {self._subject.lower()}" if self._subject else words)
 
 
 class VariantField(Field):
@@ -82,7 +89,7 @@ class VariantField(Field):
         self._earlier: dict[str, Any] = {}  # by kind, so that looking at another one loses nothing
         variants = self.declaration.variants
         unset: list[tuple[str, Any]] = [] if self.declaration.required else [(self.declaration.unset, None)]
-        kinds = [(one.heading or kind, kind) for kind, one in variants.items()]
+        kinds = [(tr(one.heading) or kind, kind) for kind, one in variants.items()]
         self.menu = Menu(self.declaration.label, unset + kinds)
         self.menu.picked.connect(self._switch)
         self.body.addWidget(self.menu)
@@ -99,7 +106,9 @@ class VariantField(Field):
                 discard(self.form)
             self._kind, self.form = kind, None
             if kind in self.declaration.variants:
-                self.form = Form(self.document, self.declaration.variants[kind], self.key)
+                self.form = Form(
+                    self.document, self.declaration.variants[kind], self.key, subject=self.declaration.label
+                )
                 self.body.addWidget(self.form)
                 self._follow_in_tab_order(self.form)
         if self.form is not None:

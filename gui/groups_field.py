@@ -11,33 +11,35 @@ from PySide6.QtWidgets import QApplication, QCheckBox, QSizePolicy, QWidget
 from ..models.declarations import declarations, validate
 from ..models.errors import InputError
 from ..models.groups import Groups, Mixing
+from ..models.language import later, tr, tr_count
 from ..scenarios.group_tables import read_matrix, read_sizes
 from ..scenarios.groups import imbalance_sentence, read_groups
 from ..scenarios.scenario import relative_path
 from ..scenarios.wording import number
 from . import dialogs
-from .fields import Field, Known
+from .fields import Field, Known, translated
 from .inputs import Entry
-from .typed import as_text, is_number, read_number, tidy
+from .typed import as_text, as_written, is_number, read_number, tidy
 from .widgets import Banner, button, column, label, row, say, tooltip
 
 _STARTS = "model.compartments"
-_UNMIXED = "No rate uses contacts(), so the groups never meet. Write infection like beta * S * contacts(I / N)."
+_UNMIXED = later("No rate uses contacts(), so the groups never meet. Write infection like beta * S * contacts(I / N).")
 
 
 class GroupsField(Field):
     def build(self) -> None:
         self._earlier: Any = None  # so that turning groups off and on again loses nothing
         self._read: tuple[str, Mixing | None] = ("", None)
-        self.switch = QCheckBox("Repeat for each age or risk group")
+        self.switch = QCheckBox(tr("Repeat for each age or risk group"))
         self.switch.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
         self.switch.clicked.connect(lambda on: self._turn_on() if on else self._turn_off())
         self.panel = QWidget()
-        parts, declared = column(on=self.panel, gap=5), declarations(Groups)
+        parts = column(on=self.panel, gap=5)
+        declared = {key: translated(one) for key, one in declarations(Groups).items()}
 
         self.sources = {key: label(role="small") for key in ("sizes", "contacts")}
-        self.paste = {key: button("Paste", partial(self._paste, key)) for key in self.sources}
-        self.browse = {key: button("File…", partial(self._browse, key)) for key in self.sources}
+        self.paste = {key: button(tr("Paste"), partial(self._paste, key)) for key in self.sources}
+        self.browse = {key: button(tr("File…"), partial(self._browse, key)) for key in self.sources}
         for key, source in self.sources.items():
             name = declared[key].label
             for one in (self.paste[key], self.browse[key]):
@@ -47,7 +49,7 @@ class GroupsField(Field):
             line.setStretch(0, 1)
             parts.addLayout(line)
 
-        hints = {"names": "from the labels, or young, old", "bands": "first ages, such as 0, 18, 65"}
+        hints = {"names": tr("from the labels, or young, old"), "bands": tr("first ages, such as 0, 18, 65")}
         self.lists = {key: Entry(declared[key].label, hint) for key, hint in hints.items()}
         for key, entry in self.lists.items():
             entry.setToolTip(tooltip(declared[key].help))
@@ -56,9 +58,9 @@ class GroupsField(Field):
             name_label.setMinimumWidth(80)
             parts.addLayout(row(name_label, entry))
 
-        self.mend = button("Mend it", lambda: self._change(reciprocal=True))
+        self.mend = button(tr("Mend it"), lambda: self._change(reciprocal=True))
         self.mend.setToolTip(tooltip(declared["reciprocal"].help))
-        self.restore = button("Use the matrix as given", lambda: self._change(reciprocal=None), "link")
+        self.restore = button(tr("Use the matrix as given"), lambda: self._change(reciprocal=None), "link")
         self.warning, self.notes = Banner("warn", self.mend), label(role="small")
         for part in (self.warning, self.notes, self.restore):
             parts.addWidget(part)
@@ -71,16 +73,18 @@ class GroupsField(Field):
         given, mixing = value if isinstance(value, dict) else {}, self._mixing()
         for key, source in self.sources.items():
             held = given.get(key)
-            counted = f"{len(held)} rows" if isinstance(held, list | dict) else "missing"
+            rows = len(held) if isinstance(held, list | dict) else 0
+            counted = tr_count("{count} row", "{count} rows", rows, count=rows) if rows else tr("missing")
             source.setText(Path(held).name if isinstance(held, str) else counted)
         for key, entry in self.lists.items():
             held = given.get(key)
-            entry.display(", ".join(map(as_text, held)) if isinstance(held, list) else as_text(held))
+            entry.display((as_written if key == "names" else as_text)(held))
         notes = []
         if mixing:
-            notes = [f"{len(mixing.names)} groups, {number(mixing.sizes.sum())} in all.", *mixing.notes]
+            size = tr("{count} groups, {total} in all.", count=len(mixing.names), total=number(mixing.sizes.sum()))
+            notes = [size, *mixing.notes]
         if not re.search(r"\bcontacts\s*\(", repr([self.document.get(f"model.{k}") for k in ("flows", "definitions")])):
-            notes.append(_UNMIXED)
+            notes.append(tr(_UNMIXED))
         say(self.notes, " ".join(notes))
         self.warning.say(imbalance_sentence(mixing) if mixing else "")
         self.restore.setVisible(given.get("reciprocal") is True)
@@ -105,7 +109,7 @@ class GroupsField(Field):
         total = sum(counts.values()) or 1
         halves = {"sizes": [tidy(total / 2, 12)] * 2, "contacts": [[0.5, 0.5], [0.5, 0.5]]}
         shares = {f"{_STARTS}.{name}": tidy(count / total, 12) for name, count in counts.items()}
-        self.document.edit({self.key: self._earlier or halves} | shares, "Turn groups on")
+        self.document.edit({self.key: self._earlier or halves} | shares, tr("Turn groups on"))
 
     def _turn_off(self) -> None:
         counts = {}
@@ -115,13 +119,14 @@ class GroupsField(Field):
                 if len(shares) == len(mixing.sizes) and all(map(is_number, shares)):
                     counts[f"{_STARTS}.{name}"] = tidy(float(np.dot(shares, mixing.sizes)), 10)
         self._earlier = self.document.get(self.key)
-        self.document.edit({self.key: None} | counts, "Turn groups off")
+        self.document.edit({self.key: None} | counts, tr("Turn groups off"))
 
     def _change(self, **values: Any) -> None:
         self.document.edit({f"{self.key}.{key}": value for key, value in values.items()}, self.declaration.label)
 
     def _enter(self, key: str, text: str) -> None:
-        items = [item.strip() for item in re.split(r"[;,\t]", text) if item.strip()]
+        between = r"[;\t]|,\s" if key == "bands" and ";" in text else r"[;,\t]"  # "0; 0,5; 18" has a decimal comma
+        items = [item.strip() for item in re.split(between, text) if item.strip()]
         self._change(**{key: (items if key == "names" else [read_number(item, False) for item in items]) or None})
 
     def _paste(self, key: str) -> None:
@@ -129,7 +134,7 @@ class GroupsField(Field):
         try:
             table = read_sizes(text) if key == "sizes" else read_matrix(text)
         except InputError as error:
-            self.complain(f"The clipboard was not pasted: {error}")
+            self.complain(tr("The clipboard was not pasted: {error}", error=error))
             return
         if key == "sizes":
             sizes = [tidy(size, 15) for size in table.values.tolist()]
@@ -140,7 +145,7 @@ class GroupsField(Field):
 
     def _browse(self, key: str) -> None:
         folder = self.document.folder if self.document.path else Path.home()
-        if path := dialogs.ask_open(self, declarations(Groups)[key].label, folder):
+        if path := dialogs.ask_open(self, tr(declarations(Groups)[key].label), folder):
             # The names were those of the matrix before, and would hide this one's labels.
             stale = {"names": None} if key == "contacts" else {}
             self._change(**{key: relative_path(path, self.document.folder)}, **stale)

@@ -28,7 +28,7 @@ from .number_tables import EstimatesField
 from .table_task import read_preview
 from .tasks import Ending
 from .typed import as_text, is_number, read_date, read_number
-from .widgets import Veil, button, column, frame, label, row, scrolling, set_role
+from .widgets import Veil, button, capital, column, frame, label, row, scrolling, set_role
 from .worker import Job, Worker
 
 if TYPE_CHECKING:
@@ -149,7 +149,7 @@ class ImportDialog(QDialog):
             chosen, used = self.preview.choices, self._used
             self.pane.draw(chosen["column"], self.times, self.values, used)
             self.meaning.display(chosen["counts"], self.values[:used])
-        self.until.setPlaceholderText(str(self.times[-1]) if self.times else "")
+        self.until.setPlaceholderText(as_text(self.times[-1]) if self.times else "")
         first = self.times[0] if self.times else None
         self.picker.earliest = first if isinstance(first, datetime.date) else None
         self.picker.setVisible(self.picker.earliest is not None)
@@ -160,7 +160,7 @@ class ImportDialog(QDialog):
         if self.reading:
             return tr("Reading the table…"), "muted"
         if self._trouble:
-            return self._trouble[:1].upper() + self._trouble[1:], "error"
+            return capital(self._trouble), "error"
         if not self.times:
             return tr("Choose the times and the values."), "error"
         if not self._used:

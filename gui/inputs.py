@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider, QStyledItemDelegate, QWidget
 
+from ..models.language import tr
 from .typed import as_text, is_number, read_number, tidy
 from .widgets import row, set_role
 
@@ -63,7 +64,7 @@ class Menu(QComboBox):
         self._values: list[Any] = []
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setPlaceholderText("Choose…")
+        self.setPlaceholderText(tr("Choose…"))
         self.setItemDelegate(QStyledItemDelegate(self))  # the default one ignores the theme's padding
         self.offer(options)
         self.activated.connect(lambda index: self.picked.emit(self._values[index]))

@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QPushButton, QWidget
 
+from ..models.language import later, tr
 from .fields import Field, Known
 from .inputs import Entry, NumberInput
 from .typed import as_text, is_number, read_number, tidy
@@ -14,10 +15,11 @@ from .widgets import button, column, label, row
 
 # The ways to make a schedule simple enough to announce: a label, and what leaving it out means.
 _RESTRICTIONS = {
-    "phases": ("Phases", "any number"),
-    "levels": ("Levels", "any, or 0; 0.5"),
-    "every": ("Changes every", "any time"),
+    "phases": (later("Phases"), later("any number")),
+    "levels": (later("Levels"), later("any, or 0; {half}")),
+    "every": (later("Changes every"), later("any time")),
 }
+_MODES = {"over_time": later("Over time"), "per_degree": later("Per degree"), "per_group": later("Per group")}
 _BETWEEN_LEVELS = re.compile(r";|,\s|(?<=[\d%])\s+(?=[-−.\d])")  # not the space before a unit
 
 
@@ -29,8 +31,8 @@ class LeverField(Field):
         self._last_range: dict[str, Any] = {}
         self._last_value: Any = None
         names = {"unset": declaration.unset} if declaration.default is None and not declaration.required else {}
-        names |= {"fixed": "Fixed", "best": "Choose best"}
-        names |= {mode: mode.replace("_", " ").capitalize() for mode in declaration.modes}
+        names |= {"fixed": tr("Fixed"), "best": tr("Choose best")}
+        names |= {mode: tr(_MODES[mode]) for mode in declaration.modes}
         self.modes: dict[str, QPushButton] = {}
         group = QButtonGroup(self)
         for mode, name in names.items():
@@ -42,21 +44,25 @@ class LeverField(Field):
         self.fixed = NumberInput(declaration.label, self.is_share)
         self.fixed.entry_width = self.fit_for_time(self.fixed.entry)
         self.fixed.edited.connect(self.set)
-        self.ends = {"min": Entry(f"{declaration.label}, lowest"), "max": Entry(f"{declaration.label}, highest")}
+        self.ends = {
+            "min": Entry(tr("{name}, lowest", name=declaration.label)),
+            "max": Entry(tr("{name}, highest", name=declaration.label)),
+        }
         for end, entry in self.ends.items():
             entry.setFixedWidth(self.fit_for_time(entry, end))
             entry.setAlignment(Qt.AlignmentFlag.AlignRight)
             entry.entered.connect(partial(self._set_end, end))
         self.range = QWidget()
-        between, to = label("between", "muted", wrap=False), label("and", "muted", wrap=False)
+        between, to = label(tr("between"), "muted", wrap=False), label(tr("and"), "muted", wrap=False)
         row(None, between, self.ends["min"], to, self.ends["max"], on=self.range, gap=8)
         self.body.addLayout(row(*self.modes.values(), gap=3))
         self.body.addWidget(self.fixed)
         self.body.addWidget(self.range)
         self.restrictions = {
-            key: Entry(f"{declaration.label}: {text}", hint) for key, (text, hint) in _RESTRICTIONS.items()
+            key: Entry(f"{declaration.label}: {tr(text)}", tr(hint, half=0.5))
+            for key, (text, hint) in _RESTRICTIONS.items()
         }
-        self._captions = {key: label(text, "small", wrap=False) for key, (text, _) in _RESTRICTIONS.items()}
+        self._captions = {key: label(tr(text), "small", wrap=False) for key, (text, _) in _RESTRICTIONS.items()}
         self.schedule = QWidget()
         row(*(column(self._captions[key], entry, gap=1) for key, entry in self.restrictions.items()), on=self.schedule)
         for key, entry in self.restrictions.items():
@@ -88,7 +94,7 @@ class LeverField(Field):
         self.modes[mode].setChecked(True)
         self.fixed.setVisible(mode == "fixed")
         self.schedule.setVisible(mode == "over_time")
-        self._captions["every"].setText(self.document.units.unit("Changes every … {times}"))
+        self._captions["every"].setText(self.document.units.unit(later("Changes every … {times}")))
         self.range.setVisible(isinstance(value, dict))
 
     def _switch(self, mode: str) -> None:

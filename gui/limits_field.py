@@ -6,20 +6,21 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
+from ..models.language import tr
 from .document import Document
 from .expression_input import ExpressionInput
 from .fields import Field, Known
-from .typed import as_text
+from .typed import as_written
 from .widgets import button, column, discard, literal, row
 
 
 class LimitRow(QWidget):
     def __init__(self, document: Document, name: str) -> None:
         super().__init__()
-        self.input = ExpressionInput(document, name, "an inequality, with <= or >=")
+        self.input = ExpressionInput(document, name, tr("an inequality, with <= or >="))
         self.entry = self.input.entry
-        self.remove = button("Remove", role="link")
-        self.remove.setAccessibleName(f"Remove {name}")
+        self.remove = button(tr("Remove"), role="link")
+        self.remove.setAccessibleName(tr("Remove {name}", name=name))
         row(self.input, self.remove, on=self, gap=10).setAlignment(self.remove, Qt.AlignmentFlag.AlignTop)
 
 
@@ -28,12 +29,12 @@ class LimitsField(Field):
         self.rows: list[LimitRow] = []
         self._drafting = False  # a last, empty row that is not in the scenario yet
         self._list = column(gap=4)
-        self.add = button("+ Add a limit", role="link")
+        self.add = button(tr("+ Add a limit"), role="link")
         self.menu = QMenu(self)
         for name, joins, inequality in self.document.kind.usual_limits:
             if joins == self.declaration.key:
-                self.menu.addAction(literal(name), partial(self._append, inequality))
-        self.menu.addAction("Write my own", self._draft)
+                self.menu.addAction(literal(tr(name)), partial(self._append, inequality))
+        self.menu.addAction(tr("Write my own"), self._draft)
         if self.document.kind.usual_limits:
             self.add.setMenu(self.menu)
         else:
@@ -42,11 +43,11 @@ class LimitsField(Field):
         self.body.addLayout(self._list)
 
     def display(self, value: Any, known: Known) -> None:
-        texts = [as_text(limit) for limit in self._limits] + [""] * self._drafting
+        texts = [as_written(limit) for limit in self._limits] + [""] * self._drafting
         while len(self.rows) > len(texts):
             discard(self.rows.pop())
         for index in range(len(self.rows), len(texts)):
-            line = LimitRow(self.document, f"{self.declaration.label}, limit {index + 1}")
+            line = LimitRow(self.document, tr("{name}, limit {number}", name=self.declaration.label, number=index + 1))
             line.entry.entered.connect(partial(self._replace, index))
             line.remove.clicked.connect(lambda _=False, index=index: self._replace(index, ""))
             self.rows.append(line)

@@ -9,13 +9,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ..models.errors import InputError
+from ..models.language import later, tr
 from ..scenarios import model_edits as edits
 from ..scenarios import option_edits
 from .expression_input import ExpressionInput
 from .field_marks import FieldMarks
 from .fields import Field, Known
 from .inputs import Entry, Menu
-from .typed import as_text, read_number
+from .typed import as_text, as_written, read_number
 from .widgets import button, column, discard, follow_in_tab_order, label, row
 
 NAME_WIDTH = 120
@@ -28,7 +29,7 @@ def rename(field: Field, old: str, new: str) -> bool:
         if new != old:
             for option in option_edits.names(document.whole):  # one may have names of its own
                 edits.check_new(option_edits.applied(document.whole, option), new)
-        document.revise(edits.rename(document.whole, old, new), f"Rename {old}", document.option)
+        document.revise(edits.rename(document.whole, old, new), tr("Rename {name}", name=old), document.option)
     except InputError as error:
         field.complain(error.cause)
         return False
@@ -54,7 +55,7 @@ class Row(Line):
 
     def __init__(self, field: Field) -> None:
         super().__init__(field)
-        self.remove = button("Remove", self.delete, "link")
+        self.remove = button(tr("Remove"), self.delete, "link")
         self.remove.setMinimumHeight(24)  # level with the entries
 
     def lay_out(self, *parts: QWidget, wide: QWidget) -> None:
@@ -93,12 +94,12 @@ class NamedRow(Row):
     """An entry of one of the tables that give names."""
 
     renamed = Signal(str)
-    table = noun = ""
+    table = naming = ""
 
     def __init__(self, field: Field) -> None:
         super().__init__(field)
         self.key = ""
-        self.name = Entry(f"Name of the {self.noun}")
+        self.name = Entry(tr(self.naming))
         self.name.setFixedWidth(NAME_WIDTH)
         self.name.entered.connect(self._rename)
         self.marks = FieldMarks(self.document, self)
@@ -109,17 +110,19 @@ class NamedRow(Row):
         self.lines.addWidget(self.marks)
 
     @property
-    def written(self) -> str:
-        return as_text(edits.table(self.document.scenario, self.table).get(self.key))
+    def held(self) -> Any:
+        return edits.table(self.document.scenario, self.table).get(self.key)
 
     def display(self, key: str) -> None:
         self.key = key
         self.name.display(key)
         self.marks.display(f"{self.table}.{key}", key)
-        self.remove.setAccessibleName(f"Remove {key}")
+        self.remove.setAccessibleName(tr("Remove {name}", name=key))
 
     def delete(self) -> None:
-        self.document.apply(edits.remove(self.document.scenario, self.table, self.key), f"Remove {self.key}")
+        self.document.apply(
+            edits.remove(self.document.scenario, self.table, self.key), tr("Remove {name}", name=self.key)
+        )
 
     def set(self, value: Any) -> None:
         self.document.edit({f"{self.table}.{self.key}": value}, self.key)
@@ -135,41 +138,41 @@ class NamedRow(Row):
 
 
 class ParameterRow(NamedRow):
-    table, noun = edits.PARAMETERS, "parameter"
+    table, naming = edits.PARAMETERS, later("Name of the parameter")
 
     def __init__(self, field: Field) -> None:
         super().__init__(field)
-        self.value = Entry("Value")
+        self.value = Entry(tr("Value"))
         self.value.entered.connect(self.set_numbers)
         self.lay_out(self.name, self.value, wide=self.value)
 
     def display(self, key: str) -> None:
         super().display(key)
-        self.value.setAccessibleName(f"Value of {key}")
-        self.value.display(self.written)
+        self.value.setAccessibleName(tr("Value of {name}", name=key))
+        self.value.display(as_text(self.held))
 
 
 class DefinitionRow(NamedRow):
-    table, noun = edits.DEFINITIONS, "definition"
+    table, naming = edits.DEFINITIONS, later("Name of the definition")
 
     def __init__(self, field: Field) -> None:
         super().__init__(field)
-        self.value = ExpressionInput(self.document, "Expression")
+        self.value = ExpressionInput(self.document, tr("Expression"))
         self.value.entry.entered.connect(lambda text: self.set(text.strip()))
         self.lay_out(self.name, self.value, wide=self.value)
 
     def display(self, key: str) -> None:
         super().display(key)
-        self.value.entry.setAccessibleName(f"Definition of {key}")
-        self.value.display(self.written)
+        self.value.entry.setAccessibleName(tr("Definition of {name}", name=key))
+        self.value.display(as_written(self.held))
 
 
 class CompartmentRow(NamedRow):
-    table, noun = edits.COMPARTMENTS, "compartment"
+    table, naming = edits.COMPARTMENTS, later("Name of the compartment")
 
     def __init__(self, field: Field) -> None:
         super().__init__(field)
-        self.value, self.infected = Entry("Initial value"), QCheckBox("Infected")
+        self.value, self.infected = Entry(tr("Initial value")), QCheckBox(tr("Infected"))
         self.value.entered.connect(self.set_numbers)
         self.infected.clicked.connect(self._mark)
         self.infected.setMinimumHeight(24)
@@ -177,12 +180,13 @@ class CompartmentRow(NamedRow):
 
     def display(self, key: str) -> None:
         super().display(key)
-        self.value.setAccessibleName(f"Initial value of {key}")
-        self.value.display(self.written)
+        self.value.setAccessibleName(tr("Initial value of {name}", name=key))
+        self.infected.setAccessibleName(tr("{name} is infected", name=key))
+        self.value.display(as_text(self.held))
         self.infected.setChecked(key in edits.listed(self.document.scenario, edits.INFECTED))
 
     def _mark(self, infected: bool) -> None:
-        self.document.apply(edits.mark_infected(self.document.scenario, self.key, infected), "Infected")
+        self.document.apply(edits.mark_infected(self.document.scenario, self.key, infected), tr("Infected"))
 
 
 class FlowRow(Row):
@@ -191,28 +195,28 @@ class FlowRow(Row):
     def __init__(self, field: Field) -> None:
         super().__init__(field)
         self.index = 0
-        self.ends = {"from": Menu("From", []), "to": Menu("To", [])}
+        self.ends = {"from": Menu(tr("From"), []), "to": Menu(tr("To"), [])}
         for end, menu in self.ends.items():
             menu.setFixedWidth(self.END_WIDTH)
             menu.picked.connect(partial(self._set, end))
-        self.rate = ExpressionInput(self.document, "Rate", "such as gamma * I")
+        self.rate = ExpressionInput(self.document, tr("Rate"), tr("such as gamma * I"))
         self.rate.entry.entered.connect(lambda text: self._set("rate", text.strip() or "0"))
         self.lay_out(*self.ends.values(), self.rate, wide=self.rate)
 
     def display(self, key: int) -> None:
         self.index, flow = key, edits.flows(self.document.scenario)[key]
         names = [(name, name) for name in edits.table(self.document.scenario, edits.COMPARTMENTS)]
-        for (end, menu), outside in zip(self.ends.items(), ("(birth)", "(death)"), strict=True):
+        for (end, menu), outside in zip(self.ends.items(), (tr("(birth)"), tr("(death)")), strict=True):
             menu.offer([*names, (outside, None)])
             menu.display(flow.get(end))
-        self.rate.display(as_text(flow.get("rate")))
-        self.remove.setAccessibleName(f"Remove flow {key + 1}")
+        self.rate.display(as_written(flow.get("rate")))
+        self.remove.setAccessibleName(tr("Remove flow {number}", number=key + 1))
 
     def delete(self) -> None:
-        self.document.apply(edits.remove_flow(self.document.scenario, self.index), "Remove a flow")
+        self.document.apply(edits.remove_flow(self.document.scenario, self.index), tr("Remove a flow"))
 
     def _set(self, key: str, value: str | None) -> None:
-        self.document.apply(edits.change_flow(self.document.scenario, self.index, key, value), "Change a flow")
+        self.document.apply(edits.change_flow(self.document.scenario, self.index, key, value), tr("Change a flow"))
 
 
 def headings(*columns: tuple[str, int], numbers: bool = False) -> QWidget:
@@ -231,10 +235,11 @@ class ParametersField(Field):
     nests = True
 
     line: type[NamedRow] = ParameterRow
+    stem, adding = "parameter", later("Add a parameter")
 
     def build(self) -> None:
         self.list = Rows(partial(self.line, self))
-        self.add = button(f"+ Add a {self.line.noun}", self._add, "link")
+        self.add = button(f"+ {tr(self.adding)}", self._add, "link")
         self.heading.addWidget(self.add)
         self.body.addWidget(self.list)
 
@@ -242,10 +247,11 @@ class ParametersField(Field):
         self.list.display(list(edits.table(self.document.scenario, self.key)))
 
     def _add(self) -> None:
-        name = edits.unused_name(self.document.scenario, self.line.noun)
-        self.document.apply(edits.add(self.document.scenario, self.key, name), f"Add a {self.line.noun}")
+        name = edits.unused_name(self.document.scenario, self.stem)
+        self.document.apply(edits.add(self.document.scenario, self.key, name), tr(self.adding))
         start_typing(self.list.rows[-1].name)
 
 
 class DefinitionsField(ParametersField):
     line = DefinitionRow
+    stem, adding = "definition", later("Add a definition")

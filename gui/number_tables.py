@@ -18,7 +18,7 @@ from .inputs import Entry, Menu
 from .model_rows import Line, Rows, headings
 from .typed import as_text, read_number, tidy
 from .typed_tables import FIGURES, form_of, table_of
-from .widgets import column, label, row, say, set_role, tooltip
+from .widgets import capital, column, label, row, say, set_role, tooltip
 
 FIGURE_WIDTH, VALUE_WIDTH = 76, 88
 FORMS = {
@@ -70,7 +70,7 @@ class NumberLine(Line):
 
     def complain(self, error: InputError | None) -> None:
         own = error is not None and f"{error.place}.".startswith(f"{self.number.key}.")
-        say(self.error, error.cause[:1].upper() + error.cause[1:] if error and own else "")
+        say(self.error, capital(error.cause) if error and own else "")
         set_role(self, "invalid" if own else "")
 
     def _set_figure(self, key: str, text: str) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox
 
+from ..models.language import tr
 from ..scenarios import model_edits as edits
 from .fields import Field, Known
 from .inputs import Entry
@@ -18,25 +19,27 @@ class OwnLever(LeverField):
     explained = False
 
     def build(self) -> None:
-        self.name = Entry("Name of the lever")
+        self.name = Entry(tr("Name of the lever"))
         self.name.setFixedWidth(180)
         self.name.entered.connect(lambda text: rename(self, self.declaration.label, text.strip()))
-        self.remove = button("Remove", self._remove, "link")
+        self.remove = button(tr("Remove"), self._remove, "link")
         self.title.hide()
         self.heading.insertWidget(0, self.name)
         self.heading.addWidget(self.remove)
         super().build()
-        self.per_group = QCheckBox("One for each group")
+        self.per_group = QCheckBox(tr("One for each group"))
         self.per_group.clicked.connect(lambda on: self._set_part("per_group", on or None))
-        self.idle = Entry("Value when nothing is done", "0")
+        self.idle = Entry(tr("Value when nothing is done"), "0")
         self.idle.setFixedWidth(96)
         self.idle.entered.connect(lambda text: self._set_part("idle", read_number(text)))
-        self.body.addLayout(row(self.per_group, None, label("When nothing is done", "muted", wrap=False), self.idle))
+        self.body.addLayout(
+            row(self.per_group, None, label(tr("When nothing is done"), "muted", wrap=False), self.idle)
+        )
         self.setContentsMargins(0, 6, 0, 12)
 
     def become(self, name: str) -> None:
         self.key, self.declaration = f"{edits.LEVERS}.{name}", replace(self.declaration, label=name)
-        self.remove.setAccessibleName(f"Remove {name}")
+        self.remove.setAccessibleName(tr("Remove {name}", name=name))
 
     @property
     def _parts(self) -> dict[str, Any]:
@@ -69,7 +72,7 @@ class OwnLever(LeverField):
 
     def _remove(self) -> None:
         name = self.declaration.label
-        self.document.apply(edits.remove(self.document.scenario, edits.LEVERS, name), f"Remove {name}")
+        self.document.apply(edits.remove(self.document.scenario, edits.LEVERS, name), tr("Remove {name}", name=name))
 
 
 class OwnLeversField(Field):
@@ -77,9 +80,9 @@ class OwnLeversField(Field):
 
     def build(self) -> None:
         self.levers: list[OwnLever] = []
-        self.add = button("+ Add a lever", self._add, "link")
+        self.add = button(tr("+ Add a lever"), self._add, "link")
         self.heading.addWidget(self.add)
-        self.help.setText("A lever is a name that rates, costs and limits may use, as in beta * (1 - distancing).")
+        self.help.setText(tr("A lever is a name that rates, costs and limits may use, as in beta * (1 - distancing)."))
 
     def owns(self, place: str) -> bool:
         return place == self.key
@@ -103,5 +106,5 @@ class OwnLeversField(Field):
 
     def _add(self) -> None:
         name = edits.unused_name(self.document.scenario, "lever")
-        self.document.apply(edits.add(self.document.scenario, self.key, name), "Add a lever")
+        self.document.apply(edits.add(self.document.scenario, self.key, name), tr("Add a lever"))
         start_typing(self.levers[-1].name)

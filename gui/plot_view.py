@@ -80,12 +80,12 @@ class PlotView(QWidget):
             self.plot, self._due = plot, True
             self.title.setText(plot.title)
             self.setAccessibleName(plot.title)
+            self.canvas.setAccessibleName(plot.title)
             self.canvas.setMinimumHeight(max(self._height, 50 + 22 * len(plot.categories)))  # no row loses its name
             self._write_legend(plot)
-            hint = "Drag the marker, or click, to try another policy." if plot.marker else ""
+            hint = tr("Drag the marker, or click, to try another policy.") if plot.marker else ""
             hint = tr("Click a point to make it an option.") if plot.picks else hint
-            told = any(word in plot.caption.lower() for word in ("drag", "click"))
-            say(self.caption, plot.caption if told else f"{plot.caption} {hint}".strip())
+            say(self.caption, f"{plot.caption} {hint}".strip())
         self._trial = trial
         if not self.visibleRegion().isEmpty():
             self._draw()

@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QWidget
 
+from ..models.language import tr
 from .fields import Field, Known
 from .inputs import Entry, NumberInput
 from .typed import as_text, is_number, read_number, tidy
@@ -18,7 +19,8 @@ class SpreadField(Field):
     def build(self) -> None:
         name = self.declaration.label
         self._pair: list[Any] = []  # the last one shown
-        self.same, self.spread = button("Same for all", self._join, "segment"), button("Spread", self._part, "segment")
+        self.same = button(tr("Same for all"), self._join, "segment")
+        self.spread = button(tr("Spread"), self._part, "segment")
         group = QButtonGroup(self)
         for one in (self.same, self.spread):
             one.setCheckable(True)
@@ -26,13 +28,13 @@ class SpreadField(Field):
             group.addButton(one)
         self.input = NumberInput(name, self.is_share)
         self.input.edited.connect(self.set)
-        self.ends = [Entry(f"{name}, lowest"), Entry(f"{name}, highest")]
+        self.ends = [Entry(tr("{name}, lowest", name=name)), Entry(tr("{name}, highest", name=name))]
         for end, entry in enumerate(self.ends):
             entry.setFixedWidth(96)
             entry.setAlignment(Qt.AlignmentFlag.AlignRight)
             entry.entered.connect(partial(self._set_end, end))
         self.range = QWidget()
-        start, to = label("evenly from", "muted", wrap=False), label("to", "muted", wrap=False)
+        start, to = label(tr("evenly from"), "muted", wrap=False), label(tr("to"), "muted", wrap=False)
         row(None, start, self.ends[0], to, self.ends[1], on=self.range, gap=8)
         self.body.addLayout(row(self.same, self.spread, gap=3))
         self.body.addWidget(self.input)

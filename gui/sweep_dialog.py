@@ -73,6 +73,7 @@ class SweepDialog(QDialog):
         self.down = SweptRange("y", tr("And vary"), self._variables, document.units)
         self.steps = QSpinBox(minimum=int(declared["steps"].least or 2), maximum=int(declared["steps"].most or 2))
         self.steps.setFixedWidth(90)
+        self.steps.setAccessibleName(tr("Values of each"))
         self.count = label(role="small")
         self.outcome = Menu(tr("Show"), [(text, key) for key, text in self._outcomes.items()])
         self.outcome.picked.connect(lambda key: setattr(self, "shown", key))

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
+from ..models.language import tr
 from .widgets import button, row
 
 
@@ -13,7 +14,7 @@ class Tabs(QTabWidget):
         """The last `pinned` tabs are the last to give way. The `tools` go at the end of the bar."""
         super().__init__()
         self._pinned, self._tools = pinned, tools
-        self.more = button("More ▾", role="link")
+        self.more = button(tr("More ▾"), role="link")
         self.menu = QMenu(self.more)
         self.more.setMenu(self.menu)
         corner = QWidget()

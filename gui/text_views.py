@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QWidget
 
 from ..models.language import tr
 from ..scenarios.result import Check, Figure
-from .widgets import button, column, discard, label, row, say, set_role
+from .widgets import button, capital, column, discard, label, row, say, set_role
 
 
 class Grid(QWidget):
@@ -44,7 +44,8 @@ class Grid(QWidget):
 
 class Checks(Grid):
     def display_checks(self, checks: list[Check]) -> None:
-        self.display([["✓ Passed" if one.passed else "✗ Failed", one.name.capitalize(), one.detail] for one in checks])
+        verdicts = {True: f"✓ {tr('Passed')}", False: f"✗ {tr('Failed')}"}
+        self.display([[verdicts[one.passed], capital(tr(one.name)), one.detail] for one in checks])
         for down, check in enumerate(checks):
             set_role(self.cells[down, 0], "good" if check.passed else "bad")
 
@@ -70,7 +71,7 @@ class FigureCard(QFrame):
         self.name.setText(figure.label)
         self.value.setText(figure.value)
         say(self.change, figure.change)
-        say(self.without, f"Doing nothing: {figure.without}" if figure.without else "")
+        say(self.without, tr("Doing nothing: {value}", value=figure.without) if figure.without else "")
 
 
 class Figures(QWidget):

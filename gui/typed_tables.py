@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from .typed_words import RANGE_WORDS, in_english, in_own_language
+
 # The first word, and the keys of the figures that follow it.
 FIGURES = {
     "fit": ("min", "max"),
@@ -28,13 +30,16 @@ def table_of(form: str, figures: list[Any]) -> dict[str, Any]:
 
 
 def read_table(text: str, read_figure: Callable[[str], Any]) -> dict[str, Any] | None:
-    form, _, rest = text.strip().partition(" ")
-    figures = re.split(r"\sto\s", rest)
-    if len(figures) != len(FIGURES.get(form.lower(), ())) or not all(map(str.strip, figures)):
+    word, _, rest = text.strip().partition(" ")
+    splits = (re.split(rf"\s{between}\s", rest) for between in RANGE_WORDS)
+    form, figures = in_english(word).lower(), next((parts for parts in splits if len(parts) > 1), [rest])
+    if len(figures) != len(FIGURES.get(form, ())) or not all(map(str.strip, figures)):
         return None
-    return table_of(form.lower(), [read_figure(figure) for figure in figures])
+    return table_of(form, [read_figure(figure) for figure in figures])
 
 
 def table_text(value: dict[str, Any], figure_text: Callable[[Any], str]) -> str:
     form = form_of(value)
-    return f"{form} " + " to ".join(figure_text(value.get(key)) for key in FIGURES[form])
+    return in_own_language(f"{form} ") + in_own_language(" to ").join(
+        figure_text(value.get(key)) for key in FIGURES[form]
+    )

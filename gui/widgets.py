@@ -50,6 +50,10 @@ def tooltip(text: str) -> str:
     return f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>" if text else ""
 
 
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def literal(text: str) -> str:
     """For a button, tab or menu, where "&" would mark a shortcut."""
     return text.replace("&", "&&")
