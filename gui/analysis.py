@@ -6,6 +6,7 @@ from typing import Any, Literal
 from PySide6.QtCore import QObject, Signal
 
 from ..models.errors import InputError
+from ..models.language import tr
 from ..scenarios.diagram import draw
 from ..scenarios.model_edits import only_moved
 from ..scenarios.plots import Marker
@@ -50,6 +51,7 @@ class Analysis(QObject):
         self.failure: Ending | None = None
         self.cluster = ""  # from the user's settings, never from a scenario
         self._job: Job | None = None
+        self._paused = False  # stopped to lend the solver, and not by the user
         self._whole, self._asked = document.whole, document.question()
         self._answers: dict[str | None, Result] = {}  # by option, so that looking from one to another solves each once
         document.changed.connect(self._follow)
@@ -104,12 +106,12 @@ class Analysis(QObject):
         return current and self.state == "stopped" and self.on_individuals
 
     def toggle_individuals(self) -> None:
-        method, name = (None, "Back to the equations") if self.on_individuals else ("agents", "Test on individuals")
-        self.document.edit({"simulation.method": method}, name)
+        name = tr("Back to the equations") if self.on_individuals else tr("Test on individuals")
+        self.document.edit({"simulation.method": None if self.on_individuals else "agents"}, name)
 
     def keep_trial(self) -> None:
         if self.trial is not None:
-            self.document.edit(self.trial.values, "Keep the tried policy")
+            self.document.edit(self.trial.values, tr("Keep the tried policy"))
 
     def resume(self) -> None:
         """Go back to the document's own answer, solving only if it is not there yet."""
@@ -125,6 +127,15 @@ class Analysis(QObject):
             self._drop_job()
             self.state = "stopped"
             self.changed.emit()
+
+    def pause(self) -> None:
+        self._paused |= self.state == "solving"
+        self.cancel()
+
+    def unpause(self) -> None:
+        paused, self._paused = self._paused, False
+        if paused and self.state == "stopped":
+            self.resume()
 
     def _drop_job(self) -> None:
         if self._job is not None:

@@ -3,34 +3,52 @@
 import os
 import signal
 import sys
-import traceback
 from importlib import import_module
-from types import TracebackType
+from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QLibraryInfo, QLocale, QSettings, QTimer, QTranslator
+from PySide6.QtCore import QByteArray, QLibraryInfo, QLocale, QSettings, QStandardPaths, QTimer, QTranslator
 from PySide6.QtWidgets import QApplication
 
 from ..models.language import LANGUAGES, current, use_language
-from . import dialogs
+from .arrivals import Application
+from .mishaps import Mishaps
 from .preferences import Preferences
+from .recovery import Recovery
 from .window import MainWindow
 from .worker import Workers
 
+# What the first scenario needs, in pieces small enough for the start page to answer between them.
+LATE_IMPORTS = (
+    "numpy", "pydantic", "tomlkit", "casadi", "..models.declarations", "..models.common", "..scenarios.scenario",
+    ".document", "pyqtgraph", ".analysis", ".answer", ".scenario_page", "llvmlite.binding", "numba",
+    "..scenarios.equation_study", "..scenarios.kinds.vaccination",
+)  # fmt: skip
+
 
 def launch(source: str | None = None) -> int:
-    """Show the window, with a scenario file or bundled example if one is named. Returns the exit status."""
-    app = QApplication(sys.argv[:1])
+    """Show the window, with a file or bundled example if one is named. Returns the exit status."""
+    app = Application(sys.argv[:1])
     prepare(app)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python would not see Ctrl+C inside Qt's loop
     preferences, workers = Preferences(QSettings("Epilever", "Epilever")), Workers()
     speak(app, preferences.language)
     window = MainWindow(preferences, workers)
-    _report_errors_in(window)
+    own_files = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
+    recovery = Recovery(window, own_files / "recovery")
+    sys.excepthook = Mishaps(window, recovery.keep).report
+    app.file_opened.connect(window.arrivals.add)
     _show(window)
+
+    def begin() -> None:
+        recovery.offer()  # first, so that a file with recovered edits is not opened a second time
+        if source is None:
+            _import_in_turn(window, LATE_IMPORTS)
+        else:
+            window.open(source)
+
     try:
         workers.solver.start()
-        # The pause lets the start page be painted first.
-        QTimer.singleShot(100, window, _load_the_rest if source is None else lambda: window.open(source))
+        QTimer.singleShot(100, window, begin)  # the pause lets the start page be painted first
         return app.exec()
     finally:
         workers.close()
@@ -38,6 +56,7 @@ def launch(source: str | None = None) -> int:
 
 def prepare(app: QApplication) -> None:
     app.setApplicationName("Epilever")
+    app.setDesktopFileName("epilever")
     app.setStyle("Fusion")
     font = app.font()
     font.setPixelSize(12)  # as the sizes of the style sheet, it grows with the screen's scale
@@ -65,18 +84,8 @@ def _show(window: MainWindow) -> None:
         window.show()
 
 
-def _load_the_rest() -> None:
-    """Import what the first scenario needs while the user is still choosing it."""
-    import_module(".scenario_page", __package__)
-    kinds = import_module("..scenarios.kinds", __package__)
-    QTimer.singleShot(0, lambda: kinds.kind_named(next(iter(kinds.KINDS))))
-
-
-def _report_errors_in(window: MainWindow) -> None:
-    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        sys.__excepthook__(kind, error, trace)
-        if QApplication.activeModalWidget() is None:  # an error that repeats must not pile up dialogs
-            details = "".join(traceback.format_exception(error))
-            dialogs.tell(window, "Epilever met an error of its own. Your scenarios are still open.", details)
-
-    sys.excepthook = report
+def _import_in_turn(window: MainWindow, modules: tuple[str, ...]) -> None:
+    """A thread would be smoother, but could run the garbage collector on Qt's objects."""
+    if modules:
+        import_module(modules[0], __package__)
+        QTimer.singleShot(15, window, lambda: _import_in_turn(window, modules[1:]))

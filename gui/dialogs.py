@@ -30,19 +30,56 @@ def ask_save(parent: QWidget, title: str, suggestion: Path, formats: dict[str, s
 
 def ask_unsaved(parent: QWidget, title: str) -> Literal["save", "discard", "cancel"]:
     buttons = QMessageBox.StandardButton
-    box = _box(parent, QMessageBox.Icon.Question, f"Save the changes to “{title}”?\n\nOtherwise they will be lost.")
+    text = tr("Save the changes to “{title}”?\n\nOtherwise they will be lost.", title=title)
+    box = _box(parent, QMessageBox.Icon.Question, text)
     box.setStandardButtons(buttons.Save | buttons.Discard | buttons.Cancel)
     box.setDefaultButton(buttons.Save)
     answer = box.exec()
     return "save" if answer == buttons.Save else "discard" if answer == buttons.Discard else "cancel"
 
 
+def ask_overwrite(parent: QWidget, name: str) -> str:
+    text = tr(
+        "“{name}” has been changed by someone else, or by another program, since you opened or saved it.\n\n"
+        "If you replace it, those changes will be lost.",
+        name=name,
+    )
+    return _choose(parent, text, tr("Cancel"), elsewhere=tr("Save under another name…"), replace=tr("Replace it"))
+
+
+def ask_recovery(parent: QWidget, titles: list[str]) -> str:
+    listed = "\n".join([f"• {title[:90]}" for title in titles[:10]] + ["…"] * (len(titles) > 10))
+    text = tr("Epilever was closed before this work was saved:\n\n{titles}\n\nRestore it?", titles=listed)
+    return _choose(parent, text, tr("Ask me next time"), restore=tr("Restore"), discard=tr("Discard"))
+
+
+def ask_content(parent: QWidget, name: str) -> str:
+    text = tr(
+        "What does “{name}” hold?\n\nObservations are cases, beds or deaths over time. "
+        "A contact network has two people on each row.",
+        name=name,
+    )
+    return _choose(parent, text, tr("Cancel"), table=tr("Observations"), network=tr("A contact network"))
+
+
+def _choose(parent: QWidget, text: str, escape: str, **choices: str) -> str:
+    """The key of the button that is pressed, the first being the default. Empty for `escape`."""
+    box = _box(parent, QMessageBox.Icon.Question, text)
+    buttons = {key: box.addButton(words, QMessageBox.ButtonRole.AcceptRole) for key, words in choices.items()}
+    box.setEscapeButton(box.addButton(escape, QMessageBox.ButtonRole.RejectRole))
+    box.setDefaultButton(next(iter(buttons.values())))
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)  # it is read after it has closed
+    box.exec()
+    box.deleteLater()
+    return next((key for key, made in buttons.items() if made is box.clickedButton()), "")
+
+
 def ask_cluster(parent: QWidget, address: str) -> str | None:
-    text = (
+    text = tr(
         "The address of a Dask scheduler for random runs, such as tcp://127.0.0.1:8786.\n"
         "Leave it empty to use this computer. Use only a cluster that you trust, on a trusted network."
     )
-    typed, agreed = QInputDialog.getText(parent, "Cluster", text, text=address)
+    typed, agreed = QInputDialog.getText(parent, tr("Cluster"), text, text=address)
     return typed.strip() if agreed else None
 
 

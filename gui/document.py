@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from ..models.common import Setting
 from ..models.declarations import declarations, validate
 from ..models.errors import InputError
+from ..models.language import tr
 from ..models.units import in_time_units
 from ..scenarios import option_edits
 from ..scenarios.examples import FOLDER as EXAMPLES
@@ -21,6 +23,7 @@ from ..scenarios.scenario import Scenario, read, spec_of
 from ..scenarios.wording import Units
 
 REPORT_SUFFIXES = (".pdf", ".html", ".htm")
+MOST_UNDONE = 500  # each step holds the whole scenario
 
 
 class Document(QObject):
@@ -33,10 +36,11 @@ class Document(QObject):
         super().__init__()
         # An untitled copy has no `path`, while its scenario keeps the one that its data paths start from.
         self.path = path
+        self.on_disk = scenario.text if path else ""  # as it was last read or written
         chosen = scenario.get(option_edits.CHOSEN)  # a report of one option opens at that option
         self._take(scenario if chosen is None else scenario.with_values({option_edits.CHOSEN: None}), chosen)
         self.kind = kind_named(scenario.get("model.kind"))
-        self.history = QUndoStack(self)
+        self.history = QUndoStack(self, undoLimit=MOST_UNDONE)
         self.units = Units(Setting.model_construct(horizon=100))
         self._read_units()
 
@@ -50,12 +54,14 @@ class Document(QObject):
             if error.place in ("", "format", "model", "model.kind"):
                 raise
         bundled = scenario.path is not None and scenario.path.resolve().parent == EXAMPLES.resolve()
+        if bundled and (title := tr(scenario.get("title"))) != scenario.get("title"):
+            scenario = scenario.with_values({"title": title})
         copy = bundled or Path(source).suffix.lower() in REPORT_SUFFIXES  # saving must not replace a report
         return cls(scenario, None if copy else scenario.path)
 
     @property
     def title(self) -> str:
-        return str(self.get("title") or (self.path.stem if self.path else declarations(Setting)["title"].default))
+        return str(self.get("title") or (self.path.stem if self.path else tr("Untitled scenario")))
 
     @property
     def drawn(self) -> bool:
@@ -112,9 +118,18 @@ class Document(QObject):
     def _absorbed(self, scenario: Scenario) -> Scenario:
         return scenario if self.option is None else option_edits.absorb(self.whole, self.option, scenario)
 
+    def would_overwrite(self, path: Path) -> bool:
+        """Whether saving there would lose what someone else has written since we read or wrote it."""
+        if self.path is None or not os.path.isfile(path) or path.resolve() != self.path.resolve():  # noqa: PTH113
+            return False
+        try:
+            return read(path.absolute()).text != self.on_disk
+        except InputError:
+            return True
+
     def save(self, path: Path) -> None:
         self._take(self.whole.save(path), self.option, self.idle)
-        self.path = path.absolute()
+        self.path, self.on_disk = path.absolute(), self.whole.text
         self.history.setClean()
         self.saved.emit()
 

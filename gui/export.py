@@ -104,4 +104,4 @@ class Export(QObject):
             if analysis.complete or analysis.cut_short:
                 self._writer.submit(Job(tasks.export, (analysis.result, self.path, self._settings), self.ended.emit))
             else:
-                self.ended.emit(Ending("stopped", "The scenario has not been solved."))
+                self.ended.emit(Ending("stopped", tr("The scenario has not been solved.")))

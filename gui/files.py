@@ -10,13 +10,16 @@ from PySide6.QtWidgets import QWidget
 
 from ..models.errors import InputError
 from ..models.language import tr
+from ..scenarios.examples import find_example
 from . import dialogs
 
 if TYPE_CHECKING:
     from .document import Document
+    from .scenario_page import ScenarioPage
     from .window import MainWindow
 
 SBML_SUFFIXES = (".xml", ".sbml")
+OPENED = "*.epilever *.toml *.pdf *.html *.xml *.sbml"
 
 
 def file_name(title: str) -> str:
@@ -45,7 +48,7 @@ class Files:
         return self._preferences.folder / f"{file_name(document.title)}{suffix}"
 
     def browse(self) -> None:
-        filters = tr("Scenarios, reports and SBML models (*.toml *.pdf *.html *.xml *.sbml);;All files (*)")
+        filters = f"{tr('Scenarios, reports and SBML models')} ({OPENED});;{tr('All files')} (*)"
         if path := dialogs.ask_open(self.window, tr("Open a scenario"), self._preferences.folder, filters):
             self.open(path)
 
@@ -55,9 +58,12 @@ class Files:
             self.import_sbml(path)
 
     def open(self, source: str | Path) -> None:
-        """Open a scenario file, an SBML model, or a copy of a bundled example or of a report's scenario."""
+        """Open a scenario file, an SBML model, a table, a network, or a copy of an example or a report's scenario."""
+        from .data_files import open_data
         from .document import Document
 
+        if open_data(self.window, Path(source)):
+            return
         if Path(source).suffix.lower() in SBML_SUFFIXES:
             self.import_sbml(Path(source))
             return
@@ -75,6 +81,13 @@ class Files:
                     self.window.switch_to(page)
                     return
         self.window.add(document)
+        if notice := document.whole.notice:
+            dialogs.tell(self.window, notice, trouble=False)
+
+    def open_example(self, name: str) -> ScenarioPage:
+        from .document import Document
+
+        return self.window.add(Document.open(find_example(name)))
 
     def import_sbml(self, path: Path) -> None:
         """As an untitled scenario, so that saving never replaces the SBML file."""
@@ -110,10 +123,14 @@ class Files:
             return False
         document, path = page.document, page.document.path
         if ask or path is None:
-            suggestion = self.suggest(document, ".toml")
-            path = dialogs.ask_save(self.window, tr("Save the scenario"), suggestion, {".toml": tr("Scenario")})
+            formats = {".epilever": tr("Epilever scenario"), ".toml": tr("Scenario as TOML")}
+            suffix = ".toml" if path and path.suffix == ".toml" else ".epilever"
+            formats = {suffix: formats[suffix]} | formats
+            path = dialogs.ask_save(self.window, tr("Save the scenario"), self.suggest(document, suffix), formats)
         if path is None:
             return False
+        if document.would_overwrite(path) and (answer := dialogs.ask_overwrite(self.window, path.name)) != "replace":
+            return answer == "elsewhere" and self.save(ask=True)
         try:
             document.save(path)
         except InputError as error:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QLocale, QSettings
+from PySide6.QtCore import QByteArray, QLocale, QSettings
 
 from ..models.language import LANGUAGES
 
@@ -65,6 +65,14 @@ class Preferences:
         values = suffix, chosen.paper, left_out, chosen.author, chosen.organisation, str(chosen.logo or "")
         for key, value in zip(_REPORT, values, strict=True):
             self.settings.setValue(f"report/{key}", value)
+
+    def split(self, drawn: bool) -> QByteArray:
+        """Where the editor ends and the answer begins. A drawn model needs more room, so it has its own."""
+        stored = self.settings.value("split/drawn" if drawn else "split/form")
+        return stored if isinstance(stored, QByteArray) else QByteArray()
+
+    def remember_split(self, drawn: bool, state: QByteArray) -> None:
+        self.settings.setValue("split/drawn" if drawn else "split/form", state)
 
     @property
     def cluster(self) -> str:

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QSplitter
 
+from ..models.language import tr
 from .analysis import Analysis
 from .answer import Answer
 from .comparing import Comparing
@@ -41,7 +42,8 @@ class ScenarioPage(QSplitter):
 
     def _name_fault(self) -> None:
         field, error = self.editor.faulty_field, self.analysis.error
-        self.answer.show_error(field.declaration.label if field else error.place if error else "", field is not None)
+        name = tr(field.declaration.label) if field else error.place if error else ""
+        self.answer.show_error(name, field is not None)
 
     def _reveal_fault(self) -> None:
         if field := self.editor.faulty_field:

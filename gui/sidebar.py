@@ -19,7 +19,7 @@ class Sidebar(QFrame):
         self.setFixedWidth(172)
         self.list = QListWidget()
         self.list.setProperty("role", "side")
-        self.list.setAccessibleName("Open scenarios")
+        self.list.setAccessibleName(tr("Open scenarios"))
         self.list.setWordWrap(True)
         self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -8,6 +8,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtSvgWidgets import QSvgWidget
 from PySide6.QtWidgets import QFormLayout, QFrame, QGridLayout, QPushButton
 
+from ..models.language import tr
 from ..scenarios.examples import DISEASES, QUESTIONS, TEMPLATES, examples
 from .theme import ICON
 from .widgets import button, clear, column, frame, label, row, scrolling, tooltip
@@ -22,6 +23,7 @@ class Card(QPushButton):
         super().__init__()
         self.setProperty("role", "card")
         self.setAccessibleName(heading)
+        self.setAccessibleDescription(about)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         texts = label(heading, "figure"), label(about, "muted")
         self._layout = column(*texts, None, on=self, margin=14)
@@ -45,25 +47,29 @@ class StartPage(QFrame):
         self.cards: dict[str, QPushButton] = {}  # by example
         logo = QSvgWidget(str(ICON))
         logo.setFixedSize(60, 60)
-        lead = label("Find the best epidemic policy, see why it is the best, and write it up.", "lead")
-        page = column(row(logo, column(label("Epilever", "brand"), lead, gap=0), gap=16), gap=12)
+        lead = label(tr("Find the best epidemic policy, see why it is the best, and write it up."), "lead")
+        self.preparing = label(tr("Preparing the solver. The first start takes longest."), "quiet", wrap=False)
+        brand = row(label("Epilever", "brand", wrap=False), None, self.preparing)
+        brand.setAlignment(self.preparing, Qt.AlignmentFlag.AlignVCenter)
+        self.preparing.hide()
+        page = column(row(logo, column(brand, lead, gap=0), gap=16), gap=12)
         bundled = {example.name: example for example in examples()}
         grid = QGridLayout()
         for index, (question, name) in enumerate(QUESTIONS.items()):
-            card = self.cards[name] = Card(question, bundled[name].about)
+            card = self.cards[name] = Card(tr(question), tr(bundled[name].about))
             card.clicked.connect(lambda _=False, path=bundled[name].path: self.chosen.emit(path))
             grid.addWidget(card, *divmod(index, COLUMNS))
             grid.setColumnStretch(index % COLUMNS, 1)
         page.addSpacing(6)
-        page.addWidget(label("Start from a question", "heading"))
+        page.addWidget(label(tr("Start from a question"), "heading"))
         page.addLayout(grid)
 
         listed = {*QUESTIONS.values(), *TEMPLATES.values(), *DISEASES.values()}
         others = {example.title: name for name, example in bundled.items() if name not in listed}
 
         def link(title: str, name: str) -> QPushButton:
-            made = button(title, partial(self.chosen.emit, bundled[name].path), "link")
-            made.setToolTip(tooltip(bundled[name].about))
+            made = button(tr(title), partial(self.chosen.emit, bundled[name].path), "link")
+            made.setToolTip(tooltip(tr(bundled[name].about)))
             self.cards.setdefault(name, made)
             return made
 
@@ -72,17 +78,17 @@ class StartPage(QFrame):
         for index, (title, name) in enumerate(others.items()):
             more.addWidget(link(title, name), *divmod(index, 2))
         lists = QFormLayout(horizontalSpacing=24, verticalSpacing=8)
-        for heading, titles in (("Templates", TEMPLATES), ("Diseases", DISEASES)):
+        for heading, titles in ((tr("Templates"), TEMPLATES), (tr("Diseases"), DISEASES)):
             lists.addRow(label(heading, "heading", wrap=False), row(*map(link, titles, titles.values()), None, gap=20))
-        lists.addRow(label("More examples", "heading", wrap=False), more)
+        lists.addRow(label(tr("More examples"), "heading", wrap=False), more)
         page.addSpacing(6)
         page.addLayout(lists)
 
-        self.open = button("Open a scenario…", self.browse.emit)
+        self.open = button(tr("Open a scenario…"), self.browse.emit)
         self.recent: list[QPushButton] = []
         self._recent = column(gap=0)
         page.addSpacing(10)
-        page.addLayout(row(label("Your scenarios", "heading", wrap=False), None, self.open))
+        page.addLayout(row(label(tr("Your scenarios"), "heading", wrap=False), None, self.open))
         page.addLayout(self._recent)
         content = frame("panel")
         self._content = column(None, page, None, None, on=content)
@@ -104,4 +110,4 @@ class StartPage(QFrame):
             self.recent.append(link)
             self._recent.addWidget(line)
         if not paths:
-            self._recent.addWidget(label("Scenarios that you open or save are listed here.", "muted"))
+            self._recent.addWidget(label(tr("Scenarios that you open or save are listed here."), "muted"))

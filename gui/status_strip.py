@@ -3,6 +3,7 @@
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
+from ..models.language import tr
 from ..scenarios.result import Result
 from .analysis import Analysis, Trial
 from .typed import as_text
@@ -21,22 +22,24 @@ class StatusStrip(QWidget):
         self.doing = Elided("small")
         self.bar = QProgressBar(textVisible=False)
         self.bar.setFixedWidth(110)
-        self.bar.setAccessibleName("Progress")
-        self.cancel = button("Cancel", analysis.cancel)
-        self.again = button("Solve again", analysis.solve)
-        self.export = button("Export report…", role="primary")
-        self.individuals = button("Test on individuals", analysis.toggle_individuals)
+        self.bar.setAccessibleName(tr("Progress"))
+        self.cancel = button(tr("Cancel"), analysis.cancel)
+        self.again = button(tr("Solve again"), analysis.solve)
+        self.export = button(tr("Export report…"), role="primary")
+        self.individuals = button(tr("Test on individuals"), analysis.toggle_individuals)
         # These take the export button's place: a bar of their own would push the plot from under the pointer.
-        self.keep = button("Keep this", analysis.keep_trial)
-        self.back = button("Back to the best", analysis.resume, "primary")
+        self.keep = button(tr("Keep this"), analysis.keep_trial)
+        self.back = button(tr("Back to the best"), analysis.resume, "primary")
         self.trying = label(role="heading", wrap=False)
-        self.trying.setToolTip("Your scenario is unchanged until you keep this policy.")
+        self.trying.setToolTip(tr("Your scenario is unchanged until you keep this policy."))
         progress = (self.badge, self.bar, self.cancel, self.again, self.doing)
         row(*progress, None, self.trying, self.keep, self.back, self.individuals, self.export, on=self, gap=8)
         self._quiet = QTimer(self, interval=QUIET_MS, singleShot=True)
         self._quiet.timeout.connect(self._slowed)
         self._seen: Result | None = None
+        self._step = ""
         analysis.progressed.connect(self._progress)
+        analysis.worker.preparing_changed.connect(self._say_doing)
 
     def refresh(self) -> None:
         analysis = self.analysis
@@ -51,8 +54,9 @@ class StatusStrip(QWidget):
         text, role = self._verdict()
         self.badge.setText(text)
         set_role(self.badge, role)
-        if not self.slow or analysis.worker.warming:
-            self.doing.setText("Preparing the solver. The first start takes longest." if self.slow else "")
+        if not solving:
+            self._step = ""
+        self._say_doing()
         for part in (self.bar, self.cancel):
             part.setVisible(self.slow)
         self.again.setVisible(analysis.state in ("stopped", "failed"))
@@ -60,7 +64,7 @@ class StatusStrip(QWidget):
         for control in (self.trying, self.keep, self.back):
             control.setVisible(trial is not None)
         self.individuals.setVisible(trial is None and not self.slow and "agents" in analysis.document.kind.methods[1:])
-        self.individuals.setText("Back to the equations" if analysis.on_individuals else "Test on individuals")
+        self.individuals.setText(tr("Back to the equations") if analysis.on_individuals else tr("Test on individuals"))
         self.export.setVisible(trial is None)
         self.export.setEnabled(analysis.error is None)
         if trial is not None:
@@ -68,11 +72,12 @@ class StatusStrip(QWidget):
 
     def _word_trial(self, trial: Trial) -> None:
         """Two bare numbers do not say which is which, so a map's are named where there is room."""
-        self.trying.setText(f"Trying {as_text(trial.x)}" + f" and {as_text(trial.y)}" * bool(trial.marker.y_key))
+        x, y = as_text(trial.x), as_text(trial.y)
+        self.trying.setText(tr("Trying {x} and {y}", x=x, y=y) if trial.marker.y_key else tr("Trying {x}", x=x))
         plots = self.analysis.result.plots if self.analysis.result and trial.marker.y_key else []
         if plot := next((one for one in plots if one.marker == trial.marker), None):
             across, down = (axis.label.partition(" (")[0] for axis in (plot.x, plot.y))
-            named = f"{across} {as_text(trial.x)} · {down} {as_text(trial.y)}"
+            named = f"{across} {x} · {down} {y}"
             others = self.sizeHint().width() - self.trying.sizeHint().width()
             if others + self.trying.fontMetrics().horizontalAdvance(named) < self.width():
                 self.trying.setText(named)
@@ -81,20 +86,22 @@ class StatusStrip(QWidget):
         analysis, result = self.analysis, self.analysis.shown
         if analysis.stale or result is None:
             if analysis.state == "solving":
-                return "Solving…", "quiet"
-            reason = "Cancelled" if analysis.state == "stopped" else "Not solved"
-            return reason + (": this answer is out of date" if result else ""), "warn"
+                return tr("Solving…"), "quiet"
+            if analysis.state == "stopped":
+                return tr("Cancelled: this answer is out of date") if result else tr("Cancelled"), "warn"
+            return tr("Not solved: this answer is out of date") if result else tr("Not solved"), "warn"
         if analysis.state == "stopped" and analysis.on_individuals:
-            return "Cancelled: these are the runs so far", "warn"
+            return tr("Cancelled: these are the runs so far"), "warn"
         if result.status == "infeasible":
-            return "✗ The limits are not kept", "bad"
+            return tr("✗ The limits are not kept"), "bad"
         if result.status == "doubtful":
-            failed = ", ".join(check.name for check in result.checks if not check.passed)
-            return "Doubtful" + f": failed {failed}" * bool(failed), "warn"
+            failed = ", ".join(tr(check.name) for check in result.checks if not check.passed)
+            return tr("Doubtful: failed {checks}", checks=failed) if failed else tr("Doubtful"), "warn"
         if analysis.trial is not None:
-            return "A trial, not the optimum", "quiet"
+            return tr("A trial, not the optimum"), "quiet"
         count = len(result.checks)
-        return {1: "✓ The check passed", 2: "✓ Both checks passed"}.get(count, f"✓ All {count} checks passed"), "good"
+        few = {1: tr("✓ The check passed"), 2: tr("✓ Both checks passed")}
+        return few.get(count, tr("✓ All {count} checks passed", count=count)), "good"
 
     def _slowed(self) -> None:
         self.slow = True
@@ -103,5 +110,13 @@ class StatusStrip(QWidget):
     def _progress(self, done: float, doing: str) -> None:
         self.bar.setRange(0, 100)
         self.bar.setValue(round(100 * done))
+        self._step = doing
+        self._say_doing()
+
+    def _say_doing(self) -> None:
+        doing = self._step
+        if self.slow and self.analysis.worker.preparing:
+            doing = tr("Preparing the solver. The first start takes longest.")
+            self.bar.setRange(0, 0)  # it keeps moving
         self.doing.setText(doing if self.slow else "")
         self.doing.setToolTip(tooltip(doing))

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import multiprocessing
+import os
 import signal
+import threading
 import time
 import traceback
 from contextlib import suppress
@@ -35,6 +38,11 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class Compiling:
+    begun: bool  # or else ended
+
+
+@dataclass(frozen=True)
 class Ending:
     """How a job ended. `value` is what the task returned, the InputError that refused it, or words on its failure."""
 
@@ -54,6 +62,7 @@ class Channel:
 def serve(channel: Channel, language: str, region: str) -> None:
     use_language(language, region)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C in a terminal is for the window to answer
+    threading.Thread(target=_leave_with_the_window, daemon=True).start()
     with suppress(EOFError, OSError):  # the window has gone
         while True:
             task, arguments = channel.pipe.recv()
@@ -69,6 +78,13 @@ def serve(channel: Channel, language: str, region: str) -> None:
             channel.pipe.send(ending)
 
 
+def _leave_with_the_window() -> None:
+    """A window that is killed cannot end its workers, and a long job would run on for nobody."""
+    if window := multiprocessing.parent_process():
+        window.join()
+        os._exit(0)
+
+
 def warm_up(channel: Channel) -> None:
     """Load the libraries and compile the kernels while the start page is being read."""
     from ..scenarios.examples import QUESTIONS, find_example
@@ -81,9 +97,15 @@ def warm_up(channel: Channel) -> None:
 def solve(channel: Channel, scenario: Scenario, plots: bool, cluster: str = "") -> None:
     from ..scenarios.result import Result
     from ..scenarios.running import run_in_stages
+    from .compiling import watch_compiler
 
+    sending = threading.Lock()  # a kernel may be compiled on any thread
     reported = time.monotonic()
     safe_until = reported + GRACE
+
+    def send(part: object) -> None:
+        with sending:
+            channel.pipe.send(part)
 
     def progress(done: float, doing: str) -> None:
         nonlocal reported
@@ -92,15 +114,16 @@ def solve(channel: Channel, scenario: Scenario, plots: bool, cluster: str = "") 
             raise Stopped
         if now > reported + PROGRESS_EVERY:
             reported = now
-            channel.pipe.send(Progress(done, doing))
+            send(Progress(done, doing))
 
     def show(part: Description | Result) -> None:
         nonlocal safe_until
-        channel.pipe.send(part)
+        send(part)
         if isinstance(part, Result):
             safe_until = 0
 
-    run_in_stages(scenario, progress, plots, show, cluster)
+    with watch_compiler(lambda begun: send(Compiling(begun))):
+        run_in_stages(scenario, progress, plots, show, cluster)
 
 
 def typeset(channel: Channel, equations: list[tuple[str, str]], colour: str) -> bytes:

@@ -112,6 +112,8 @@ QTabWidget::pane { border: none; border-top: 1px solid $line; top: -1px; }
 QTabBar::tab { padding: 8px 10px; color: $muted; border-bottom: 2px solid transparent; background: transparent; }
 QTabBar::tab:hover { color: $text; }
 QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
+QTabBar::tab:selected:focus { background: $tint; }
+QListWidget[role=side]::item:selected:focus, QListWidget[role=options]::item:selected:focus { background: $tint; }
 QListWidget[role=side] { border: none; outline: none; }
 QListWidget[role=side]::item { padding: 7px 5px; border-radius: 5px; }
 QListWidget[role=side]::item:selected { background: $paper; color: $accent; }

@@ -5,12 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QCloseEvent, QIcon, QUndoGroup
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QCloseEvent, QIcon, QShowEvent, QUndoGroup
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
 from ..models.language import tr
 from . import dialogs, theme
+from .arrivals import Arrivals
 from .export import Reporting
 from .files import Files
 from .menus import Menus
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 
 
 class MainWindow(QMainWindow):
+    closed = Signal()  # with each scenario saved or given up
+
     def __init__(self, preferences: Preferences, workers: Workers) -> None:
         super().__init__()
         self.preferences, self.workers = preferences, workers
@@ -41,6 +44,8 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(QWidget())
         row(self.sidebar, self._stack, on=self.centralWidget(), gap=0)
         self.files, self.reporting = Files(self), Reporting(self)
+        self.arrivals = Arrivals(self, self.open)
+        self.setAcceptDrops(True)
         self.menus = Menus(self, self._histories)
         self.statusBar().messageChanged.connect(self._status_changed)
         self.statusBar().hide()
@@ -50,6 +55,7 @@ class MainWindow(QMainWindow):
         self.sidebar.new.clicked.connect(self.new)
         self.sidebar.list.currentRowChanged.connect(lambda index: self.switch_to(self.pages[index]))
         workers.solver.replaced.connect(self._solver_replaced)
+        workers.solver.preparing_changed.connect(self._show_preparing)
         QApplication.styleHints().colorSchemeChanged.connect(self.restyle)
         self.switch_to(None)
         self.resize(1366, 740)
@@ -62,7 +68,10 @@ class MainWindow(QMainWindow):
 
     def front(self) -> ScenarioPage | None:
         """The page in front, with whatever is being typed in it taken in."""
+        focused = self.focusWidget()
         self._finish_typing()
+        if focused is not None and focused.isVisible():
+            focused.setFocus()
         return self.page
 
     def duplicate(self, page: ScenarioPage) -> None:
@@ -72,11 +81,13 @@ class MainWindow(QMainWindow):
         copy.edit({"title": tr("{title} (copy)", title=copy.title)}, tr("Title"))
         self.add(copy)
 
-    def add(self, document: Document) -> None:
+    def add(self, document: Document) -> ScenarioPage:
         from .scenario_page import ScenarioPage
 
         page = ScenarioPage(document, self.workers)
         page.analysis.cluster = self.preferences.cluster
+        page.restoreState(self.preferences.split(document.drawn))
+        page.splitterMoved.connect(self._remember_split)
         self.pages.append(page)
         self._stack.addWidget(page)
         self.sidebar.options.addWidget(page.options)
@@ -85,19 +96,33 @@ class MainWindow(QMainWindow):
             signal.connect(self._show_titles)
         page.answer.status.export.clicked.connect(self.reporting.export)
         self.switch_to(page)
+        return page
+
+    def step(self, by: int) -> None:
+        """To the next or the previous scenario."""
+        if self.pages:
+            self.switch_to(self.pages[(self.pages.index(self.page) + by) % len(self.pages) if self.page else 0])
+
+    def focus_next_pane(self) -> None:
+        if self.page is not None:
+            panes: list[QWidget] = [self.sidebar, self.page.editor, self.page.answer]
+            stops = [self.page.editor.tabs, self.page.answer.page, self.sidebar.list]
+            focused = self.focusWidget() or self
+            at = next((index for index, pane in enumerate(panes) if pane.isAncestorOf(focused)), -1)
+            stops[at].setFocus(Qt.FocusReason.TabFocusReason)
 
     def switch_to(self, page: ScenarioPage | None) -> None:
         self._finish_typing()
         # There is one solver, and the scenario in front has it, unless a report is waiting for the other.
         leaving = self.page
         if leaving is not None and leaving is not page and not self.reporting.waits_for(leaving.analysis):
-            leaving.analysis.cancel()
+            leaving.analysis.pause()
         self.page = page
         self._stack.setCurrentWidget(page or self.start)
         for one in self.pages:
             one.document.history.setActive(one is page)
-        if page is not None and page.analysis.state == "stopped":
-            page.analysis.resume()
+        if page is not None:
+            page.analysis.unpause()
         self.sidebar.show_options(page.options if page else None)
         self.sidebar.setVisible(bool(self.pages))
         self.list_recent()
@@ -114,6 +139,9 @@ class MainWindow(QMainWindow):
             discard(page.options)
             discard(page)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self.windowHandle().installEventFilter(self.arrivals)
+
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.reporting.exports:
             self.reporting.close_afterwards()
@@ -122,6 +150,7 @@ class MainWindow(QMainWindow):
             for page in self.pages:
                 page.stop()
             self.preferences.settings.setValue("geometry", self.saveGeometry())
+            self.closed.emit()
         else:
             event.ignore()
 
@@ -141,10 +170,10 @@ class MainWindow(QMainWindow):
     def _show_titles(self) -> None:
         self.menus.refresh(self.page)
         documents = [page.document for page in self.pages]
-        entries = [("• " * one.modified + one.title, str(one.path or "Not saved yet")) for one in documents]
+        entries = [("• " * one.modified + one.title, str(one.path or tr("Not saved yet"))) for one in documents]
         self.sidebar.display(entries, self.pages.index(self.page) if self.page in self.pages else -1)
         document = self.page.document if self.page else None
-        name = f"{document.path.name if document.path else 'Untitled'}[*] – " if document else "[*]"
+        name = f"{document.path.name if document.path else tr('Untitled')}[*] – " if document else "[*]"
         self.setWindowTitle(f"{name}Epilever")
         self.setWindowModified(document is not None and document.modified)
 
@@ -159,8 +188,15 @@ class MainWindow(QMainWindow):
         self.reporting.open_report.hide()
         self.statusBar().setVisible(bool(text))  # on a small screen the plots need its room
 
+    def _remember_split(self) -> None:
+        if self.page is not None:
+            self.preferences.remember_split(self.page.document.drawn, self.page.saveState())
+
+    def _show_preparing(self) -> None:
+        self.start.preparing.setVisible(self.workers.solver.warming)
+
     def _solver_replaced(self) -> None:
-        self.announce("The solver was slow to stop, so it was restarted. Nothing was lost.")
+        self.announce(tr("The solver was slow to stop, so it was restarted. Nothing was lost."))
 
     def restyle(self) -> None:
         system = theme.DARK if QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else theme.LIGHT

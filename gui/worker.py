@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from ..models.language import current, tr
 from . import tasks
-from .tasks import Channel, Ending
+from .tasks import Channel, Compiling, Ending
 
 PATIENCE_MS = 2000
 
@@ -28,6 +28,7 @@ class Worker(QObject):
     """Does jobs in turn. Its process starts when first needed, and again after it has died or hung."""
 
     replaced = Signal()  # a process that would not stop was ended
+    preparing_changed = Signal()
 
     def __init__(self, warm_up: Callable[[Channel], None] | None = None) -> None:
         super().__init__()
@@ -35,6 +36,7 @@ class Worker(QObject):
         self._warm_up = Job(warm_up) if warm_up else None
         self._waiting: deque[Job] = deque()
         self._running: Job | None = None
+        self._compiling = False
         # Polled, and only during a job: a reading thread could run the garbage collector on Qt's objects.
         self._poll = QTimer(self, interval=3, timerType=Qt.TimerType.PreciseTimer)
         self._poll.timeout.connect(self._read)
@@ -49,6 +51,11 @@ class Worker(QObject):
     def warming(self) -> bool:
         return self._running is not None and self._running is self._warm_up
 
+    @property
+    def preparing(self) -> bool:
+        """Whether it is loading or compiling, and so can neither report progress nor stop."""
+        return self.warming or self._compiling
+
     def start(self) -> None:
         if self.process is not None and self.process.is_alive():
             return
@@ -62,6 +69,7 @@ class Worker(QObject):
         theirs.close()
         if self._warm_up is not None:
             self._send(self._warm_up)
+            self.preparing_changed.emit()
 
     def submit(self, job: Job) -> None:
         self._waiting.append(job)
@@ -110,7 +118,13 @@ class Worker(QObject):
                 self._next()
                 job.on_end(message)
                 return
-            job.on_part(message)
+            if isinstance(message, Compiling):
+                self._compiling = message.begun
+                if self._stop.value:
+                    self._patience.start()
+                self.preparing_changed.emit()
+            else:
+                job.on_part(message)
 
     def _died(self) -> None:
         # A process that cannot even warm up would be restarted for ever, so the jobs behind it fail too.
@@ -122,7 +136,8 @@ class Worker(QObject):
 
     def _replace(self) -> None:
         self._read()  # it may have stopped while the window was busy
-        if (job := self._running) is not None and self._stop.value:
+        # Ending a compilation would only make the next job begin it again.
+        if (job := self._running) is not None and self._stop.value and not self._compiling:
             self._end_process()
             self.start()
             self._next()
@@ -130,9 +145,11 @@ class Worker(QObject):
             self.replaced.emit()
 
     def _rest(self) -> None:
-        self._running = None
+        prepared, self._running, self._compiling = self.preparing, None, False
         self._poll.stop()
         self._patience.stop()
+        if prepared:
+            self.preparing_changed.emit()
 
     def _end_process(self) -> None:
         self._rest()
