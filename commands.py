@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import console
-from .arguments import COMMANDS, check_encoding, parse, setting, sweep_table
+from .arguments import COMMANDS, check_encoding, choose_language, parse, setting, sweep_table
 from .models.errors import InputError, suggest
 from .models.language import tr
 
@@ -24,20 +24,24 @@ def execute(arguments: list[str]) -> int:
     console.prepare()
     try:
         try:
+            choose_language(arguments)
             options = parse(arguments)
             commands = {"window": _window, "run": _run, "examples": _examples, "import": _import, "export": _export}
+            commands["self-test"] = _self_test
             return commands[options.command](options)
         finally:
             sys.stdout.flush()  # here, where a closed pipe can still be caught
     except InputError as error:
         return _fail(str(error), BAD_INPUT)
     except KeyboardInterrupt:
-        return _fail("interrupted.", INTERRUPTED)
+        return _fail(tr("interrupted."), INTERRUPTED)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes once more as it exits
         return PIPE_CLOSED
     except ModuleNotFoundError as error:
-        return _fail(f'{error}. Install what Epilever needs with "pip install ." in its folder.', CANNOT_START)
+        return _fail(
+            tr('{error}. Install what Epilever needs with "pip install ." in its folder.', error=error), CANNOT_START
+        )
 
 
 def _fail(message: str, status: int) -> int:
@@ -55,7 +59,10 @@ def _window(options: argparse.Namespace) -> int:
         known = [example.name for example in examples()]
         if options.scenario not in known:
             hint = suggest(options.scenario, [*COMMANDS, *known])
-            raise InputError("", f'"{options.scenario}" is not a file, a command or a bundled example. {hint}')
+            raise InputError(
+                "",
+                tr('"{name}" is not a file, a command or a bundled example. {hint}', name=options.scenario, hint=hint),
+            )
     if message := obstacle():
         return _fail(message, CANNOT_START)
     from .gui.app import launch
@@ -96,7 +103,7 @@ def _run(options: argparse.Namespace) -> int:
     else:
         print(answer_text(result))
         for path in options.report:
-            print(f"Report written to {path}")
+            print(tr("Report written to {path}", path=path))
     return 0 if result.status == "ok" else UNSURE
 
 
@@ -157,6 +164,12 @@ def _export(options: argparse.Namespace) -> int:
     return 0
 
 
+def _self_test(options: argparse.Namespace) -> int:
+    from .self_test import self_test
+
+    return 0 if self_test(options.only) else UNSURE
+
+
 def _keep_source(source: Path, output: Path, flag: str = "--output") -> None:
     if all(map(os.path.exists, (source, output))) and source.samefile(output):
         raise InputError(flag, tr('"{path}" is the file that is being read: choose another name.', path=output))
@@ -166,6 +179,6 @@ def _examples(options: argparse.Namespace) -> int:
     from .scenarios.examples import examples
 
     for example in examples():
-        print(example.name, console.wrap(example.title, "    "), console.wrap(example.about, "    "), "", sep="\n")
-    print('Solve one with "epilever run NAME", or open it with "epilever NAME".')
+        print(example.name, *(console.wrap(tr(text), "    ") for text in (example.title, example.about)), "", sep="\n")
+    print(tr('Solve one with "epilever run NAME", or open it with "epilever NAME".'))
     return 0

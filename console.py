@@ -13,7 +13,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 QUIET_SECONDS = 1.5  # shorter work shows no bar
-_PLAIN = {"−": "-", "–": "-", "—": "-", "’": "'", "“": '"', "”": '"', "≤": "<=", "≥": ">=", "×": "x", "€": "EUR "}
+_PLAIN = {
+    "−": "-",
+    "–": "-",
+    "—": "-",
+    "’": "'",
+    "“": '"',
+    "”": '"',
+    "≤": "<=",
+    "≥": ">=",
+    "×": "x",
+    "€": "EUR ",
+    "«": '"',
+    "»": '"',
+}
 
 
 def prepare() -> None:

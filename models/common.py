@@ -4,6 +4,7 @@ import datetime
 from typing import Literal
 
 from .declarations import Section, declare
+from .language import later
 
 FORMAT = 1
 
@@ -11,7 +12,7 @@ FORMAT = 1
 class Setting(Section):
     """The keys at the top of the file."""
 
-    title: str = declare("Title", "Heads the answer and the report.", default="Untitled scenario")
+    title: str = declare("Title", "Heads the answer and the report.", default=later("Untitled scenario"))
     horizon: float = declare(
         "Horizon", "How far ahead to look. Costs are added up to here.", symbol="T", unit="{times}", above=0,
         most=1e6, usual=(10, 730), moment=True,

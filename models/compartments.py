@@ -10,6 +10,7 @@ from .declarations import Lever, Section, Table, declare
 from .errors import InputError, quote, suggest
 from .expressions import NAME
 from .groups import Groups
+from .language import tr
 
 MAX_COMPARTMENTS = 100
 MAX_STATES = 1000  # compartments × groups
@@ -65,22 +66,28 @@ class Model(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.compartments:
-            raise InputError("compartments", "a model needs at least one compartment.")
+            raise InputError("compartments", tr("a model needs at least one compartment."))
         most = {"compartments": MAX_COMPARTMENTS, "flows": MAX_FLOWS, "parameters": MAX_NAMES, "definitions": MAX_NAMES}
         for key, limit in most.items():
             if len(getattr(self, key)) > limit:
-                raise InputError(key, f"there are {len(getattr(self, key)):,}: the limit is {limit}.")
+                raise InputError(
+                    key, tr("there are {count:,}: the limit is {limit}.", count=len(getattr(self, key)), limit=limit)
+                )
         for place, name in self._mentions():
             if name not in self.compartments:
-                raise InputError(place, f"unknown compartment {quote(name)}. {suggest(name, self.compartments)}")
+                raise InputError(
+                    place,
+                    tr("unknown compartment {name}. {hint}", name=quote(name), hint=suggest(name, self.compartments)),
+                )
         for number, flow in enumerate(self.flows, 1):
             if flow.source == flow.target:
                 raise InputError(
-                    f"flows.{number}", f'the flow {quote(flow.rate)} needs a "from" and a "to" that differ.'
+                    f"flows.{number}",
+                    tr('the flow {rate} needs a "from" and a "to" that differ.', rate=quote(flow.rate)),
                 )
         for name, position in self.positions.items():
             if len(position) != 2:
-                raise InputError(f"positions.{name}", f"{quote(position)} is not a pair [x, y].")
+                raise InputError(f"positions.{name}", tr("{position} is not a pair [x, y].", position=quote(position)))
         return self
 
     def _mentions(self) -> Iterator[tuple[str, str]]:
@@ -103,7 +110,9 @@ class Policy(Section):
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         if len(data) > MAX_LEVERS:
-            raise InputError("", f"there are {len(data):,} levers: the limit is {MAX_LEVERS}.")
+            raise InputError(
+                "", tr("there are {count:,} levers: the limit is {limit}.", count=len(data), limit=MAX_LEVERS)
+            )
         return {"levers": data}
 
 
@@ -132,7 +141,10 @@ def names_in(model: Model, policy: Policy) -> dict[str, str]:
         for name in names:
             check_name(name, f"{place}.{name}")
             if name in found:
-                raise InputError(f"{place}.{name}", f"duplicate name: {quote(name)} is already in {found[name]}.")
+                raise InputError(
+                    f"{place}.{name}",
+                    tr("duplicate name: {name} is already in {found}.", name=quote(name), found=found[name]),
+                )
             found[name] = place
     return found
 
@@ -140,7 +152,8 @@ def names_in(model: Model, policy: Policy) -> dict[str, str]:
 def check_name(name: str, place: str) -> None:
     if not re.fullmatch(NAME, name) or len(name) > MAX_NAME_LENGTH:
         raise InputError(
-            place, f"{quote(name)} is not a name: use up to 40 letters, digits and _, starting with a letter."
+            place,
+            tr("{name} is not a name: use up to 40 letters, digits and _, starting with a letter.", name=quote(name)),
         )
     if name in RESERVED:
-        raise InputError(place, f"{quote(name)} stands for time: choose another name.")
+        raise InputError(place, tr("{name} stands for time: choose another name.", name=quote(name)))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Floats
 from .errors import InputError, quote
+from .language import tr
 from .networks import MAX_DEGREE, Degrees
 
 
@@ -38,23 +39,36 @@ class Contacts:
     def known_weights(self) -> Floats:
         if np.isnan(self.weights).any():
             one, other = (quote(self.names[end]) for end in self.pairs[np.isnan(self.weights).argmax()])
-            raise InputError("model.network.weight", f"the weight between {one} and {other} is not a number from 0 up.")
+            raise InputError(
+                "model.network.weight",
+                tr("the weight between {one} and {other} is not a number from 0 up.", one=one, other=other),
+            )
         return self.weights
 
     def at_least(self, weight: float) -> Self:
         """Without the lighter pairs."""
         kept = self.known_weights() >= weight * (1 - 1e-12)  # sums round
         if not kept.any():
-            cause = f"{weight:g} leaves no contact: the heaviest pair has {self.weights.max():g}."
+            cause = tr(
+                "{weight:g} leaves no contact: the heaviest pair has {max:g}.", weight=weight, max=self.weights.max()
+            )
             raise InputError("model.network.least_weight", cause)
         return replace(self, pairs=self.pairs[kept], weights=self.weights[kept])
 
     def degrees(self) -> Degrees:
         """People with no contact count too."""
         if not len(self.pairs):
-            raise InputError("", "it holds no contact between two different people.")
+            raise InputError("", tr("it holds no contact between two different people."))
         counts = np.bincount(self.pairs.ravel(), minlength=len(self.names))
         if counts.max() > MAX_DEGREE:
             busiest = quote(self.names[counts.argmax()])
-            raise InputError("", f"{busiest} has {counts.max():,} contacts: the limit is {MAX_DEGREE:,}.")
+            raise InputError(
+                "",
+                tr(
+                    "{busiest} has {max:,} contacts: the limit is {limit:,}.",
+                    busiest=busiest,
+                    max=counts.max(),
+                    limit=MAX_DEGREE,
+                ),
+            )
         return Degrees.of(np.bincount(counts).astype(float))

@@ -21,9 +21,15 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from .errors import InputError, quote, suggest
+from .language import later, tr
 
 LARGEST = 1e15  # beyond this, products of the user's numbers overflow
 MAX_PHASES = 12
+_MODES = {
+    "over_time": later("this lever cannot be chosen over time."),
+    "per_degree": later("this lever cannot be chosen per degree."),
+    "per_group": later("this lever cannot be chosen per group."),
+}
 _RESTRICTIONS = {"phases", "levels", "every"}
 
 
@@ -40,7 +46,7 @@ class Declaration:
     usual: tuple[float, float] | None = None  # a slider's span, and a lever's first range; else 0 to the horizon
     instead_of: str = ""  # the key that this one is another way to give
     replaces: tuple[str, ...] = ()  # the keys that have no meaning, and may not be given, once this one is
-    unset: str = "Not set"  # what a form calls leaving a lever out
+    unset: str = later("Not set")  # what a form calls leaving a lever out
     advanced: bool = False  # folded away in the form until it is set
     modes: tuple[str, ...] = ()  # a lever's options beyond one value, such as "over_time"
     whole_table: bool = False  # the section's own keys are this field's
@@ -56,24 +62,31 @@ class Declaration:
     @property
     def allowed(self) -> str:
         """The allowed range in words."""
-        noun = {"integer": "a whole number"}.get(self.editor, "a share" if self.unit == "share" else "a number")
+        share = tr("a share") if self.unit == "share" else tr("a number")
+        noun = tr("a whole number") if self.editor == "integer" else share
+        parts = {"noun": noun, "above": self.above, "least": self.least, "most": self.most}
+        if self.above is not None and self.most is not None:
+            return tr("{noun} above {above:,.12g}, up to {most:,.12g}", **parts)
         if self.above is not None:
-            return f"{noun} above {self.above:,.12g}" + ("" if self.most is None else f", up to {self.most:,.12g}")
+            return tr("{noun} above {above:,.12g}", **parts)
         if self.least is not None and self.most is not None:
-            return f"{noun} from {self.least:,.12g} to {self.most:,.12g}"
-        return noun if self.least is None else f"{noun} of at least {self.least:,.12g}"
+            return tr("{noun} from {least:,.12g} to {most:,.12g}", **parts)
+        return noun if self.least is None else tr("{noun} of at least {least:,.12g}", **parts)
 
     def check(self, number: float) -> None:
         if abs(number) > LARGEST:
-            raise InputError("", f"{quote(number)} is too large: the limit is {LARGEST:g}.")
+            raise InputError(
+                "", tr("{number} is too large: the limit is {limit:g}.", number=quote(number), limit=LARGEST)
+            )
         if (
             (self.least is not None and number < self.least)
             or (self.above is not None and number <= self.above)
             or (self.most is not None and number > self.most)
         ):
-            percent = self.unit == "share" and 1 < number <= 100
-            hint = f" For {number:g}%, write {number / 100:g}." if percent else ""
-            raise InputError("", f"{number:.12g} is out of range: give {self.allowed}.{hint}")
+            cause = tr("{number:.12g} is out of range: give {allowed}.", number=number, allowed=self.allowed)
+            if self.unit == "share" and 1 < number <= 100:
+                cause += " " + tr("For {number:g}%, write {share}.", number=number, share=f"{number / 100:g}")
+            raise InputError("", cause)
 
 
 def declare(label: str, help: str, *, default: Any = ..., **details: Any) -> Any:
@@ -94,7 +107,7 @@ class Table(BaseModel):
         known = [info.alias or key for key, info in cls.model_fields.items()]
         for key in data if isinstance(data, dict) else ():
             if key not in known:
-                raise InputError(str(key), f"unknown key. {suggest(str(key), known)}")
+                raise InputError(str(key), tr("unknown key. {hint}", hint=suggest(str(key), known)))
         return data
 
 
@@ -123,29 +136,48 @@ class Lever(Table):
         if isinstance(data, dict | Lever):
             return data
         if isinstance(data, bool) or not isinstance(data, int | float):
-            raise InputError("", f"{quote(data)} is not a lever: give a number, or {{ min = …, max = … }}.")
+            raise InputError(
+                "", tr("{data} is not a lever: give a number, or {{ min = …, max = … }}.", data=quote(data))
+            )
         return {"value": data}
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if self.value is not None:
             if self.min is not None or self.max is not None or self.modes:
-                raise InputError("", "give either a fixed value, or a range with min and max.")
+                raise InputError("", tr("give either a fixed value, or a range with min and max."))
         elif self.min is None or self.max is None:
-            raise InputError("", "a range needs both min and max.")
+            raise InputError("", tr("a range needs both min and max."))
         elif self.min > self.max:
-            raise InputError("", f"the range is reversed: min {self.min:g} is above max {self.max:g}.")
+            raise InputError(
+                "", tr("the range is reversed: min {min:g} is above max {max:g}.", min=self.min, max=self.max)
+            )
         if self.restricted and not self.over_time:
-            raise InputError("over_time", "phases, levels and every restrict a schedule: set it to true.")
+            raise InputError("over_time", tr("phases, levels and every restrict a schedule: set it to true."))
         if self.phases is not None and not 1 <= self.phases <= MAX_PHASES:
-            raise InputError("phases", f"{self.phases} is out of range: give a whole number from 1 to {MAX_PHASES}.")
+            raise InputError(
+                "phases",
+                tr(
+                    "{phases} is out of range: give a whole number from 1 to {limit}.",
+                    phases=self.phases,
+                    limit=MAX_PHASES,
+                ),
+            )
         if self.every is not None and self.every <= 0:
-            raise InputError("every", f"{self.every:g} is out of range: give a time above 0.")
+            raise InputError("every", tr("{every:g} is out of range: give a time above 0.", every=self.every))
         if self.levels is not None and not 1 <= len(self.levels) <= MAX_PHASES:
-            raise InputError("levels", f"give from 1 to {MAX_PHASES} levels.")
+            raise InputError("levels", tr("give from 1 to {limit} levels.", limit=MAX_PHASES))
         for level in self.levels or ():
             if not self.bounds[0] <= level <= self.bounds[1]:
-                raise InputError("levels", f"{level:g} is outside the range from {self.min:g} to {self.max:g}.")
+                raise InputError(
+                    "levels",
+                    tr(
+                        "{level:g} is outside the range from {min:g} to {max:g}.",
+                        level=level,
+                        min=self.min,
+                        max=self.max,
+                    ),
+                )
         return self
 
     @property
@@ -154,7 +186,7 @@ class Lever(Table):
 
     @property
     def modes(self) -> tuple[str, ...]:
-        return tuple(mode for mode in ("over_time", "per_degree", "per_group") if getattr(self, mode))
+        return tuple(mode for mode in _MODES if getattr(self, mode))
 
     @property
     def decided(self) -> bool:
@@ -169,9 +201,11 @@ class Lever(Table):
 def _number_or_pair(data: Any) -> Any:
     pair = data if isinstance(data, list) else [data, data]
     if len(pair) != 2 or any(isinstance(one, bool) or not isinstance(one, int | float) for one in pair):
-        raise InputError("", f"{quote(data)} is neither a number nor a pair such as [0, 1].")
+        raise InputError("", tr("{data} is neither a number nor a pair such as [0, 1].", data=quote(data)))
     if pair[0] > pair[1]:
-        raise InputError("", f"the spread is reversed: {quote(pair[0])} is above {quote(pair[1])}.")
+        raise InputError(
+            "", tr("the spread is reversed: {low} is above {high}.", low=quote(pair[0]), high=quote(pair[1]))
+        )
     return data
 
 
@@ -196,7 +230,7 @@ class Section(Table):
                 declaration.check(number)
             for mode in value.modes if isinstance(value, Lever) else ():
                 if mode not in declaration.modes:
-                    raise InputError(mode, f"this lever cannot be chosen {mode.replace('_', ' ')}.")
+                    raise InputError(mode, tr(_MODES[mode]))
         return value
 
     @model_validator(mode="after")
@@ -205,9 +239,9 @@ class Section(Table):
             if other := declaration.instead_of:
                 given = [getattr(self, name) is not None for name in (key, other)]
                 if all(given):
-                    raise InputError(key, f"give either {other} or {key}, not both.")
+                    raise InputError(key, tr("give either {other} or {key}, not both.", other=other, key=key))
                 if not any(given):
-                    raise InputError(other, f"missing: give {other} or {key}.")
+                    raise InputError(other, tr("missing: give {other} or {key}.", other=other, key=key))
         return self
 
     @property
@@ -220,7 +254,9 @@ class Section(Table):
     def _nothing_replaced_is_given(self) -> Self:
         if clashes := [other for other in self.replaced if other in self.model_fields_set]:
             key, others = self.replaced[clashes[0]], ", ".join(clashes)
-            raise InputError(key, f"{key} replaces {others}: give one or the other, not both.")
+            raise InputError(
+                key, tr("{key} replaces {others}: give one or the other, not both.", key=key, others=others)
+            )
         return self
 
 
@@ -288,29 +324,30 @@ def validate(table: type[T], data: Any, place: str) -> T:
 
 
 _EXPECTED = {
-    "float_type": "a number",
-    "finite_number": "a finite number",
-    "int_type": "a whole number",
-    "bool_type": "true or false",
-    "string_type": "text in quotes",
-    "date_type": "a date such as 2027-01-31",
-    "list_type": "a list in square brackets",
-    "dict_type": "a table",
-    "model_type": "a table",
-    "model_attributes_type": "a table",
+    "float_type": later("a number"),
+    "finite_number": later("a finite number"),
+    "int_type": later("a whole number"),
+    "bool_type": later("true or false"),
+    "string_type": later("text in quotes"),
+    "date_type": later("a date such as 2027-01-31"),
+    "list_type": later("a list in square brackets"),
+    "dict_type": later("a table"),
+    "model_type": later("a table"),
+    "model_attributes_type": later("a table"),
 }
 
 
 def _reword(fault: ErrorDetails) -> tuple[str, str]:
     kind, given, context = fault["type"], fault["input"], fault.get("ctx", {})
     if kind in ("missing", "union_tag_not_found"):
-        return "kind" * (kind != "missing"), "missing: this key is required."
+        return "kind" * (kind != "missing"), tr("missing: this key is required.")
     if kind == "union_tag_invalid":
-        return "kind", f"unknown kind {quote(context['tag'])}. " + suggest(
-            context["tag"], context["expected_tags"].split("'")[1::2]
-        )
+        hint = suggest(context["tag"], context["expected_tags"].split("'")[1::2])
+        return "kind", tr("unknown kind {name}. {hint}", name=quote(context["tag"]), hint=hint)
     if kind == "literal_error":
-        return "", f"{quote(given)} is not a choice. {suggest(str(given), context['expected'].split(chr(39))[1::2])}"
+        hint = suggest(str(given), context["expected"].split("'")[1::2])
+        return "", tr("{given} is not a choice. {hint}", given=quote(given), hint=hint)
     if kind in _EXPECTED:
-        return "", f"{quote(given)} is not {_EXPECTED[kind]}."
-    return "", f"{quote(given)} is not allowed: {fault['msg'][0].lower()}{fault['msg'][1:]}."
+        return "", tr("{given} is not {expected}.", given=quote(given), expected=tr(_EXPECTED[kind]))
+    reason = fault["msg"][0].lower() + fault["msg"][1:]
+    return "", tr("{given} is not allowed: {reason}.", given=quote(given), reason=reason)

@@ -8,7 +8,7 @@ from pydantic import model_validator
 from .arrays import Floats
 from .declarations import Section, Table, declare
 from .errors import InputError
-from .language import tr
+from .language import local, tr
 
 MAX_DISTRIBUTIONS = 12
 _Z = 1.959963984540054  # standard deviations to either end of a 95% range
@@ -39,7 +39,7 @@ class Uniform(Table):
 
     @property
     def words(self) -> str:
-        return tr("anywhere from {low} to {high}", low=f"{self.min:g}", high=f"{self.max:g}")
+        return tr("anywhere from {low} to {high}", low=local(f"{self.min:g}"), high=local(f"{self.max:g}"))
 
     def quantile(self, shares: Floats, least: float, most: float) -> Floats:
         return self.min + shares * (self.max - self.min)
@@ -66,7 +66,7 @@ class Triangular(Table):
 
     @property
     def words(self) -> str:
-        numbers = {"low": f"{self.min:g}", "high": f"{self.max:g}", "mode": f"{self.mode:g}"}
+        numbers = {"low": local(f"{self.min:g}"), "high": local(f"{self.max:g}"), "mode": local(f"{self.mode:g}")}
         return tr("from {low} to {high}, most likely {mode}", **numbers)
 
     def quantile(self, shares: Floats, least: float, most: float) -> Floats:
@@ -99,7 +99,7 @@ class Bell(Table):
 
     @property
     def words(self) -> str:
-        ends = {"low": f"{self.low:g}", "high": f"{self.high:g}"}
+        ends = {"low": local(f"{self.low:g}"), "high": local(f"{self.high:g}")}
         if self.distribution == "normal":
             return tr("normal, 95% from {low} to {high}", **ends)
         return tr("lognormal, 95% from {low} to {high}", **ends)

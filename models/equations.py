@@ -12,6 +12,7 @@ from .common import Limits
 from .declarations import Lever
 from .errors import InputError, quote
 from .expressions import Node, parse
+from .language import later, tr
 from .typeset import symbol, typeset
 
 Timing = Literal["always", "at_end", "total"]
@@ -29,7 +30,7 @@ class Formula:
         return source if isinstance(source, Formula) else cls(parse(source, place), source, place)
 
     def refusal(self, cause: str) -> InputError:
-        return InputError(self.place, f"in {quote(self.text)}: {cause}")
+        return InputError(self.place, tr("in {formula}: {cause}", formula=quote(self.text), cause=cause))
 
 
 @dataclass(frozen=True)
@@ -170,7 +171,7 @@ class Equations:
 
     def illness(self, first: str, new: str) -> None:
         """For a model that prices its infectious `I` at `c_I`: that cost, and how its cases are counted."""
-        self.costs.append(Cost("Illness", "running", Formula.of("c_I * I"), illness=True))
+        self.costs.append(Cost(later("Illness"), "running", Formula.of("c_I * I"), illness=True))
         self.cases = Formula.of(first), Formula.of(new)
 
     def spelled_out(self, node: Node, inside: tuple[str, ...] = ()) -> Node:
@@ -196,7 +197,7 @@ class Equations:
             for number, text in enumerate(getattr(limits, timing), 1):
                 formula = Formula.of(text, f"limits.{timing}.{number}")
                 if formula.tree.form not in ("<", "<=", ">", ">="):
-                    raise formula.refusal('a limit is an inequality, such as "I <= 0.1".')
+                    raise formula.refusal(tr('a limit is an inequality, such as "I <= 0.1".'))
                 for typed, meant in self.meant_in_limits.items():
                     tree = formula.tree.replaced(Node("name", text=typed), Node("name", text=meant))
                     formula = replace(formula, tree=tree)
@@ -241,11 +242,11 @@ class Equations:
         for name, meaning in self.meanings.items():
             if name in self.states:
                 base, mark, below = symbols[name].partition("_(")  # a prime after a subscript would join it
-                lines.append((f"{base}'{mark}{below} &= {show(self.states[name].rate)}", meaning))
+                lines.append((f"{base}'{mark}{below} &= {show(self.states[name].rate)}", tr(meaning)))
             else:
-                lines.append((f"{symbols[name]} &= {show(self.definitions[name])}", meaning))
+                lines.append((f"{symbols[name]} &= {show(self.definitions[name])}", tr(meaning)))
         running = " + ".join(show(cost.formula) for cost in self.costs if cost.timing == "running")
         terms = [f"integral_0^T ({running}) dif t"] * bool(running)
         terms += [f"({show(cost.formula)})_(t = T)" for cost in self.costs if cost.timing == "final"]
         terms += [f"max_t ({show(cost.formula)})" for cost in self.costs if cost.timing == "peak"]
-        return lines + [(f"J &= {' + '.join(terms)}", "the cost")] * bool(terms)
+        return lines + [(f"J &= {' + '.join(terms)}", tr("the cost"))] * bool(terms)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from .language import tr
+
 
 class InputError(ValueError):
     """Bad input. `place` is a dotted scenario key, or empty; `source` is the file and line, where known."""
@@ -20,10 +22,10 @@ def suggest(word: str, known: Iterable[str]) -> str:
     names = list(known)
     lowered = {name.lower(): name for name in names}
     if nearest := get_close_matches(word[:100].lower(), lowered, n=1):
-        return f'Did you mean "{lowered[nearest[0]]}"?'
+        return tr('Did you mean "{name}"?', name=lowered[nearest[0]])
     if not names:
-        return "None is allowed here."
-    return f"Allowed: {', '.join(names[:30])}{', …' if len(names) > 30 else ''}."
+        return tr("None is allowed here.")
+    return tr("Allowed: {names}.", names=", ".join(names[:30] + ["…"] * (len(names) > 30)))
 
 
 def quote(value: object) -> str:

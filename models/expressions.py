@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, quote, suggest
+from .language import tr, tr_count
 
 MAX_LENGTH = 4000
 MAX_DEPTH = 120
@@ -60,26 +61,33 @@ class Node:
 def parse(text: str, place: str, names: Collection[str] | None = None) -> Node:
     """The formula's tree. Given `names`, it must be plain arithmetic on those."""
     try:
-        tree = _parse(text)
+        tree = tree_of(text)
         if names is not None:
             for node in tree.walk():
                 if node.form in DYNAMIC:
-                    raise InputError("", f"{node.form}() cannot be used here.")
+                    raise InputError("", tr("{form}() cannot be used here.", form=node.form))
                 if node.form == "name" and node.text not in (*names, "pi"):
-                    raise InputError("", f'unknown name "{node.text}". {suggest(node.text, names)}')
+                    raise InputError(
+                        "", tr('unknown name "{name}". {hint}', name=node.text, hint=suggest(node.text, names))
+                    )
     except InputError as error:
-        raise InputError(place, f"in {quote(text)}: {error.cause}") from None
+        raise InputError(place, tr("in {formula}: {cause}", formula=quote(text), cause=error.cause)) from None
     return tree
 
 
 @lru_cache(maxsize=4096)
-def _parse(text: str) -> Node:
+def tree_of(text: str) -> Node:
+    """Checks only the grammar. An error does not quote the formula."""
     if len(text) > MAX_LENGTH:
-        raise InputError("", f"the formula is too long: the limit is {MAX_LENGTH:,} characters.")
+        raise InputError("", tr("the formula is too long: the limit is {limit:,} characters.", limit=MAX_LENGTH))
     parser = _Parser(text)
     tree = parser.expression(0, 1)
     parser.expect("")
     return tree
+
+
+class UnexpectedTokenError(InputError):
+    span = (0, 0)  # of the characters at fault
 
 
 class _Parser:
@@ -88,7 +96,7 @@ class _Parser:
     def __init__(self, text: str) -> None:
         found = TOKEN.finditer(text)
         self.tokens = [(one.lastgroup, _SPELLINGS.get(one[0], one[0]), one.start()) for one in found]
-        self.tokens.append((None, "", len(text)))
+        self.tokens.append((None, "", len(text.rstrip())))
         self.at = 0
 
     @property
@@ -102,12 +110,22 @@ class _Parser:
 
     def expect(self, token: str) -> None:
         if not self.take(token):
-            raise self.unexpected(f'"{token}"' if token else "an operator such as + or *")
+            raise self.unexpected(f'"{token}"' if token else tr("an operator such as + or *"))
 
     def unexpected(self, wanted: str) -> InputError:
         _, token, position = self.tokens[self.at]
-        found = f'"{token[:40]}" at character {position + 1}' if token else "the end"
-        return InputError("", f"expected {wanted}, but found {found}.")
+        if token:
+            cause = tr(
+                'expected {wanted}, but found "{token}" at character {at}.',
+                wanted=wanted,
+                token=token[:40],
+                at=position + 1,
+            )
+        else:
+            cause = tr("expected {wanted}, but found the end.", wanted=wanted)
+        error = UnexpectedTokenError("", cause)
+        error.span = (position, position + len(token[:40])) if token else (position - 1, position)
+        return error
 
     def expression(self, weakest: int, depth: int) -> Node:
         _check_depth(depth)
@@ -117,7 +135,7 @@ class _Parser:
             # A power binds to the right, and its exponent may start with a minus.
             left = _join(sign, left, self.expression(BINDING[sign] - (sign == "^"), depth + 1))
             if sign in COMPARISONS and self.ahead in COMPARISONS:
-                raise InputError("", "comparisons cannot be chained: write (a < b) * (b < c).")
+                raise InputError("", tr("comparisons cannot be chained: write (a < b) * (b < c)."))
         return left
 
     def operand(self, depth: int) -> Node:
@@ -130,30 +148,35 @@ class _Parser:
             self.expect(")")
             return inner
         if group is None:
-            raise self.unexpected("a number, a name or a bracket")
+            raise self.unexpected(tr("a number, a name or a bracket"))
         self.at += 1
         if group == "number" and not math.isfinite(float(token)):
-            raise InputError("", f"{token[:40]} is too large a number.")
+            raise InputError("", tr("{token} is too large a number.", token=token[:40]))
         return self.call(token, depth) if group == "name" and self.take("(") else Node(group, text=token)
 
     def call(self, function: str, depth: int) -> Node:
         known = ARITHMETIC | DYNAMIC
         if function not in known:
-            raise InputError("", f'unknown function "{function[:40]}". {suggest(function, known)}')
+            raise InputError(
+                "", tr('unknown function "{function}". {hint}', function=function[:40], hint=suggest(function, known))
+            )
         args = [self.expression(0, depth + 1)]
         while self.take(","):
             args.append(self.expression(0, depth + 1))
         self.expect(")")
         least, most = known[function]
         if not least <= len(args) <= most:
-            count = f"{least} value{'s' * (least > 1)}" if least == most else f"{least} to {most} values"
-            raise InputError("", f"{function}() takes {count}, not {len(args)}.")
+            exactly = tr_count("{count} value", "{count} values", least, count=least)
+            wanted = exactly if least == most else tr("{least} to {most} values", least=least, most=most)
+            raise InputError(
+                "", tr("{function}() takes {wanted}, not {count}.", function=function, wanted=wanted, count=len(args))
+            )
         return _join(function, *args)
 
 
 def _check_depth(depth: int) -> None:
     if depth > MAX_DEPTH:
-        raise InputError("", f"the formula is nested too deeply: the limit is {MAX_DEPTH} levels.")
+        raise InputError("", tr("the formula is nested too deeply: the limit is {limit} levels.", limit=MAX_DEPTH))
 
 
 def _join(form: str, *args: Node) -> Node:

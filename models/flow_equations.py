@@ -13,7 +13,9 @@ from .equations import Cost, CostTiming, Equations, Formula, Limit
 from .errors import InputError, suggest
 from .expressions import COMPARISONS, Node
 from .groups import Mixing
+from .language import later, tr, tr_count
 
+_COST_LABELS = {"running": later("Running"), "final": later("Final"), "peak": later("Peak")}
 BY_GROUP = " by group"  # ends the name of a series that has a column for each group
 
 
@@ -37,13 +39,20 @@ def equations(
 ) -> Equations:
     known, count = names_in(model, policy), len(mixing.names) if mixing else 1
     if count * len(model.compartments) > MAX_STATES:
-        size = f"{len(model.compartments)} compartments in {count} groups"
-        raise InputError("model.groups", f"{size} are too many: the limit on their product is {MAX_STATES:,}.")
+        raise InputError(
+            "model.groups",
+            tr(
+                "{count} compartments in {groups} groups are too many: the limit on their product is {limit:,}.",
+                count=len(model.compartments),
+                groups=count,
+                limit=MAX_STATES,
+            ),
+        )
 
     def checked(formula: Formula) -> Formula:
         for word in formula.tree.names:
             if word not in (*known, "t", "pi"):
-                raise formula.refusal(f'unknown name "{word}". {suggest(word, known)}')
+                raise formula.refusal(tr('unknown name "{name}". {hint}', name=word, hint=suggest(word, known)))
         return formula
 
     eq = Equations(horizon)
@@ -79,7 +88,7 @@ def equations(
 
     for timing in get_args(CostTiming):
         if (text := getattr(costs, timing) or "").strip():
-            eq.costs.append(Cost(timing.capitalize(), timing, overall(checked(Formula.of(text, f"costs.{timing}")))))
+            eq.costs.append(Cost(_COST_LABELS[timing], timing, overall(checked(Formula.of(text, f"costs.{timing}")))))
     if costs.discount_rate and eq.costs and eq.costs[0].timing == "running":
         eq.parameters(**{"discount rate": costs.discount_rate})
         eq.rename("discount rate", "delta")
@@ -93,20 +102,22 @@ def equations(
 
 def _numbers(value: float | list[float], count: int, place: str) -> np.ndarray:
     if isinstance(value, list) and len(value) != count:
-        wanted = f"one for each of the {count} groups" if count > 1 else "one number, since the model has no groups"
-        raise InputError(place, f"this list has {len(value)} numbers: give {wanted}.")
+        wanted = tr_count(
+            "one number, since the model has no groups", "one for each of the {count} groups", count, count=count
+        )
+        raise InputError(place, tr("this list has {count} numbers: give {wanted}.", count=len(value), wanted=wanted))
     return np.array(value, dtype=float, ndmin=1)
 
 
 def _add_lever(eq: Equations, key: str, lever: Lever, mixing: Mixing | None) -> None:
     if lever.per_degree:
-        raise InputError(f"policy.{key}.per_degree", "this model has no degrees. Did you mean per_group?")
+        raise InputError(f"policy.{key}.per_degree", tr("this model has no degrees. Did you mean per_group?"))
     if not lever.per_group:
         eq.lever(key, lever, idle=0)
     elif mixing:
         eq.lever(key, lever, idle=0, classes=mixing.names, shares=mixing.sizes / mixing.sizes.sum())
     else:
-        raise InputError(f"policy.{key}.per_group", "the model has no groups.")
+        raise InputError(f"policy.{key}.per_group", tr("the model has no groups."))
 
 
 class Overall:

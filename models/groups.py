@@ -11,6 +11,7 @@ from pydantic import field_validator
 from .arrays import Floats
 from .declarations import Section, declare
 from .errors import InputError, quote
+from .language import tr
 
 MAX_GROUPS = 100
 FAR_FROM_RECIPROCAL = 0.1  # of all contacts
@@ -40,10 +41,10 @@ class Groups(Section):
     @classmethod
     def _counts(cls, sizes: Any) -> Any:
         if not isinstance(sizes, str | list | dict) or not sizes:
-            raise InputError("", "give the people in each group, as a list or the name of a file.")
+            raise InputError("", tr("give the people in each group, as a list or the name of a file."))
         if not isinstance(sizes, str):
             for number, size in enumerate(sizes.values() if isinstance(sizes, dict) else sizes, 1):
-                _check_cell(size, f"size {number}")
+                _check_cell(size, tr("size {number}", number=number))
         return sizes
 
     @field_validator("contacts", mode="before")
@@ -52,13 +53,21 @@ class Groups(Section):
         if rows and isinstance(rows, str):
             return rows
         if not rows or not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
-            raise InputError("", "give a list of rows, such as [[8, 2], [3, 5]], or the name of a file.")
+            raise InputError("", tr("give a list of rows, such as [[8, 2], [3, 5]], or the name of a file."))
         check_count(len(rows))
         for i, row in enumerate(rows, 1):
             if len(row) != len(rows):
-                raise InputError("", f"the matrix must be square: it has {len(rows)} rows, but row {i} has {len(row)}.")
+                raise InputError(
+                    "",
+                    tr(
+                        "the matrix must be square: it has {count} rows, but row {row} has {cells}.",
+                        count=len(rows),
+                        row=i,
+                        cells=len(row),
+                    ),
+                )
             for j, cell in enumerate(row, 1):
-                _check_cell(cell, f"row {i}, column {j}")
+                _check_cell(cell, tr("row {row}, column {column}", row=i, column=j))
         return rows
 
     @field_validator("bands")
@@ -66,18 +75,18 @@ class Groups(Section):
     def _rising(cls, bands: list[float] | None) -> list[float] | None:
         for early, late in pairwise(bands or ()):
             if late <= early:
-                raise InputError("", f"the ages must rise, but {late:g} follows {early:g}.")
+                raise InputError("", tr("the ages must rise, but {late:g} follows {early:g}.", late=late, early=early))
         return bands
 
 
 def _check_cell(cell: Any, where: str) -> None:
     if isinstance(cell, bool) or not isinstance(cell, int | float) or not 0 <= cell < math.inf:
-        raise InputError("", f"{where}: {quote(cell)} is not a number of at least 0.")
+        raise InputError("", tr("{where}: {cell} is not a number of at least 0.", where=where, cell=quote(cell)))
 
 
 def check_count(count: int) -> None:
     if count > MAX_GROUPS:
-        raise InputError("", f"there are {count:,} groups: the limit is {MAX_GROUPS}.")
+        raise InputError("", tr("there are {count:,} groups: the limit is {limit}.", count=count, limit=MAX_GROUPS))
 
 
 @dataclass(frozen=True)
@@ -99,4 +108,4 @@ class Mixing:
     def made_reciprocal(self) -> "Mixing":
         totals = self.sizes[:, None] * self.contacts
         contacts = (totals + totals.T) / (2 * self.sizes[:, None])
-        return replace(self, contacts=contacts, notes=(*self.notes, "The matrix was made reciprocal."))
+        return replace(self, contacts=contacts, notes=(*self.notes, tr("The matrix was made reciprocal.")))

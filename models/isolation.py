@@ -8,6 +8,7 @@ from . import common
 from .declarations import Lever, Section, declare
 from .equations import Equations, Formula
 from .errors import InputError
+from .language import later, tr
 
 
 class Model(Section):
@@ -39,7 +40,7 @@ class Model(Section):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         if self.initial_infected + self.initial_isolated > 1:
-            raise InputError("initial_isolated", "with initial_infected, this is more than everyone.")
+            raise InputError("initial_isolated", tr("with initial_infected, this is more than everyone."))
         return self
 
 
@@ -98,27 +99,28 @@ def equations(model: Model, policy: Policy, costs: Costs, horizon: float) -> Equ
     eq.lever("detection_probability", policy.detection_probability, idle=0, symbol="p")
     eq.lever("detection_delay", policy.detection_delay, symbol="tau")
 
-    eq.define("epsilon", "detection_probability * exp(-gamma * detection_delay)", "the share of cases isolated")
-    eq.define("l", "exp(-gamma * duration)" if model.release == "timed" else "0", "of them, released infectious")
-    eq.define("S", "1 - E - I - Q", "susceptible")
-    eq.define("F", "R_0 * gamma * S * I", "new infections; none before time 0")
-    eq.define("F_I", "delay(F, sigma, 0)", "turning infectious")
-    eq.define("F_Q", "epsilon * delay(F, sigma + detection_delay, 0)", "entering isolation")
-    eq.define("F_R", "epsilon * delay(F, sigma + detection_delay + duration, 0)", "released")
+    eq.define("epsilon", "detection_probability * exp(-gamma * detection_delay)", later("the share of cases isolated"))
+    eq.define("l", "exp(-gamma * duration)" if model.release == "timed" else "0", later("of them, released infectious"))
+    eq.define("S", "1 - E - I - Q", later("susceptible"))
+    eq.define("F", "R_0 * gamma * S * I", later("new infections; none before time 0"))
+    eq.define("F_I", "delay(F, sigma, 0)", later("turning infectious"))
+    eq.define("F_Q", "epsilon * delay(F, sigma + detection_delay, 0)", later("entering isolation"))
+    eq.define("F_R", "epsilon * delay(F, sigma + detection_delay + duration, 0)", later("released"))
     if model.latent_period:
-        eq.state("E", "0", "F - F_I", "infected, not yet infectious")
+        eq.state("E", "0", "F - F_I", later("infected, not yet infectious"))
     else:  # a lag of 0 is right but slow, since each step must then be iterated
         eq.define("F_I", "F")
         eq.state("E", "0", "0")
-    eq.state("I", "I_0", "F_I - gamma * I - F_Q + l * F_R", "infectious, not isolated")
-    eq.state("Q", "Q_0", "F_Q - F_R", "isolated")
+    eq.state("I", "I_0", "F_I - gamma * I - F_Q + l * F_R", later("infectious, not isolated"))
+    eq.state("Q", "Q_0", "F_Q - F_R", later("isolated"))
 
     eq.series("S", "E", "I", "Q")
     eq.watch(infected="I", isolated="Q")
     eq.illness("I_0", "F")
     eq.effort = Formula.of("Q")
-    eq.running_cost("Isolation", "c_Q * Q")
+    eq.running_cost(later("Isolation"), "c_Q * Q")
     eq.running_cost(
-        "Testing", "c_T * detection_probability^2 + c_F * detection_probability * exp(-2 * gamma * detection_delay)"
+        later("Testing"),
+        "c_T * detection_probability^2 + c_F * detection_probability * exp(-2 * gamma * detection_delay)",
     )
     return eq

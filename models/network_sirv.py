@@ -13,6 +13,7 @@ from .equations import Equations, Formula
 from .errors import InputError
 from .expressions import evaluate, parse
 from .first_cases import FirstCases, positions
+from .language import later, tr
 from .networks import Degrees, Network
 
 MAX_STOP_TIMES = 150
@@ -73,8 +74,12 @@ class Model(Section):
         if self.r0 >= ceiling:
             raise InputError(
                 "model.r0",
-                f"{self.r0:g} is out of reach on this network: even if every contact were infected, R₀ would be "
-                f"{ceiling:.3g}. Give a lower R₀, or more contacts.",
+                tr(
+                    "{r0:g} is out of reach on this network: even if every contact were infected, R₀ would be "
+                    "{ceiling:.3g}. Give a lower R₀, or more contacts.",
+                    r0=self.r0,
+                    ceiling=ceiling,
+                ),
             )
         return recovery * self.r0 / (ceiling - self.r0), recovery
 
@@ -118,16 +123,20 @@ class Policy(Section):
         if self.stop_time is not None and self.stop_time.bounds[1] < self.start_time.bounds[0]:
             raise InputError(
                 "stop_time",
-                f"{self.stop_time.bounds[1]:g} is before the start time, {self.start_time.bounds[0]:g}.",
+                tr(
+                    "{stop:g} is before the start time, {start:g}.",
+                    stop=self.stop_time.bounds[1],
+                    start=self.start_time.bounds[0],
+                ),
             )
         if self.quarantine_threshold is not None and self.quarantine_acceptance is None:
-            raise InputError("quarantine_acceptance", "missing: a threshold needs the share that quarantine stops.")
+            raise InputError("quarantine_acceptance", tr("missing: a threshold needs the share that quarantine stops."))
         if self.decided_by == "individuals":
             if self.stop_time is not None and not self.stop_time.decided:
-                raise InputError("stop_time", "individuals choose when to stop: give a range, or leave it out.")
+                raise InputError("stop_time", tr("individuals choose when to stop: give a range, or leave it out."))
             for key in ("rate", "start_time", "quarantine_threshold", "quarantine_acceptance"):
                 if (lever := getattr(self, key)) and lever.decided:
-                    raise InputError(key, "individuals choose only when to stop: give a fixed value.")
+                    raise InputError(key, tr("individuals choose only when to stop: give a fixed value."))
         return self
 
     def stop(self, horizon: float) -> Lever:
@@ -148,7 +157,12 @@ class Policy(Section):
             if not 0 <= weight < 1e12:
                 raise InputError(
                     "policy.weight",
-                    f'"{self.weight}" gives {weight:g} at k = {degree:g}: a weight must be finite and not negative.',
+                    tr(
+                        '"{weight}" gives {value:g} at k = {degree:g}: a weight must be finite and not negative.',
+                        weight=self.weight,
+                        value=weight,
+                        degree=degree,
+                    ),
                 )
         return weights
 
@@ -182,46 +196,51 @@ def equations(model: Model, policy: Policy, costs: Costs, degrees: Degrees, seed
     classes = tuple(f"{k:g}" for k in degrees.k) if stop.per_degree else ()
     if len(classes) > MAX_STOP_TIMES:
         raise InputError(
-            "policy.stop_time", f"the network has {len(classes):,} different degrees: the limit is {MAX_STOP_TIMES}."
+            "policy.stop_time",
+            tr(
+                "the network has {count:,} different degrees: the limit is {limit}.",
+                count=len(classes),
+                limit=MAX_STOP_TIMES,
+            ),
         )
     shares = degrees.share if classes else None
     eq.lever("stop_time", stop, idle=0 if stop.decided else None, symbol="t_1", classes=classes, shares=shares)
 
-    eq.define("u", "rate * during(start_time, stop_time)", "the vaccination rate in force")
+    eq.define("u", "rate * during(start_time, stop_time)", later("the vaccination rate in force"))
     # The terms for quarantine and super-spreaders appear only where they are used.
     r, extra = "r", model.extra_contacts > 0
     if policy.quarantine_acceptance:
         threshold = policy.quarantine_threshold or Lever(value=0)
         eq.lever("quarantine_threshold", threshold, idle=1 if threshold.decided else None, symbol="I_q")
         eq.lever("quarantine_acceptance", policy.quarantine_acceptance, idle=0, symbol="q")
-        eq.define(r := "r_q", "r * (1 - quarantine_acceptance * (I > quarantine_threshold))", "under quarantine")
-    eq.define("s", f"(1 - epsilon) * p * a^k * exp(-xi * U{' - h' * extra})", "susceptible, with k contacts")
-    eq.define("S", "sum(s)", "susceptible")
-    eq.define("S_1", "sum(k * s) / a", "their contacts")
-    eq.define("S_2", "sum(k * (k - 1) * s) / a^2", "their pairs of contacts")
-    eq.define("cases", f"{r} * (phi * S_1{' + x * S' * extra})", "infections per unit of time")
-    eq.define("doses", "sum(xi * u * s)", "doses per unit of time")
-    eq.state("a", "1", f"-{r} * phi", "a contact has not transmitted")
+        eq.define(r := "r_q", "r * (1 - quarantine_acceptance * (I > quarantine_threshold))", later("under quarantine"))
+    eq.define("s", f"(1 - epsilon) * p * a^k * exp(-xi * U{' - h' * extra})", later("susceptible, with k contacts"))
+    eq.define("S", "sum(s)", later("susceptible"))
+    eq.define("S_1", "sum(k * s) / a", later("their contacts"))
+    eq.define("S_2", "sum(k * (k - 1) * s) / a^2", later("their pairs of contacts"))
+    eq.define("cases", f"{r} * (phi * S_1{' + x * S' * extra})", later("infections per unit of time"))
+    eq.define("doses", "sum(xi * u * s)", later("doses per unit of time"))
+    eq.state("a", "1", f"-{r} * phi", later("a contact has not transmitted"))
     onward = f"{r} * (phi * S_2{' + x * S_1' * extra}) / m"
-    eq.state("phi", "epsilon", f"-({r} + gamma) * phi + {onward}", "and its other end is infectious")
+    eq.state("phi", "epsilon", f"-({r} + gamma) * phi + {onward}", later("and its other end is infectious"))
     if extra:
         eq.parameters(K=model.extra_contacts)
-        eq.state("x", "K * epsilon", f"K * cases - ({r} + gamma) * x", "super-spreaders' live extra contacts")
-        eq.state("h", "0", f"{r} * x", "the hazard from those so far")
-    eq.state("U", "0", "u", "vaccination so far", size=len(classes) or 1)
-    eq.state("I", "epsilon", "cases - gamma * I", "infectious")
-    eq.state("V", "0", "doses", "vaccinated")
-    eq.define("R", "1 - S - I - V", "recovered")
+        eq.state("x", "K * epsilon", f"K * cases - ({r} + gamma) * x", later("super-spreaders' live extra contacts"))
+        eq.state("h", "0", f"{r} * x", later("the hazard from those so far"))
+    eq.state("U", "0", "u", later("vaccination so far"), size=len(classes) or 1)
+    eq.state("I", "epsilon", "cases - gamma * I", later("infectious"))
+    eq.state("V", "0", "doses", later("vaccinated"))
+    eq.define("R", "1 - S - I - V", later("recovered"))
 
     if not classes:
         eq.meant_in_limits["rate"] = "u"
     eq.series("S", "I", "R", "V")
     eq.watch(infected="I")
     if policy.decided_by == "individuals":
-        eq.define("Lambda", "-k * log(a)" + " + h" * extra, "the hazard that a person has met so far")
+        eq.define("Lambda", "-k * log(a)" + " + h" * extra, later("the hazard that a person has met so far"))
         eq.watch(hazard="Lambda")
     eq.illness("epsilon", "cases")
     eq.effort = Formula.of("doses")
-    eq.running_cost("Doses", "c_V * doses")
-    eq.running_cost("Effort", "c_E * sum(u * s)" if classes else "c_E * u * S")
+    eq.running_cost(later("Doses"), "c_V * doses")
+    eq.running_cost(later("Effort"), "c_E * sum(u * s)" if classes else "c_E * u * S")
     return eq

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from .arrays import Floats
 from .declarations import Section, declare
 from .errors import InputError
+from .language import later, tr
 
 MAX_DEGREE = 5000
 TAIL = 1e-9  # the share of people that an endless distribution may lose
@@ -61,7 +62,7 @@ def _degree_field(label: str, help: str, example: int) -> int:
 
 
 class Poisson(Section):
-    heading = "Random mixing (Poisson)"
+    heading = later("Random mixing (Poisson)")
     kind: Literal["poisson"]
     mean: float = _mean_field()
 
@@ -70,22 +71,22 @@ class Poisson(Section):
 
 
 class Regular(Section):
-    heading = "Everyone alike (regular)"
+    heading = later("Everyone alike (regular)")
     kind: Literal["regular"]
-    degree: int = _degree_field("Contacts", "The number of contacts of every person.", 8)
+    degree: int = _degree_field(later("Contacts"), later("The number of contacts of every person."), 8)
 
     def degrees(self) -> Degrees:
         return Degrees(np.array([float(self.degree)]), np.ones(1))
 
 
 class Bimodal(Section):
-    heading = "Two groups (bimodal)"
+    heading = later("Two groups (bimodal)")
     kind: Literal["bimodal"]
     poisson_share: float = declare(
         "Share in the first group", "Their contacts are Poisson.", unit="share", least=0, most=1, example=0.8
     )
     mean: float = _mean_field()
-    degree: int = _degree_field("Contacts of the rest", "Everyone in the second group has this many.", 25)
+    degree: int = _degree_field(later("Contacts of the rest"), later("Everyone in the second group has this many."), 25)
 
     def degrees(self) -> Degrees:
         shares = self.poisson_share * _poisson(self.mean)
@@ -94,14 +95,14 @@ class Bimodal(Section):
 
 
 class PowerLaw(Section):
-    heading = "A few hubs (power law)"
+    heading = later("A few hubs (power law)")
     kind: Literal["power-law"]
     exponent: float = declare("Exponent", "Larger values make hubs rarer.", least=0, most=20, usual=(1, 4), example=1.5)
     cutoff: float = declare(
         "Cut-off", "Beyond this, the shares fall off exponentially.", unit="contacts", least=0.1, usual=(5, 200),
         example=100,
     )  # fmt: skip
-    max_degree: int = _degree_field("Most contacts", "Nobody has more.", 50)
+    max_degree: int = _degree_field(later("Most contacts"), later("Nobody has more."), 50)
 
     def degrees(self) -> Degrees:
         k = np.arange(1.0, self.max_degree + 1)
@@ -109,7 +110,7 @@ class PowerLaw(Section):
 
 
 class Histogram(Section):
-    heading = "From a survey (histogram)"
+    heading = later("From a survey (histogram)")
     kind: Literal["histogram"]
     shares: list[float] | dict[str, float] = declare(
         "Shares by contacts",
@@ -126,15 +127,17 @@ class Histogram(Section):
         weights = np.zeros(MAX_DEGREE + 1)
         for key, share in self.shares.items() if isinstance(self.shares, dict) else enumerate(self.shares):
             if not (str(key).isdecimal() and len(str(key)) < 9 and int(key) <= MAX_DEGREE):
-                raise InputError("shares", f'"{key}" is not a number of contacts from 0 to {MAX_DEGREE:,}.')
+                raise InputError(
+                    "shares", tr('"{key}" is not a number of contacts from 0 to {limit:,}.', key=key, limit=MAX_DEGREE)
+                )
             weights[int(key)] += share
         if not weights[1:].any():
-            raise InputError("shares", "nobody has a contact: give some degree above 0 a share above 0.")
+            raise InputError("shares", tr("nobody has a contact: give some degree above 0 a share above 0."))
         return Degrees.of(weights)
 
 
 class ErdosRenyi(Section):
-    heading = "Each pair by chance (Erdős-Rényi)"
+    heading = later("Each pair by chance (Erdős-Rényi)")
     kind: Literal["erdos-renyi"]
     probability: float = declare(
         "Chance of a link", "For each pair of people, so contacts grow with the number of people simulated.",
@@ -144,7 +147,11 @@ class ErdosRenyi(Section):
     def degrees_among(self, people: int) -> Degrees:
         p, others = self.probability, people - 1
         if not 1e-3 <= p * others <= 2000:
-            cause = f"among a population of {people:,} it gives {p * others:.3g} contacts each: keep to 0.001 to 2,000."
+            cause = tr(
+                "among a population of {people:,} it gives {mean:.3g} contacts each: keep to 0.001 to 2,000.",
+                people=people,
+                mean=p * others,
+            )
             raise InputError("model.network.probability", cause)
         if p == 1:
             return Degrees(np.array([float(others)]), np.ones(1))
@@ -154,7 +161,7 @@ class ErdosRenyi(Section):
 
 
 class BarabasiAlbert(Section):
-    heading = "The popular attract more (Barabási-Albert)"
+    heading = later("The popular attract more (Barabási-Albert)")
     kind: Literal["barabasi-albert"]
     links: int = declare(
         "Links of a newcomer", "Each goes to someone chosen in proportion to their contacts.", unit="contacts",
@@ -165,7 +172,10 @@ class BarabasiAlbert(Section):
         """The limiting law, up to the usual size of the largest hub."""
         m = self.links
         if people <= m:
-            raise InputError("model.network.links", f"{m} links need a population above {m}, and it is {people}.")
+            raise InputError(
+                "model.network.links",
+                tr("{links} links need a population above {links}, and it is {people}.", links=m, people=people),
+            )
         k = np.arange(m, min(m * math.sqrt(people), people - 1) + 1).round()
         share = 1 / (k * (k + 1) * (k + 2))
         # Degrees within 5% of each other form one class, which keeps the equations few.
@@ -175,7 +185,7 @@ class BarabasiAlbert(Section):
 
 
 class NetworkFile(Section):
-    heading = "My own contact file"
+    heading = later("My own contact file")
     kind: Literal["file"]
     path: str = declare(
         "Contact file", "GEXF, GraphML, or a list of pairs (CSV, TSV or spaces), plain or gzipped.", editor="file",
@@ -201,9 +211,13 @@ class NetworkFile(Section):
     def _two_columns(self) -> Self:
         if self.columns is not None:
             if len(self.columns) != 2 or self.columns[0] == self.columns[1]:
-                raise InputError("columns", f"{self.columns} is not two different columns, such as [1, 2].")
+                raise InputError(
+                    "columns", tr("{columns} is not two different columns, such as [1, 2].", columns=self.columns)
+                )
             if any(isinstance(column, int) and column < 1 for column in self.columns):
-                raise InputError("columns", f"{self.columns} is out of range: columns are counted from 1.")
+                raise InputError(
+                    "columns", tr("{columns} is out of range: columns are counted from 1.", columns=self.columns)
+                )
         return self
 
 

@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from .declarations import Section, Table, declare
 from .errors import InputError
+from .language import tr
 
 MAX_UNKNOWNS = 12
 
@@ -53,5 +54,8 @@ class Unknown(Table):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.min >= self.max:
-            raise InputError("", f"the range is empty or reversed: min {self.min:g} is not below max {self.max:g}.")
+            raise InputError(
+                "",
+                tr("the range is empty or reversed: min {min:g} is not below max {max:g}.", min=self.min, max=self.max),
+            )
         return self

@@ -7,6 +7,7 @@ from functools import lru_cache
 import casadi as ca
 
 from .equations import Formula, Limit, Structure, Timing
+from .language import tr
 from .translate import Switch, Translator, stack
 
 SLIDING = 2  # a switch's third position, between off (0) and on (1)
@@ -17,11 +18,16 @@ _ON_THRESHOLD = 1e-6  # relative distance within which a state counts as on a sw
 class Constraint:
     """A limit as an excess that must not rise above zero."""
 
-    text: str
+    written: str
     timing: Timing
     row: int  # of `watched` if it holds always, else of `final`
     sign: int  # the excess is sign × (quantity − bound)
     implied: bool
+    group: int | None = None  # counted from 1, where each group has the limit
+
+    @property
+    def text(self) -> str:
+        return tr("{limit} in group {group}", limit=self.written, group=self.group) if self.group else self.written
 
 
 class System:
@@ -95,8 +101,7 @@ class System:
             one = self._integral(quantity[i]) if limit.timing == "total" else quantity[i]
             self._bounds.append(bound[i] if translate.is_static(bound) else ca.SX(0))
             row = _append(self._watched if limit.timing == "always" else self._final, sign * (one - bound[i]))
-            text = formula.text + f" in group {i + 1}" * (count > 1)
-            yield Constraint(text, limit.timing, row, sign, limit.implied)
+            yield Constraint(formula.text, limit.timing, row, sign, limit.implied, i + 1 if count > 1 else None)
 
 
 @lru_cache(maxsize=16)
@@ -135,7 +140,9 @@ def _automaton(system: System, rate: ca.SX, switches: list[Switch]) -> tuple[ca.
 
 def _fill(value: ca.SX, size: int, formula: Formula) -> ca.SX:
     if value.numel() not in (1, size):
-        raise formula.refusal(f"this has {value.numel()} values, one for each class: add them with sum().")
+        raise formula.refusal(
+            tr("this has {count} values, one for each class: add them with sum().", count=value.numel())
+        )
     return value * ca.SX.ones(size)
 
 

@@ -10,6 +10,7 @@ import casadi as ca
 from .equations import Equations, Formula, Structure
 from .errors import suggest
 from .expressions import COMPARISONS, OPERATORS, Node
+from .language import tr
 
 _FUNCTIONS = {"exp": ca.exp, "log": ca.log, "sqrt": ca.sqrt, "sin": ca.sin, "cos": ca.cos, "abs": ca.fabs}
 _HAIR = 1e-300  # tells "at least" from "above" when the two sides are exactly equal
@@ -86,7 +87,7 @@ class Translator:
                 while chain.count(chain[-1]) < 2:
                     chain.append(next(name for name in waiting[chain[-1]].tree.names if name in waiting))
                 circle = " → ".join(chain[chain.index(chain[-1]) :])
-                raise waiting[chain[-1]].refusal(f"the definition is circular: {circle}.")
+                raise waiting[chain[-1]].refusal(tr("the definition is circular: {circle}.", circle=circle))
             for name in ready:
                 self.known[name] = self(waiting.pop(name))
 
@@ -96,7 +97,9 @@ class Translator:
         if node.form == "name":
             if node.text not in self.known:
                 names = [name for name in (*self.known, *self._definitions) if " " not in name]
-                raise formula.refusal(f'unknown name "{node.text}". {suggest(node.text, dict.fromkeys(names))}')
+                raise formula.refusal(
+                    tr('unknown name "{name}". {hint}', name=node.text, hint=suggest(node.text, dict.fromkeys(names)))
+                )
             return self.known[node.text]
         if node.form == "switch":
             (on, _), (off, size) = (self._margin(formula, arg) for arg in node.args)
@@ -117,7 +120,7 @@ class Translator:
                 return ca.sum1(shares * args[0]) if args[0].numel() > 1 else args[0]
             case "contacts":
                 if Equations.CONTACTS not in self.known:
-                    raise formula.refusal("contacts() needs groups with a contact matrix.")
+                    raise formula.refusal(tr("contacts() needs groups with a contact matrix."))
                 count = math.isqrt(self.known[Equations.CONTACTS].numel())
                 return ca.reshape(self.known[Equations.CONTACTS], count, count).T @ (args[0] * ca.SX.ones(count))
             case "if":  # unlike a product, it hides a NaN on the side that is not taken
@@ -136,7 +139,9 @@ class Translator:
 
     def _compare(self, formula: Formula, node: Node, left: ca.SX, right: ca.SX) -> ca.SX:
         if node.form in ("==", "!="):
-            raise formula.refusal(f'"{node.form}" cannot test a quantity that changes smoothly: use < or >.')
+            raise formula.refusal(
+                tr('"{form}" cannot test a quantity that changes smoothly: use < or >.', form=node.form)
+            )
         for time, other, after in ((left, right, ">"), (right, left, "<")):
             if time.is_scalar() and ca.is_equal(time, self.t) and self.is_static(other):
                 gate = self._gate(formula, other)
@@ -150,7 +155,9 @@ class Translator:
 
     def _gate(self, formula: Formula, times: ca.SX, ends_a_lag: bool = False) -> ca.SX:
         if not self.is_static(times):
-            raise formula.refusal("a time or a lag must be known in advance: use numbers, parameters or single levers.")
+            raise formula.refusal(
+                tr("a time or a lag must be known in advance: use numbers, parameters or single levers.")
+            )
 
         def gate(time: ca.SX) -> ca.SX:
             self.gates.append(Gate(ca.SX.sym("gate"), time, ends_a_lag))

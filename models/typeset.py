@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 
 from .expressions import BINDING, COMPARISONS, Node
+from .language import tr
 
 _GREEK = {
     unicodedata.name(chr(code)).split()[-1].lower().replace("lamda", "lambda"): chr(code)
@@ -78,9 +79,10 @@ def typeset(node: Node, symbols: Mapping[str, str], index: str) -> str:
             case "delay", (inner, lag, *_):
                 return f"{show(inner, 9)}(t - {show(lag, 3)})"
             case "switch", (on, off):
-                return f'bold(1)["from" {condition(on)} "until" {condition(off)}]'
+                return "bold(1)[" + tr('"from" {on} "until" {off}', on=condition(on), off=condition(off)) + "]"
             case "if", (test, then, otherwise):
-                return f'lr(\\{{ {show(then)} "if" {condition(test)} "else" {show(otherwise)} \\}})'
+                parts = {"then": show(then), "test": condition(test), "otherwise": show(otherwise)}
+                return "lr(\\{ " + tr('{then} "if" {test} "else" {otherwise}', **parts) + " \\})"
             case form, _ if form in COMPARISONS:
                 return f"bold(1)[{condition(node)}]"
         return f"{node.form}({', '.join(show(arg) for arg in node.args)})"

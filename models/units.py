@@ -16,13 +16,19 @@ from .language import tr
 # In hours, so that every length is exact in binary. A year is 365.25 days, and a month a twelfth of that.
 HOURS = {"hour": 1.0, "day": 24.0, "week": 168.0, "month": 730.5, "year": 8766.0}
 _SHORT = {"h": "hour", "hr": "hour", "d": "day", "w": "week", "wk": "week", "mo": "month", "y": "year", "yr": "year"}
+# Understood in every language, so that a file means the same to everyone.
+_SPANISH = {
+    "hora": "hour", "día": "day", "dia": "day", "semana": "week", "sem": "week", "mes": "month", "meses": "month",
+    "año": "year", "ano": "year",
+}  # fmt: skip
 
 # A moment is a date, or a duration since time 0. "any" is for a drawn model's numbers, which declare no unit.
 Dimension = Literal["duration", "moment", "rate", "any"]
 
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
 _QUANTITY = re.compile(
-    rf"(?P<amount>{_NUMBER}) ?(?:(?P<percent>%)? ?(?P<per>/|per\b|a\b) ?(?:(?P<count>{_NUMBER}) ?|person[- ])?)?"
+    rf"(?P<amount>{_NUMBER}) ?(?:(?P<percent>%)? ?(?P<per>/|(?:per|por|cada|a la|al|a)\b) ?"
+    rf"(?:(?P<count>{_NUMBER}) ?|persona y |persona?[- ])?)?"
     r"(?P<unit>(?!e[-+]?\d)[^\W\d_]+)"
 )
 _ISO_DATE = re.compile(r"\d{4}-\d\d?-\d\d?(?:[t ].*)?")
@@ -101,9 +107,10 @@ def _quantity(typed: Any) -> tuple[float, float, bool] | None:
             raise InputError("", cause)
         return None
     word = match["unit"].removesuffix("s")
-    unit = _SHORT.get(word, word)
+    unit = _SPANISH.get(match["unit"]) or (_SHORT | _SPANISH).get(word, word)
     if unit not in HOURS:
-        cause = tr("{text} has no known unit of time. {hint}", text=quote(typed), hint=suggest(word, HOURS))
+        hint = suggest(word, [tr(name) for name in HOURS])
+        cause = tr("{text} has no known unit of time. {hint}", text=quote(typed), hint=hint)
         raise InputError("", cause)
     count = float(match["count"] or 1)
     if not count > 0:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..models.arrays import Floats
 from ..models.errors import InputError
+from ..models.language import tr
 
 
 class Ages(NamedTuple):
@@ -50,13 +51,25 @@ def summed(sizes: Floats, ages: list[Ages], bands: list[Ages]) -> Floats:
     starts, end = [one.first for one in ages], bands[-1].last
     for band in bands:
         if band.first not in starts:
-            raise InputError("sizes", f"a band starts at age {band.first:g}, but none of the sizes does.")
+            raise InputError(
+                "sizes", tr("a band starts at age {first:g}, but none of the sizes does.", first=band.first)
+            )
     if starts[0] < bands[0].first:
-        cause = f"the sizes start at age {starts[0]:g} and the first band at {bands[0].first:g}"
-        raise InputError("sizes", f"{cause}: remove the younger ones, or give bands that hold them.")
+        cause = tr(
+            "the sizes start at age {age:g} and the first band at {band:g}: remove the younger ones, or give bands "
+            "that hold them.",
+            age=starts[0],
+            band=bands[0].first,
+        )
+        raise InputError("sizes", cause)
     if end is not None and starts[-1] > end:
-        cause = f"the sizes go on to age {starts[-1]:g} and the last band ends at {end:g}"
-        raise InputError("sizes", f"{cause}: remove the older ones, or give bands to count them in the last.")
+        cause = tr(
+            "the sizes go on to age {age:g} and the last band ends at {band:g}: remove the older ones, or give bands "
+            "to count them in the last.",
+            age=starts[-1],
+            band=end,
+        )
+        raise InputError("sizes", cause)
     return np.add.reduceat(sizes, [starts.index(band.first) for band in bands])
 
 
@@ -69,4 +82,11 @@ def _check_unbroken(ages: list[Ages], place: str, even: bool) -> None:
         else:
             follows = late.first - early.last in (0, 1)  # "0-5, 5-10" is as common as "0-4, 5-9"
         if late.first <= early.first or not follows:
-            raise InputError(place, f"the ages must rise without a gap, but {late.first:g} follows {early.first:g}.")
+            raise InputError(
+                place,
+                tr(
+                    "the ages must rise without a gap, but {first:g} follows {other:g}.",
+                    first=late.first,
+                    other=early.first,
+                ),
+            )

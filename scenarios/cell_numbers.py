@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from ..models.errors import quote
-from ..models.language import tr
+from ..models.language import local, tr
 
 MARKS = ("point", "comma")
 _MISSING = {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "nd", "n/d", "n.d.", "s/d", "?", ":"}
@@ -63,7 +63,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 def both_readings(cell: str) -> dict[str, str]:
     """The values for a message about an ambiguous cell."""
     small, large = sorted((read_number(cell, decimal) or 0.0 for decimal in MARKS), key=abs)
-    return {"cell": quote(cell), "small": f"{small:g}", "large": f"{large:.0f}"}
+    return {"cell": quote(cell), "small": local(f"{small:g}"), "large": f"{large:.0f}"}
 
 
 def why_no_number(cell: str, decimal: str) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..models.contacts import Contacts
 from ..models.errors import InputError
+from ..models.language import tr
 from ..models.networks import NetworkFile
 from .edge_lists import Columns, read_edge_list
 from .files import read_bytes
@@ -20,7 +21,7 @@ MAX_BYTES = 100_000_000
 def read_contacts(network: NetworkFile, folder: Path, place: str) -> Contacts:
     """The contacts in the file that the table at `place`, such as "model.network", names."""
     if not network.path.strip():
-        raise InputError(f"{place}.path", "missing: choose a contact file.")
+        raise InputError(f"{place}.path", tr("missing: choose a contact file."))
     path, stamp = folder / network.path, None
     with suppress(OSError, ValueError):  # reading it will say what is wrong
         status = path.stat()

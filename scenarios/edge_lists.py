@@ -8,6 +8,7 @@ import numpy as np
 
 from ..models.contacts import Contacts
 from ..models.errors import InputError, quote, suggest
+from ..models.language import tr
 from .cell_dates import is_date
 from .cell_numbers import any_reading, is_number
 from .edge_cells import MISSING, People, attribute_weights, spelling, weights_in
@@ -34,13 +35,15 @@ def read_edge_list(
     separator = separator_of(table)
     sample = list(islice(read_rows(table, separator), SAMPLE))
     if not sample:
-        raise InputError("", "it holds no contacts: it is empty.")
+        raise InputError("", tr("it holds no contacts: it is empty."))
     width = usual_width(sample)[0]
     if width < 2:
-        raise sample[0].error("this is not a pair. Give two people on each row, with a comma, tab or space between.")
+        raise sample[0].error(
+            tr("this is not a pair. Give two people on each row, with a comma, tab or space between.")
+        )
     if any(isinstance(column, str) for column in columns or ()):
         if header is False:
-            raise InputError("columns", "a file without headings has its columns counted from 1, such as [1, 2].")
+            raise InputError("columns", tr("a file without headings has its columns counted from 1, such as [1, 2]."))
         header = True
 
     top = _top(sample, width, separator)
@@ -88,7 +91,14 @@ def _weight_column(weight: int | str | None, first: Row, body: list[Row], pair: 
     for at in others:
         if str(weight) == str(at + 1) or (isinstance(weight, str) and _plain(weight) == _plain(first.cells[at])):
             return at
-    raise first.error(f"{quote(weight)} is not a column of weights. The columns are {_preview(first)}.", "weight")
+    raise first.error(
+        tr(
+            "{weight} is not a column of weights. The columns are {columns}.",
+            weight=quote(weight),
+            columns=_preview(first),
+        ),
+        "weight",
+    )
 
 
 def _plain(heading: str) -> str:
@@ -120,18 +130,30 @@ def _chosen(columns: Columns, first: Row) -> Pair:
     for column in columns:
         if isinstance(column, int):
             if column > len(first.cells):
-                raise first.error(f"there is no column {column}. The columns are {_preview(first)}.", "columns")
+                raise first.error(
+                    tr(
+                        "there is no column {column}. The columns are {columns}.",
+                        column=column,
+                        columns=_preview(first),
+                    ),
+                    "columns",
+                )
             found.append(column - 1)
             continue
         matches = [at for at, cell in enumerate(first.cells) if cell == column]
         matches = matches or [at for at, cell in enumerate(first.cells) if _plain(cell) == _plain(column)]
         if not matches:
-            raise first.error(f"no column is headed {quote(column)}. {suggest(column, first.cells)}", "columns")
+            raise first.error(
+                tr("no column is headed {column}. {hint}", column=quote(column), hint=suggest(column, first.cells)),
+                "columns",
+            )
         if len(matches) > 1:
-            raise first.error(f"several columns are headed {quote(column)}. Count them from 1 instead.", "columns")
+            raise first.error(
+                tr("several columns are headed {column}. Count them from 1 instead.", column=quote(column)), "columns"
+            )
         found.append(matches[0])
     if found[0] == found[1]:
-        raise first.error(f"both people would come from column {found[0] + 1}.", "columns")
+        raise first.error(tr("both people would come from column {found}.", found=found[0] + 1), "columns")
     return found[0], found[1]
 
 
@@ -152,8 +174,14 @@ def _guessed(first: Row, body: list[Row], header: bool | None) -> Pair:
             return 0, 1
     likely = max(combinations(used[:8], 2), key=lambda pair: _overlap(body, *pair) > 0.3)
     raise first.error(
-        f"which two of its {width} columns name the people? They are {_preview(first)}. "
-        f"Set columns, such as [{likely[0] + 1}, {likely[1] + 1}].",
+        tr(
+            "which two of its {width} columns name the people? They are {columns}. Set columns, such as [{one}, "
+            "{other}].",
+            width=width,
+            columns=_preview(first),
+            one=likely[0] + 1,
+            other=likely[1] + 1,
+        ),
         "columns",
     )
 
@@ -167,7 +195,11 @@ def _refuse_times(pair: Pair, first: Row, body: list[Row], header: bool | None) 
         rest = (at for at in range(min(len(first.cells), 100)) if at not in pair)
         clock = numeric and values == sorted(values) and _overlap(body, *pair) < 0.05
         if headed or _all(_is_moment, body, column) or (clock and any(_overlap(body, other, at) > 0.5 for at in rest)):
-            cause = f"column {column + 1} holds times or amounts, not people. The columns are {_preview(first)}."
+            cause = tr(
+                "column {column} holds times or amounts, not people. The columns are {columns}.",
+                column=column + 1,
+                columns=_preview(first),
+            )
             raise first.error(cause, "columns")
 
 
@@ -190,8 +222,12 @@ def _is_heading(first: Row, body: list[Row], pair: Pair, people: Container[str])
     if _paired(first, pair):
         return True
     raise first.error(
-        f"{quote(names[0])} and {quote(names[1])} may be headings, or two people who appear only here. "
-        "Set header to true if they are headings, or to false if they are people.",
+        tr(
+            "{one} and {other} may be headings, or two people who appear only here. Set header to true if they are "
+            "headings, or to false if they are people.",
+            one=quote(names[0]),
+            other=quote(names[1]),
+        ),
         "header",
     )
 
@@ -201,4 +237,6 @@ def _refuse_lost_rows(text: str, people: Iterable[str]) -> None:
     for mark in {name[0] for name in people}.intersection(COMMENT_MARKS):
         if lost := re.search(rf"(?m)^[ \t]*{mark}\w", text):
             row = Row(text.count("\n", 0, lost.start()) + 1, [])
-            raise row.error(f"it starts with {mark} like a comment, but so do some names. Put those names in quotes.")
+            raise row.error(
+                tr("it starts with {mark} like a comment, but so do some names. Put those names in quotes.", mark=mark)
+            )

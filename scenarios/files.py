@@ -12,23 +12,27 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..models.errors import InputError
+from ..models.language import later, tr
 
 
 def read_bytes(path: Path, limit: int, place: str = "") -> bytes:
     """A file's content, unpacked if it is gzipped. More than `limit` bytes, packed or not, is refused."""
-    too_large = InputError(place, f'"{path}" is too large: the limit is {limit / 1e6:g} MB, once unpacked.')
+    too_large = InputError(
+        place, tr('"{path}" is too large: the limit is {limit:g} MB, once unpacked.', path=path, limit=limit / 1e6)
+    )
     try:
         if not path.is_file():  # a pipe or a device could block for ever
-            raise InputError(place, f'"{path}" {"is not a file" if path.exists() else "does not exist"}.')
+            cause = later('"{path}" is not a file.') if path.exists() else later('"{path}" does not exist.')
+            raise InputError(place, tr(cause, path=path))
         if path.stat().st_size > limit:
             raise too_large
         with path.open("rb") as file:
             packed = file.peek(2)[:2] == b"\x1f\x8b"
             content = (gzip.GzipFile(fileobj=file) if packed else file).read(limit + 1)
     except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(place, f'"{path}" is a broken gzip file.') from None
+        raise InputError(place, tr('"{path}" is a broken gzip file.', path=path)) from None
     except OSError as error:
-        raise InputError(place, f'"{path}" cannot be read: {error.strerror}.') from None
+        raise InputError(place, tr('"{path}" cannot be read: {cause}.', path=path, cause=error.strerror)) from None
     if len(content) > limit:
         raise too_large
     return content
@@ -49,7 +53,7 @@ def text_and_encoding(content: bytes, path: Path, place: str = "") -> tuple[str,
             # Joined files have a byte-order mark in the middle, and DOS programs end with Ctrl-Z.
             text = text.replace("\ufeff", "").rstrip("\x1a")
             return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
-    raise InputError(place, f'"{path}" is not a text file. Save it as UTF-8 text.')
+    raise InputError(place, tr('"{path}" is not a text file. Save it as UTF-8 text.', path=path))
 
 
 def _mixed(content: bytes) -> str:
@@ -109,9 +113,9 @@ def _draft_for(path: Path) -> Iterator[tuple[Path, Path]]:
                 draft.unlink()
     except OSError as error:
         cause = {
-            FileNotFoundError: "its folder does not exist",
-            NotADirectoryError: "its folder does not exist",
-            IsADirectoryError: "it is a folder",
-            PermissionError: "it is open in another program, or you may not write there",
+            FileNotFoundError: tr("its folder does not exist"),
+            NotADirectoryError: tr("its folder does not exist"),
+            IsADirectoryError: tr("it is a folder"),
+            PermissionError: tr("it is open in another program, or you may not write there"),
         }.get(type(error), error.strerror)
-        raise InputError("", f'"{path}" cannot be written: {cause}.') from None
+        raise InputError("", tr('"{path}" cannot be written: {cause}.', path=path, cause=cause)) from None

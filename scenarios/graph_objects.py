@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from xml.sax.saxutils import quoteattr
 
 from ..models.errors import InputError, quote
+from ..models.language import tr
 from .stored_files import store
 
 
@@ -23,7 +24,10 @@ def store_graph(graph: GraphLike) -> Path:
     names = {node: str(node).strip() for node in graph.nodes}
     for name, count in Counter(names.values()).items():
         if count > 1 or not name:
-            raise InputError("model.network", f"each node needs a name of its own, and {count} read {quote(name)}.")
+            raise InputError(
+                "model.network",
+                tr("each node needs a name of its own, and {count} read {name}.", count=count, name=quote(name)),
+            )
     ids = {node: quoteattr(name) for node, name in names.items()}
     nodes = "".join(f"<node id={name}/>\n" for name in ids.values())
     edges = "".join(

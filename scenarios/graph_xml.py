@@ -9,6 +9,7 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from ..models.contacts import Contacts
 from ..models.errors import InputError, quote
+from ..models.language import tr
 
 
 def read_graph_xml(text: str, weight: str | None = None) -> Contacts:
@@ -20,14 +21,14 @@ def read_graph_xml(text: str, weight: str | None = None) -> Contacts:
         parser.feed(content)
         parser.close()
     except DefusedXmlException:
-        cause = "it declares XML entities, which are refused because they can be unsafe."
+        cause = tr("it declares XML entities, which are refused because they can be unsafe.")
     except ParseError as error:
-        cause = f"the XML is broken or cut short ({ErrorString(error.code)})."
+        cause = tr("the XML is broken or cut short ({code}).", code=ErrorString(error.code))
     except InputError as error:
         cause = error.cause
     else:
         return graph.contacts()
-    raise InputError("", cause, f"line {expat.CurrentLineNumber + skipped}")
+    raise InputError("", cause, tr("line {line}", line=expat.CurrentLineNumber + skipped))
 
 
 class _Graph:
@@ -54,13 +55,15 @@ class _Graph:
         namespace, _, name = tag.rpartition("}")
         if self.namespace is None:
             if name not in ("gexf", "graphml"):
-                raise InputError("", f"this XML is neither GEXF nor GraphML: it starts with <{name[:40]}>.")
+                raise InputError(
+                    "", tr("this XML is neither GEXF nor GraphML: it starts with <{name}>.", name=name[:40])
+                )
             self.namespace = namespace
         if namespace != self.namespace:  # colours, shapes and other programs' extensions
             return
         self.graphs += name == "graph"
         if self.graphs > 1 or name == "hyperedge" or (name == "node" and self.in_node):
-            raise InputError("", "it holds several graphs, nested nodes or hyperedges. Export one plain graph.")
+            raise InputError("", tr("it holds several graphs, nested nodes or hyperedges. Export one plain graph."))
         if name == "node":
             self.in_node = True
             self.declared.add(self._person(name, attributes, "id"))
@@ -116,19 +119,21 @@ class _Graph:
                 values, usual = self.values.get(name, {}), self.defaults.get(name, "1" if name == "weight" else "")
                 return [_number(values.get(edge, usual)) for edge in range(len(self.ends) // 2)]
         if self.weight:
-            raise InputError("weight", f"no edge has an attribute called {quote(self.weight)}.")
+            raise InputError("weight", tr("no edge has an attribute called {weight}.", weight=quote(self.weight)))
         return None
 
     def _person(self, element: str, attributes: dict[str, str], key: str) -> str:
         if not (name := attributes.get(key, "").strip()):
-            raise InputError("", f'this <{element}> has no "{key}".')
+            raise InputError("", tr('this <{element}> has no "{key}".', element=element, key=key))
         self.people.setdefault(name, len(self.people))
         return name
 
     def contacts(self) -> Contacts:
         # Checked last, because GraphML may give an edge before its nodes.
         if self.declared and (stranger := next((name for name in self.people if name not in self.declared), None)):
-            raise InputError("", f"an edge leads to {quote(stranger)}, who is not among the nodes.")
+            raise InputError(
+                "", tr("an edge leads to {stranger}, who is not among the nodes.", stranger=quote(stranger))
+            )
         return Contacts.of(list(self.people), self.ends, self._weights())
 
 

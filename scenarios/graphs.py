@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..models.errors import InputError
+from ..models.language import tr
 from ..models.networks import BarabasiAlbert, ErdosRenyi, Network, NetworkFile, degrees_of
 from ..solvers.ensemble import check_population
 from ..solvers.graph_sources import GraphSource, Grown, Independent, Matched, Measured
@@ -20,7 +21,7 @@ def graph_source(network: Network, people: int, folder: Path, place: str = "mode
         contacts = read_contacts(network, folder, place)
         return Measured(len(contacts.names), contacts.degrees(), contacts)
     if people < 2:
-        raise InputError("population", "a network needs at least 2 people.")
+        raise InputError("population", tr("a network needs at least 2 people."))
     degrees = degrees_of(network, people)
     # Half-edges are counted in 32 bits.
     check_population(people, bytes_per_person(degrees.mean), most=min(2**31 - 2, 4e9 / degrees.mean))

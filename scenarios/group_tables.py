@@ -10,6 +10,7 @@ from ..models.arrays import Floats
 from ..models.declarations import LARGEST
 from ..models.errors import InputError, quote
 from ..models.groups import check_count
+from ..models.language import later, tr
 from .age_bands import ages_in
 from .cell_numbers import MARKS, is_number, read_number
 from .tables import Row, is_note, read_rows, separator_of, without_notes
@@ -32,12 +33,12 @@ def read_sizes(text: str) -> Labelled:
     if len(rows) > 1 and rows[-1].cells[0].lower() in _TOTALS:
         rows.pop()
     if not rows:
-        raise InputError("", "its last column holds no numbers.")
+        raise InputError("", tr("its last column holds no numbers."))
     dated = width > 1 and re.fullmatch(r"(19|20)\d\d", rows[0].cells[-1]) and not ages_in(rows[0].cells[:1])
     if dated and ages_in([row.cells[0] for row in rows[1:]]):
         rows.pop(0)  # a heading such as "age, 2024"
     if len(rows) > 5 and _counts([row.cells[-1] for row in rows]):
-        raise InputError("", "its last column only counts the rows: put the sizes there.")
+        raise InputError("", tr("its last column only counts the rows: put the sizes there."))
     _check_whole(text, rows)
     width = _width(rows)
     columns = [tuple(row.cells[i] for row in rows) for i in range(width - 1)]
@@ -64,12 +65,23 @@ def read_matrix(text: str) -> Labelled:
     check_count(min(len(rows), width - labelled))
     values = _numbers(rows, int(labelled), large=False)
     if values.shape[1] != len(rows):
-        raise InputError("", f"the matrix must be square: it has {len(rows)} rows and {values.shape[1]} columns.")
+        raise InputError(
+            "",
+            tr(
+                "the matrix must be square: it has {count} rows and {columns} columns.",
+                count=len(rows),
+                columns=values.shape[1],
+            ),
+        )
     if heading and len(heading) not in (len(rows), width):
-        raise InputError("", f"there are {len(heading)} headings over {len(rows)} columns.")
+        raise InputError(
+            "", tr("there are {count} headings over {other} columns.", count=len(heading), other=len(rows))
+        )
     across, down = heading[-len(rows) :], down if labelled else []
     if across != down and sorted(across) == sorted(down):
-        raise InputError("", "its rows and its columns list the groups in different orders: put them in the same one.")
+        raise InputError(
+            "", tr("its rows and its columns list the groups in different orders: put them in the same one.")
+        )
     return Labelled(values, next((tuple(one) for one in (down, across) if telling(one)), ()))
 
 
@@ -89,9 +101,9 @@ def _rows(text: str) -> list[Row]:
     separator = separator_of(text)
     rows = list(islice(read_rows(text, separator), MAX_ROWS + 1))
     if not rows:
-        raise InputError("", "it is empty.")
+        raise InputError("", tr("it is empty."))
     if len(rows) > MAX_ROWS:
-        raise InputError("", f"it has too many rows: the limit is {MAX_ROWS:,}.")
+        raise InputError("", tr("it has too many rows: the limit is {limit:,}.", limit=MAX_ROWS))
     # A title such as "Contacts, Spain, 2024" splits into cells, but has an empty row below it and another width.
     while len(rows) > 2 and _stands_apart(rows[0], rows[1], separator):
         rows.pop(0)
@@ -130,7 +142,9 @@ def _width(rows: list[Row]) -> int:
     usual = max(sorted(set(widths), reverse=True), key=widths.count)
     for row in rows:
         if len(row.cells) != usual:
-            raise row.error(f"it has {len(row.cells)} cells, where the others have {usual}.")
+            raise row.error(
+                tr("it has {count} cells, where the others have {usual}.", count=len(row.cells), usual=usual)
+            )
     return usual
 
 
@@ -142,8 +156,11 @@ def _check_whole(text: str, rows: list[Row]) -> None:
         firsts = [int(row.cells[0]) for row in rows]
         if firsts[0] > 1 or any(late <= early for early, late in pairwise(firsts)):
             raise rows[0].error(
-                f"{quote(lines[rows[0].number - 1].strip())} may be one number or two. Write sizes without marks "
-                "for thousands, and with a point for decimals."
+                tr(
+                    "{row} may be one number or two. Write sizes without marks for thousands, and with a point for "
+                    "decimals.",
+                    row=quote(lines[rows[0].number - 1].strip()),
+                )
             )
 
 
@@ -154,11 +171,23 @@ def _numbers(rows: list[Row], first: int, large: bool) -> Floats:
     best, other = sorted(readings, key=lambda numbers: (numbers.count(None), sum(abs(one or 0) for one in numbers)))
     for (row, i, cell), number, rival in zip(cells, best, other, strict=True):
         if number is None or not 0 <= number <= LARGEST:
-            fault = "is not a number" if number is None else "is negative" if number < 0 else "is too large"
-            raise row.error(f"in column {i + 1}, " + (f"{quote(cell)} {fault}." if cell else "a number is missing."))
+            raise row.error(tr("in column {column}, {fault}", column=i + 1, fault=_fault(cell, number)))
         if large and rival != number and None not in other:
             raise row.error(
-                f"{quote(cell)} may be {number:g} or {rival:.0f}. Write sizes without marks for thousands, or with "
-                "another number of decimals."
+                tr(
+                    "{cell} may be {number:g} or {rival:.0f}. Write sizes without marks for thousands, or with "
+                    "another number of decimals.",
+                    cell=quote(cell),
+                    number=number,
+                    rival=rival,
+                )
             )
     return np.array(best, dtype=float).reshape(len(rows), -1)
+
+
+def _fault(cell: str, number: float | None) -> str:
+    if not cell:
+        return tr("a number is missing.")
+    if number is None:
+        return tr("{cell} is not a number.", cell=quote(cell))
+    return tr(later("{cell} is negative.") if number < 0 else later("{cell} is too large."), cell=quote(cell))

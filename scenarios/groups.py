@@ -8,6 +8,7 @@ import numpy as np
 
 from ..models.errors import InputError, quote
 from ..models.groups import FAR_FROM_RECIPROCAL, Groups, Mixing
+from ..models.language import tr
 from .age_bands import Ages, ages_in, band_names, summed
 from .files import read_bytes
 from .group_tables import Labelled, read_matrix, read_sizes, telling
@@ -46,12 +47,22 @@ def _joined(groups: Groups, sizes: Labelled, matrix: Labelled) -> Mixing:
     count = len(matrix.values)
     for key, given in (("names", groups.names), ("bands", groups.bands)):
         if given is not None and len(given) != count:
-            raise InputError(key, f"there are {len(given)} {key}, but the matrix has {count} groups.")
+            raise InputError(
+                key,
+                tr(
+                    "there are {count} {key}, but the matrix has {groups} groups.",
+                    count=len(given),
+                    key=key,
+                    groups=count,
+                ),
+            )
     labels = matrix.labels or tuple(groups.names or ())
     bands, ages = ages_in(labels), ages_in(sizes.labels)
     if groups.bands:
         if any(band.last is not None for band in bands) and [band.first for band in bands] != groups.bands:
-            raise InputError("bands", f"these are not the ages at which the groups start: {', '.join(labels)}.")
+            raise InputError(
+                "bands", tr("these are not the ages at which the groups start: {names}.", names=", ".join(labels))
+            )
         bands = [Ages(start, None) for start in groups.bands]
         ages = ages if sizes.labels else [Ages(year, None) for year in range(len(sizes.values))]
 
@@ -61,15 +72,31 @@ def _joined(groups: Groups, sizes: Labelled, matrix: Labelled) -> Mixing:
         people = sizes.values[_order(sizes.labels, labels)] if sizes.labels and labels else sizes.values
     elif bands and ages:
         people = summed(sizes.values, ages, bands)
-        span = f"{len(ages)} sizes, for ages {ages[0].first:g} to {ages[-1].first:g}"
-        notes = [f"The {span}, were summed into {count} bands."] * (len(ages) > count)
+        span = {"sizes": len(ages), "first": ages[0].first, "last": ages[-1].first}
+        notes = [
+            tr(
+                "The {sizes} sizes, for ages {first:g} to {last:g}, were summed into {count} bands.",
+                count=count,
+                **span,
+            )
+        ] * (len(ages) > count)
         if not telling(sizes.labels) and ages[-1].first < _OLD:
-            doubts = [f"The {span}, were read as single years. If they are wider bands, label them like 0-4."]
+            doubts = [
+                tr(
+                    "The {sizes} sizes, for ages {first:g} to {last:g}, were read as single years. If they are wider "
+                    "bands, label them like 0-4.",
+                    **span,
+                )
+            ]
     else:
         raise InputError(
             "sizes",
-            f"there are {len(sizes.values)} sizes, but the matrix has {count} groups. To sum sizes by single year, "
-            "label them with their ages and give the age at which each group starts, like bands = [0, 18, 65].",
+            tr(
+                "there are {count} sizes, but the matrix has {groups} groups. To sum sizes by single year, label them "
+                "with their ages and give the age at which each group starts, like bands = [0, 18, 65].",
+                count=len(sizes.values),
+                groups=count,
+            ),
         )
 
     names = tuple(groups.names or matrix.labels) or (band_names(groups.bands) if groups.bands else ())
@@ -77,9 +104,9 @@ def _joined(groups: Groups, sizes: Labelled, matrix: Labelled) -> Mixing:
     for name, size in zip(names, people, strict=True):
         if not name.strip() or names.count(name) > 1:
             place = "names" if groups.names else "contacts"
-            raise InputError(place, f"each group needs a name of its own, and {quote(name)} is not one.")
+            raise InputError(place, tr("each group needs a name of its own, and {name} is not one.", name=quote(name)))
         if size <= 0:
-            raise InputError("sizes", f"the group {quote(name)} has nobody in it.")
+            raise InputError("sizes", tr("the group {name} has nobody in it.", name=quote(name)))
     return Mixing(names, people, matrix.values, tuple(notes), tuple(doubts))
 
 
@@ -90,16 +117,23 @@ def _order(given: tuple[str, ...], wanted: tuple[str, ...]) -> list[int]:
         return [ours.index(label) for label in theirs]
     for i, label in enumerate(ours):
         if label in theirs and theirs[i] != label and telling(given):
-            cause = f"{quote(given[i])} is size {i + 1} but group {theirs.index(label) + 1} of the matrix"
-            raise InputError("sizes", f"{cause}: give both the same labels.")
+            cause = tr(
+                "{label} is size {size} but group {group} of the matrix: give both the same labels.",
+                label=quote(given[i]),
+                size=i + 1,
+                group=theirs.index(label) + 1,
+            )
+            raise InputError("sizes", cause)
     return list(range(len(given)))
 
 
 def group_pictures(mixing: Mixing) -> list[Plot]:
     places = np.arange(len(mixing.names), dtype=float)
-    caption = " ".join(["How many contacts one person of each group has with each group.", *mixing.notes])
-    across, up = Axis("With group", names=mixing.names), Axis("One person of", names=mixing.names)
-    return [Plot("Contacts", across, up, caption=caption, heat=Heat("Contacts", places, places, mixing.contacts))]
+    caption = " ".join([tr("How many contacts one person of each group has with each group."), *mixing.notes])
+    across, up = Axis(tr("With group"), names=mixing.names), Axis(tr("One person of"), names=mixing.names)
+    return [
+        Plot(tr("Contacts"), across, up, caption=caption, heat=Heat(tr("Contacts"), places, places, mixing.contacts))
+    ]
 
 
 def imbalance_sentence(mixing: Mixing) -> str:
@@ -107,13 +141,15 @@ def imbalance_sentence(mixing: Mixing) -> str:
     if mixing.imbalance <= FAR_FROM_RECIPROCAL:
         return ""
     turned = replace(mixing, contacts=mixing.contacts.T).imbalance < mixing.imbalance / 2
-    return (
-        f"The contact matrix is far from reciprocal: {percent(mixing.imbalance, 2)} of contacts are not matched by "
-        "the other group." + " Its rows and columns may be swapped: it fits these sizes better that way." * turned
+    sentence = tr(
+        "The contact matrix is far from reciprocal: {share} of contacts are not matched by the other group.",
+        share=percent(mixing.imbalance, 2),
     )
+    advice = tr("Its rows and columns may be swapped: it fits these sizes better that way.")
+    return f"{sentence} {advice}" if turned else sentence
 
 
 def group_warnings(mixing: Mixing) -> Iterator[str]:
     yield from mixing.doubts
     if sentence := imbalance_sentence(mixing):
-        yield f"{sentence} It is used as given; set model.groups.reciprocal = true to average each pair."
+        yield sentence + " " + tr("It is used as given; set model.groups.reciprocal = true to average each pair.")

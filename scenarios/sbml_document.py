@@ -41,7 +41,8 @@ def read_document(path: Path) -> Any:
 def place_of(part: Any) -> str:
     """Such as `event "lockdown"`, in the words of the file."""
     name = part.getId() or part.getName()
-    return f'{part.getElementName()} "{name[:60]}"' if name else f"{part.getElementName()}, line {part.getLine()}"
+    element = part.getElementName()
+    return f'{element} "{name[:60]}"' if name else tr("{path}, line {line}", path=element, line=part.getLine())
 
 
 class _Shape:

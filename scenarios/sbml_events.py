@@ -13,6 +13,7 @@ from ..models.errors import InputError
 from ..models.expressions import Node
 from ..models.flow_equations import added, name
 from ..models.language import tr
+from . import sbml_notes
 from .sbml_document import place_of
 from .sbml_math import ONE, TIME, ZERO, choice, factors, filled, number, over, terms, times
 from .sbml_model import Change, Flow, Translation
@@ -42,7 +43,7 @@ def add_events(model: Translation) -> float:
         timeline.add(event)
     timeline.finish()
     if any(event.time.names for event in events) and len(events) > 1:
-        model.notes.append(tr("Events take effect in the order that they had on import, even if you move their times."))
+        model.notes.append(sbml_notes.EVENT_ORDER)
     return max((event.when for event in events), default=0.0)
 
 
@@ -90,9 +91,7 @@ def _trigger(model: Translation, event: Any) -> tuple[Node, bool, Node]:
     if model.at_first(starts[0]):  # true from the start
         if event.getTrigger().getInitialValue():
             conditions.append(Node(">=" if strict else ">", (time, ZERO)))
-            model.notes.append(
-                tr("The trigger of {event} holds from the start, so it never fires.", event=place_of(event))
-            )
+            model.notes.append(sbml_notes.NEVER_FIRES.format(event=place_of(event)))
         time = Node("max", (time, ZERO)) if time.names else ZERO
     return time, strict, filled(times(*conditions), {"t": time})
 
@@ -156,7 +155,7 @@ class _Timeline:
     def _hold(self, key: str, event: Event, start: Node) -> Node:
         self.model.states[copy := self.model.fresh(f"{key}_at_{event.label}")] = 0.0
         self.model.flows.append(Flow(None, copy, self._pulse(name(key), start)))
-        note = tr("{copy} only remembers {name} for an event, and counts nobody.", copy=copy, name=key)
+        note = sbml_notes.COPY.format(copy=copy, name=key)
         self.model.notes.append(note)
         return name(copy)
 
@@ -167,8 +166,7 @@ class _Timeline:
         if self.instant == ONE:
             self.instant = name(self.model.fresh("instant"))
             self.model.parameters[self.instant.text] = INSTANT
-            note = tr('A jump at an event is a very brief flow: the parameter "{name}" is its length, {length:.2g}.',
-                      name=self.instant.text, length=INSTANT)  # fmt: skip
+            note = sbml_notes.JUMP.format(name=self.instant.text, length=INSTANT)
             self.model.notes.append(note)
         return self.instant
 

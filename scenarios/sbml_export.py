@@ -14,6 +14,7 @@ from ..models.errors import InputError
 from ..models.expressions import Node
 from ..models.language import tr
 from ..models.translate import Translator
+from . import sbml_notes
 from .files import write_atomically
 from .sbml_document import OURS
 from .sbml_guesses import SECONDS
@@ -37,7 +38,7 @@ def export_sbml(scenario: Scenario, path: str | os.PathLike[str]) -> list[str]:
         Translator(equations.structure)  # refuses what a run would
         writer = _Writer(spec, equations)
     write_atomically(Path(path), libsbml.writeSBMLToString(writer.document).encode())
-    return writer.notes
+    return [sbml_notes.shown(note) for note in writer.notes]
 
 
 def _check(spec: Spec) -> None:
@@ -71,8 +72,7 @@ class _Writer:
             value = (use.idle or 0.0) if use.lever.decided else use.lever.value
             self._create("Parameter", self.ids[key], Value=value, Constant=True)
             if use.lever.decided:
-                note = tr('SBML holds no decisions, so the lever "{name}" is written at its idle value, {value:g}.',
-                          name=key, value=value)  # fmt: skip
+                note = sbml_notes.IDLE_LEVER.format(name=key, value=value)
                 self.notes.append(note)
         for key in spec.model.definitions:
             self._create("Parameter", self.ids[key], Constant=False)
@@ -103,7 +103,7 @@ class _Writer:
         words = [one if one.isascii() else unicodedata.name(one, "x").split()[-1].lower() for one in letters]
         spelt = "".join(one for one in "".join(words) if one.isalnum() or one == "_")
         found = self._fresh(spelt if libsbml.SyntaxChecker.isValidSBMLSId(spelt) else f"_{spelt}")
-        self.notes.append(tr('"{old}" is written as "{new}", since an SBML id is plain ASCII.', old=key, new=found))
+        self.notes.append(sbml_notes.NEW_ID.format(old=key, new=found))
         return found
 
     def _add_reaction(self, flow: compartments.Flow, rate: Formula) -> None:
@@ -139,10 +139,10 @@ class _Writer:
         infected = " ".join(self.ids[key] for key in spec.model.infected)
         model.setAnnotation(f'<scenario xmlns="{OURS}" horizon="{setting.horizon!r}" infected="{infected}"/>')
         if self.equations.costs or self.equations.limits:
-            self.notes.append(tr("Costs and limits are not part of an SBML model, and are left out."))
+            self.notes.append(sbml_notes.NO_COSTS)
         for key in spec.distributions:
             if key.startswith("model."):
-                self.notes.append(tr("{key} is written at its central value, without its uncertainty.", key=key))
+                self.notes.append(sbml_notes.CENTRAL_VALUE.format(key=key))
         if self.notes:
             paragraphs = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
             model.setNotes(f'<body xmlns="http://www.w3.org/1999/xhtml">{paragraphs}</body>')

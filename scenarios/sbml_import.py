@@ -13,7 +13,7 @@ from ..models.errors import InputError
 from ..models.expressions import spell
 from ..models.language import tr
 from ..models.translate import Translator
-from . import sbml_guesses
+from . import sbml_guesses, sbml_notes
 from .sbml_document import OURS, read_document
 from .sbml_events import add_events
 from .sbml_model import Translation
@@ -37,9 +37,9 @@ def import_sbml(path: str | os.PathLike[str]) -> Scenario:
 
 
 def import_notes(scenario: Scenario) -> list[str]:
-    """The sentences of an imported scenario's opening comment."""
+    """The sentences of an imported scenario's opening comment, in the user's language."""
     comment = "\n".join(takewhile(lambda line: line.startswith("#"), scenario.text.splitlines()))
-    return [note.removeprefix("# ") for note in comment.replace("\n#   ", " ").splitlines()]
+    return [sbml_notes.shown(note.removeprefix("# ")) for note in comment.replace("\n#   ", " ").splitlines()]
 
 
 def _scenario(sbml: Any, path: Path) -> Scenario:
@@ -49,17 +49,17 @@ def _scenario(sbml: Any, path: Path) -> Scenario:
     if not model.states:
         raise InputError("", tr("nothing in this model is changed by a reaction or a rate rule."))
 
-    notes = [tr("Imported from the SBML file {name}.", name=path.name)]
+    notes = [sbml_notes.SOURCE.format(name=path.name)]
     if (unit := sbml_guesses.time_unit(sbml)) is None:
-        notes.append(tr("Guessed: time is in days, since the file gives seconds or no unit. No number was converted."))
+        notes.append(sbml_notes.GUESSED_UNIT)
     horizon, infected = _annotated(sbml, model)
     if horizon is None:
         horizon = sbml_guesses.horizon(unit or "day", last_event)
-        notes.append(tr("Guessed: the horizon of {horizon:,}, since SBML has none.", horizon=horizon))
+        notes.append(sbml_notes.GUESSED_HORIZON.format(horizon=horizon))
     if infected is None and (infected := sbml_guesses.infected(model)):
-        notes.append(tr("Guessed: the infected are {names}. R₀ and the peak depend on it.", names=", ".join(infected)))
+        notes.append(sbml_notes.GUESSED_INFECTED.format(names=", ".join(infected)))
     elif not infected:
-        notes.append(tr("No compartment is marked as infected. Mark them to get R₀ and the peak."))
+        notes.append(sbml_notes.NONE_INFECTED)
 
     ends = [({"from": flow.source, "to": flow.target}, spell(flow.rate)) for flow in model.flows]
     values = {

@@ -10,6 +10,7 @@ from ..models.errors import InputError
 from ..models.expressions import Node, evaluate, spell
 from ..models.flow_equations import added, name
 from ..models.language import tr
+from . import sbml_notes
 from .sbml_document import place_of
 from .sbml_math import ONE, TIME, ZERO, MathReader, factors, filled, number, over, terms, times
 
@@ -113,7 +114,7 @@ class Translation:
             raise InputError(place_of(self.parts[key]), cause)
         found = self.fresh(key)
         if key in self.parts:
-            self.notes.append(tr('"{old}" is called "{new}" here.', old=key, new=found))
+            self.notes.append(sbml_notes.RENAMED.format(old=key, new=found))
         return name(found)
 
     def _volume(self, species: Any) -> Node:
@@ -133,7 +134,7 @@ class Translation:
                 return over(_given(part, part.getInitialAmount()), ONE if counted else size)
             return times(_given(part, part.getInitialConcentration()), size if counted else ONE)
         if kind == "compartment" and not part.isSetSize():
-            self.notes.append(tr('The compartment "{name}" has no size, so it is taken as 1.', name=key))
+            self.notes.append(sbml_notes.NO_SIZE.format(name=key))
             return ONE
         if kind == "compartment":
             return _given(part, part.getSize())
@@ -161,8 +162,7 @@ class Translation:
             self.definitions[own] = start
             return
         if follows:
-            note = tr("{name} starts at {formula}, worked out once: it will not follow later edits.",
-                      name=key, formula=spell(start))  # fmt: skip
+            note = sbml_notes.FIXED_START.format(name=key, formula=spell(start))
             self.notes.append(note)
         if moves and value < 0:
             raise InputError(place_of(part), tr("it starts below zero, which a compartment cannot."))

@@ -101,13 +101,13 @@ class Scenario:
     def _data(self) -> dict[str, Any]:
         name = str(self.path or "")
         if len(self.text) > MAX_BYTES:
-            raise InputError("", f"too large: the limit is {MAX_BYTES / 1e6:g} MB.", name)
+            raise InputError("", tr("too large: the limit is {limit:g} MB.", limit=MAX_BYTES / 1e6), name)
         try:
             return tomllib.loads(self.text)
         except ValueError as error:
-            raise InputError("", f"this is not valid TOML: {error}.", name) from None
+            raise InputError("", tr("this is not valid TOML: {error}.", error=error), name) from None
         except RecursionError:
-            raise InputError("", "its brackets are nested too deeply.", name) from None
+            raise InputError("", tr("its brackets are nested too deeply."), name) from None
 
 
 def load(source: str | os.PathLike[str]) -> Scenario:
@@ -151,7 +151,8 @@ def located(scenario: Scenario) -> Iterator[None]:
         if error.source or scenario.path is None:
             raise
         line = _line_of(scenario.text, error.place)
-        raise InputError(error.place, error.cause, f"{scenario.path}" + f", line {line}" * bool(line)) from None
+        source = tr("{path}, line {line}", path=scenario.path, line=line) if line else str(scenario.path)
+        raise InputError(error.place, error.cause, source) from None
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:
@@ -182,7 +183,7 @@ def _names_a_table(tables: Any, part: str) -> bool:
 def _set(document: Any, key: str, value: Any) -> None:
     *parents, last = key.split(".")
     if not all((*parents, last)):
-        raise InputError(key, "this is not a key. Write it like policy.stop_time.")
+        raise InputError(key, tr("this is not a key. Write it like policy.stop_time."))
     table = document
     for depth, part in enumerate(parents):
         if _names_a_table(table, part):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..models.arrays import Floats, Ints
 from ..models.errors import InputError, quote, suggest
-from ..models.language import tr, tr_count
+from ..models.language import local, tr, tr_count
 from .cell_numbers import is_missing, is_number
 from .series_cells import TIME, VALUE, Cells
 from .series_table import SeriesTable, kind_of
@@ -76,7 +76,7 @@ class Points:
     def _listed(self, found: Ints) -> dict[str, str]:
         rows = self.cells.rows
         places = [tr("{time} (row {row})", time=rows.cell(at, TIME), row=rows.numbers[at]) for at in found[:3]]
-        return {"count": f"{len(found):,}", "where": ", ".join(places + ["…"] * (len(found) > 3))}
+        return {"count": local(f"{len(found):,}"), "where": ", ".join(places + ["…"] * (len(found) > 3))}
 
 
 def chosen_cells(

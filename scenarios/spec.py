@@ -109,12 +109,17 @@ def _filled(value: Any, place: str, numbers: dict[str, float]) -> Any:
 
 def _observations(data: Any, unknowns: dict[str, Unknown]) -> tuple[Observation, ...]:
     if not isinstance(data, list):
-        raise InputError("data", "start each observed series with the line [[data]].")
+        raise InputError("data", tr("start each observed series with the line [[data]]."))
     if unknowns and not data:
-        raise InputError(next(iter(unknowns)), "there is nothing to fit it to: add a [[data]] table.")
+        raise InputError(next(iter(unknowns)), tr("there is nothing to fit it to: add a [[data]] table."))
     if data and not 0 < len(unknowns) <= MAX_UNKNOWNS:
-        wanted = f"give 1 to {MAX_UNKNOWNS} of the model's numbers as {{ min = …, max = …, fit = true }}"
-        raise InputError("data", f"{len(unknowns)} numbers are to be fitted: {wanted}.")
+        cause = tr(
+            "{count} numbers are to be fitted: give 1 to {limit} of the model's numbers as {{ min = …, max = …, fit = "
+            "true }}.",
+            count=len(unknowns),
+            limit=MAX_UNKNOWNS,
+        )
+        raise InputError("data", cause)
     return tuple(validate(Observation, one, f"data.{number}") for number, one in enumerate(data, 1))
 
 
@@ -167,9 +172,13 @@ def read_spec(data: dict[str, Any], folder: Path) -> Spec:
     _check_format(data.get("format"))
     for key, value in data.items():
         if key not in (*TABLES, "format", *_EXTRAS, *Setting.model_fields):
-            raise InputError(key, f"unknown key. {suggest(key, (*Setting.model_fields, *TABLES, *_EXTRAS))}")
+            raise InputError(
+                key, tr("unknown key. {hint}", hint=suggest(key, (*Setting.model_fields, *TABLES, *_EXTRAS)))
+            )
         if key in TABLES and not isinstance(value, dict):
-            raise InputError(key, f"{quote(value)} is not a table: start it with the line [{key}].")
+            raise InputError(
+                key, tr("{value} is not a table: start it with the line [{key}].", value=quote(value), key=key)
+            )
     options = _options(data)
     if (chosen := data.get("option")) is not None:
         data = changed(data, next(one for one in options if one.name == chosen))
@@ -188,7 +197,12 @@ def read_spec(data: dict[str, Any], folder: Path) -> Spec:
     method = sections["simulation"].method
     if method is not None and method not in kind.methods:
         raise InputError(
-            "simulation.method", f"this model has no method {quote(method)}. It has: {', '.join(kind.methods)}."
+            "simulation.method",
+            tr(
+                "this model has no method {method}. It has: {names}.",
+                method=quote(method),
+                names=", ".join(kind.methods),
+            ),
         )
     observed = _observations(data.get("data", []), unknowns)
     if setting.plan_from_today and not observed:
@@ -207,12 +221,24 @@ def read_spec(data: dict[str, Any], folder: Path) -> Spec:
 
 def _check_format(version: Any) -> None:
     if version is None:
-        raise InputError("format", f'missing: a scenario starts with the line "format = {FORMAT}".')
+        raise InputError("format", tr('missing: a scenario starts with the line "format = {format}".', format=FORMAT))
     if type(version) is not int or version < 1:
-        raise InputError("format", f"{quote(version)} is not a format number; this release reads format {FORMAT}.")
+        raise InputError(
+            "format",
+            tr(
+                "{version} is not a format number; this release reads format {format}.",
+                version=quote(version),
+                format=FORMAT,
+            ),
+        )
     if version > FORMAT:
         raise InputError(
-            "format", f"the file is in format {version}, and this release reads up to {FORMAT}. Update Epilever."
+            "format",
+            tr(
+                "the file is in format {version}, and this release reads up to {format}. Update Epilever.",
+                version=version,
+                format=FORMAT,
+            ),
         )
 
 

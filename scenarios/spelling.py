@@ -1,11 +1,11 @@
 """Help with an expression that is being typed: what is wrong in it, and how a word may go on."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from ..models.errors import InputError, quote
-from ..models.expressions import ARITHMETIC, DYNAMIC, TOKEN, parse
+from ..models.expressions import ARITHMETIC, DYNAMIC, TOKEN, UnexpectedTokenError, tree_of
+from ..models.language import tr
 
 _FUNCTIONS = ARITHMETIC | DYNAMIC
 
@@ -26,17 +26,12 @@ def mistakes(text: str, names: Collection[str] | None) -> list[Mistake]:
     for token in TOKEN.finditer(text):
         word, called = token["name"], text[token.end() :].lstrip().startswith("(")
         if word and not called and names is not None and word not in (*names, "t", "pi"):
-            found.append(Mistake(*token.span(), f"{quote(word)} is not defined.", word))
+            found.append(Mistake(*token.span(), tr("{word} is not defined.", word=quote(word)), word))
     try:
-        parse(text, "")
+        tree_of(text)
     except InputError as error:
-        cause = error.cause.removeprefix(f"in {quote(text)}: ")
-        start, stop = 0, len(text)
-        if at := re.search(r'"([^"]+)" at character (\d+)', cause):
-            start, stop = int(at[2]) - 1, int(at[2]) - 1 + len(at[1])
-        elif cause.endswith("the end."):
-            start, stop = len(text.rstrip()) - 1, len(text.rstrip())
-        found.insert(0, Mistake(start, stop, cause[:1].upper() + cause[1:]))
+        start, stop = error.span if isinstance(error, UnexpectedTokenError) else (0, len(text))
+        found.insert(0, Mistake(start, stop, error.cause[:1].upper() + error.cause[1:]))
     return found
 
 

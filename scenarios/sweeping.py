@@ -14,6 +14,7 @@ from ..control.problem import Problem
 from ..models.arrays import Floats
 from ..models.errors import InputError
 from ..models.flow_equations import BY_GROUP
+from ..models.language import tr
 from ..solvers.batch import simulate_many
 from ..solvers.simulation import TOLERANCE
 from .equation_study import EquationStudy
@@ -33,19 +34,21 @@ def sweep(scenario: Scenario, values: Mapping[str, ArrayLike]) -> dict[str, Floa
     """
     with located(scenario):
         if scenario.get("data"):
-            raise InputError("data", "a sweep fits nothing: put in the estimates, and remove the data.")
+            raise InputError("data", tr("a sweep fits nothing: put in the estimates, and remove the data."))
         sets = _Sets(scenario, _columns(values))
         study = sets.study(0)
         system, layout = study.problem.system, _layout(study)
         if sets.count * (system.p.numel() + system.series.numel() + system.watched.numel()) > MAX_NUMBERS:
-            raise InputError("", f"{sets.count:,} sets of this model are too many at once: sweep them in parts.")
+            raise InputError(
+                "", tr("{count:,} sets of this model are too many at once: sweep them in parts.", count=sets.count)
+            )
         table = np.empty((sets.count, len(_OUTCOMES) + system.series.numel()))
         parameters = _plain_parameters(sets, study)
         singly = range(sets.count) if parameters is None else _together(study.problem, parameters, table)
         for row in singly:
             own = sets.study(row)
             if _layout(own) != layout:
-                raise InputError(", ".join(sets.columns), f"set {row + 1} has other series than the first.")
+                raise InputError(", ".join(sets.columns), tr("set {row} has other series than the first.", row=row + 1))
             table[row] = _alone(own.problem)
     if isinstance(study, OwnModel) and not study.spec.model.infected:
         table[:, 1] = np.nan
@@ -60,15 +63,25 @@ def _columns(values: Mapping[str, ArrayLike]) -> dict[str, np.ndarray]:
         except ValueError:  # ragged
             column = np.zeros(0)
         if column.ndim != 1 or column.dtype.kind not in "iuf" or not column.size:
-            raise InputError(key, "give a flat list of numbers, one for each set.")
+            raise InputError(key, tr("give a flat list of numbers, one for each set."))
         if not np.isfinite(column).all():
-            raise InputError(key, f"in set {np.argmin(np.isfinite(column)) + 1}: this is not a finite number.")
+            raise InputError(
+                key, tr("in set {row}: this is not a finite number.", row=np.argmin(np.isfinite(column)) + 1)
+            )
         for other, earlier in columns.items():
             if len(earlier) != len(column):
-                raise InputError(key, f"there are {len(column):,} values, but {other} has {len(earlier):,}.")
+                raise InputError(
+                    key,
+                    tr(
+                        "there are {count:,} values, but {other} has {others:,}.",
+                        count=len(column),
+                        other=other,
+                        others=len(earlier),
+                    ),
+                )
         columns[key] = column
     if not columns:
-        raise InputError("", "give at least one key to sweep.")
+        raise InputError("", tr("give at least one key to sweep."))
     return columns
 
 
@@ -80,7 +93,7 @@ class _Sets:
             for key in columns:  # the user's own names: a slip would add a new one, and sweep nothing
                 own = scenario.get("model.kind") == "compartments" and key.startswith(("model.", "policy."))
                 if own and scenario.get(key) is None:
-                    raise InputError(key, "the scenario has no such key to sweep.")
+                    raise InputError(key, tr("the scenario has no such key to sweep."))
             self._data = tomllib.loads(scenario.with_values({key: one[0] for key, one in columns.items()}).text)
 
     def study(self, row: int) -> EquationStudy:
@@ -91,18 +104,20 @@ class _Sets:
             table = data
             for part in parents:
                 if not isinstance(table := table.get(part, 0), dict):
-                    raise InputError(key, "this key lies inside another that is swept.")
+                    raise InputError(key, tr("this key lies inside another that is swept."))
             table[last] = column[row].item()
         try:
             spec = read_spec(data, self._folder)
             study = spec.kind.of(spec, Monitor())
             if not isinstance(study, EquationStudy):
-                raise InputError("model.kind", "this kind of model has no equations to sweep.")
+                raise InputError("model.kind", tr("this kind of model has no equations to sweep."))
             decisions = study.problem.choices + study.problem.channels
         except InputError as error:
-            raise InputError(error.place, f"in set {row + 1}: {error.cause}") from None
+            raise InputError(error.place, tr("in set {row}: {cause}", row=row + 1, cause=error.cause)) from None
         if decisions:
-            raise InputError(f"policy.{decisions[0].lever}", "a sweep decides nothing: fix this lever, or sweep it.")
+            raise InputError(
+                f"policy.{decisions[0].lever}", tr("a sweep decides nothing: fix this lever, or sweep it.")
+            )
         return study
 
 

@@ -8,6 +8,7 @@ from time import monotonic
 from typing import Any
 
 from ..models.errors import InputError, quote
+from ..models.language import tr
 from .ensemble import Executor, Task, Threads
 
 PATIENCE = 5.0  # seconds to reach the scheduler, and to wait for a worker
@@ -40,7 +41,9 @@ class Cluster:
         if self._client.nthreads():
             self._staffed = self._asked
         elif self._asked > self._staffed + PATIENCE:
-            raise InputError("cluster", f'{self._address} has no worker. Start one with "dask worker {self._address}".')
+            raise InputError(
+                "cluster", tr('{address} has no worker. Start one with "dask worker {address}".', address=self._address)
+            )
 
 
 @contextmanager
@@ -50,23 +53,28 @@ def executor_for(address: str | None) -> Iterator[Executor]:
         yield Threads()
         return
     if not re.fullmatch(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):\d{1,5}", address):
-        raise InputError("cluster", f"{quote(address)} is not a scheduler's address, such as tcp://127.0.0.1:8786.")
+        raise InputError(
+            "cluster",
+            tr("{address} is not a scheduler's address, such as tcp://127.0.0.1:8786.", address=quote(address)),
+        )
     try:
         from distributed import Client
         from distributed.client import FutureCancelledError
         from distributed.scheduler import KilledWorker
     except ImportError:
-        raise InputError("cluster", 'Dask is not installed. Install Epilever with its "cluster" extra.') from None
+        raise InputError("cluster", tr('Dask is not installed. Install Epilever with its "cluster" extra.')) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it would print tracebacks beside our one message
     try:
         client = Client(address, timeout=PATIENCE, set_as_default=False)
     except OSError:
-        raise InputError("cluster", f'no scheduler answers at {address}. Is "dask scheduler" running there?') from None
+        raise InputError(
+            "cluster", tr('no scheduler answers at {address}. Is "dask scheduler" running there?', address=address)
+        ) from None
     try:
         yield Cluster(client, address)
     except KilledWorker:
-        raise InputError("cluster", "a run kept ending its workers, perhaps for lack of memory.") from None
+        raise InputError("cluster", tr("a run kept ending its workers, perhaps for lack of memory.")) from None
     except (OSError, FutureCancelledError):
-        raise InputError("cluster", f"the connection to {address} was lost.") from None
+        raise InputError("cluster", tr("the connection to {address} was lost.", address=address)) from None
     finally:
         client.close(timeout=PATIENCE)

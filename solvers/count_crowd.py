@@ -8,6 +8,7 @@ from ..models.arrays import Floats
 from ..models.equations import Structure
 from ..models.errors import InputError
 from ..models.flow_analysis import Flows
+from ..models.language import tr
 from .binomial import normal_quantiles
 from .counts import MAX_STEPS, NOT_FINITE, TOO_MANY_STEPS, Plan, Work, run_counts
 from .ensemble import Crowd
@@ -59,13 +60,20 @@ class CountCrowd(Crowd):
         if ending == NOT_FINITE:
             raise InputError(
                 "model.flows",
-                f"in a random run, a rate is not a finite number at time {time:.4g}. A count can reach exactly 0 "
-                "there: divide by max(N, 1e-12), say, instead of by N.",
+                tr(
+                    "in a random run, a rate is not a finite number at time {time:.4g}. A count can reach exactly 0 "
+                    "there: divide by max(N, 1e-12), say, instead of by N.",
+                    time=time,
+                ),
             )
         if ending == TOO_MANY_STEPS:
             raise InputError(
                 "model.flows",
-                f"a random run took {MAX_STEPS:,} steps to reach time {time:.4g}. Some flow is too fast for this "
-                "horizon: slow it, or shorten the horizon.",
+                tr(
+                    "a random run took {limit:,} steps to reach time {time:.4g}. Some flow is too fast for this "
+                    "horizon: slow it, or shorten the horizon.",
+                    limit=MAX_STEPS,
+                    time=time,
+                ),
             )
         return outcomes, series.transpose(0, 2, 1)

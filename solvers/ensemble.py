@@ -10,6 +10,7 @@ import psutil
 
 from ..models.arrays import Floats
 from ..models.errors import InputError
+from ..models.language import tr
 from .threads import cores, pool
 
 KEPT_RUNS = 1000  # quantiles come from the first runs, which are as good as any, so that memory does not grow
@@ -41,7 +42,11 @@ def check_population(population: float, bytes_per_person: float, most: float = 2
     fits = min(memory_budget() / bytes_per_person, most)
     if population > fits:
         rounded = float(f"{0.95 * fits:.1e}")
-        cause = f"{population:,.0f} people are too many for this computer's memory. About {rounded:,.0f} would fit."
+        cause = tr(
+            "{population:,.0f} people are too many for this computer's memory. About {rounded:,.0f} would fit.",
+            population=population,
+            rounded=rounded,
+        )
         raise InputError("simulation.population", cause)
 
 

@@ -9,6 +9,7 @@ import casadi as ca
 import numpy as np
 
 from ..models.arrays import Floats, Ints
+from ..models.language import tr
 from ..models.system import System
 from .integrator import CHATTER, DONE, FULL, MAX_CROSSINGS, REBOUND, STIFF, integrate
 from .program import FINAL, ROWS, SERIES, START, WATCHED, Compiled, Program, compiled
@@ -202,11 +203,18 @@ def run_method(
 
 def _cause(system: System, record: Record, ending: int, culprit: int) -> str:
     if ending == CHATTER:
-        return f"a switch has flipped more than {MAX_CROSSINGS:,} times; set its thresholds further apart"
+        return tr(
+            "a switch has flipped more than {limit:,} times; set its thresholds further apart", limit=MAX_CROSSINGS
+        )
     if ending in (FULL, STIFF):
-        return f"the solver has used its {len(record.causes):,} steps; the model changes too fast for this horizon"
+        return tr(
+            "the solver has used its {count:,} steps; the model changes too fast for this horizon",
+            count=len(record.causes),
+        )
     name = next((name for name, rows in system.state_rows.items() if rows.start <= culprit < rows.stop), None)
-    name = name or "a cost, a limit or a delayed quantity"
+    name = name or tr("a cost, a limit or a delayed quantity")
     if abs(record.curves[-1, 0, culprit]) > 1e9 * max(np.abs(record.curves[0, 0]).max(), 1):
-        return f"{name} grows without bound"
-    return f"the rate of change of {name} is not finite: a division by zero, or a root or logarithm out of range"
+        return tr("{name} grows without bound", name=name)
+    return tr(
+        "the rate of change of {name} is not finite: a division by zero, or a root or logarithm out of range", name=name
+    )

@@ -5,6 +5,9 @@ from hypothesis import HealthCheck, settings
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Commands follow the system's language, and the tests expect English.
+os.environ["LC_ALL"] = "C.UTF-8"
+os.environ.pop("EPILEVER_LANGUAGE", None)
 
 # The same examples on every run, and no deadline: a slow machine is not a bug.
 settings.register_profile(
@@ -24,3 +27,13 @@ def no_earlier_answers():
     from epilever.control.memory import forget
 
     forget()
+
+
+@pytest.fixture(autouse=True)
+def in_english():
+    """Also afterwards, for the fixtures that outlive a test."""
+    from epilever.models.language import use_language
+
+    use_language("en")
+    yield
+    use_language("en")

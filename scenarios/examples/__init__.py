@@ -6,33 +6,36 @@ from itertools import takewhile
 from pathlib import Path
 
 from ...models.errors import InputError, suggest
+from ...models.language import later, tr
 
 FOLDER = Path(__file__).parent
 
 # The start page: each question, and the example that answers it.
 QUESTIONS = {
-    "When should vaccination stop?": "vaccination",
-    "How long should people isolate?": "isolation",
-    "Who should decide on vaccination?": "who-decides",
-    "How hard should we campaign?": "campaign",
-    "Draw my own model": "seir",
+    later("When should vaccination stop?"): "vaccination",
+    later("How long should people isolate?"): "isolation",
+    later("Who should decide on vaccination?"): "who-decides",
+    later("How hard should we campaign?"): "campaign",
+    later("What do my case counts say?"): "fit-cases",
+    later("Which option is best?"): "options",
+    later("Draw my own model"): "seir",
 }
 
 # Models to draw on, and SIR outbreaks with a disease's illustrative rates.
 TEMPLATES = {
-    "Empty canvas": "blank",
+    later("Empty canvas"): "blank",
     "SIR": "sir",
     "SIS": "sis",
     "SEIR": "seir",
     "SEIRS": "seirs",
-    "SEIRS with a leaky vaccine": "seirs-vaccine",
-    "SEIR with beds and deaths": "seir-hospital",
+    later("SEIRS with a leaky vaccine"): "seirs-vaccine",
+    later("SEIR with beds and deaths"): "seir-hospital",
 }
 DISEASES = {
-    "1918 influenza": "sir-influenza-1918",
-    "1968 influenza": "sir-influenza-1968",
-    "Polio": "sir-polio",
-    "COVID-19 in 2019": "sir-covid-19",
+    later("1918 influenza"): "sir-influenza-1918",
+    later("1968 influenza"): "sir-influenza-1968",
+    later("Polio"): "sir-polio",
+    later("COVID-19 in 2019"): "sir-covid-19",
 }
 
 
@@ -56,5 +59,7 @@ def examples() -> list[Example]:
 def find_example(name: str) -> Path:
     paths = {path.stem: path for path in sorted(FOLDER.glob("*.toml"))}
     if name not in paths:
-        raise InputError("", f'"{name}" is neither a file nor a bundled example. {suggest(name, paths)}')
+        raise InputError(
+            "", tr('"{name}" is neither a file nor a bundled example. {hint}', name=name, hint=suggest(name, paths))
+        )
     return paths[name]
