@@ -15,6 +15,15 @@ from typing import Any
 LANGUAGES = {"en": "English", "es": "Español"}
 CATALOGUES = Path(__file__).with_name("catalogues")
 _USUAL = {"en": "en_GB", "es": "es_ES"}
+# What depends on the words that fill a sentence, which its translator cannot know.
+_AGREEMENTS = {
+    "es": (
+        (r"\bel (?=(semana|hora) \d)", "la "),
+        (r"\bEl (?=(semana|hora) \d)", "La "),
+        (r"\b([DdAa]e?)l (?=(semana|hora) \d)", r"\1 la "),
+        (r"\b(millón|millones) (?=[€$£¥])", r"\1 de "),
+    )
+}
 
 
 @dataclass
@@ -94,7 +103,12 @@ class _Filler(Formatter):
 
 
 def _filled(text: str, values: dict[str, object]) -> str:
-    return _Filler().vformat(text, (), values) if values else text
+    if not values:
+        return text
+    text = _Filler().vformat(text, (), values)
+    for pattern, agreed in _AGREEMENTS.get(current.code, ()):
+        text = re.sub(pattern, agreed, text)
+    return text
 
 
 def tr(text: str, /, **values: object) -> str:
