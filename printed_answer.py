@@ -3,21 +3,22 @@
 from typing import Any
 
 from .console import wrap
+from .models.language import tr
 from .reports.verdict import alert, confidence, key_figures
 from .scenarios.result import Result, Table
 from .scenarios.wording import number
 
 
 def answer_text(result: Result) -> str:
-    failed = [f"{check.name}: {check.detail}" for check in result.checks if not check.passed]
+    failed = [f"{check.label}: {check.detail}" for check in result.checks if not check.passed]
     paragraphs = [
         [wrap(result.title)],
         [wrap(text) for text in (alert(result), result.answer) if text],
         [wrap(finding, "- ") for finding in result.findings],
         _aligned(result.options or key_figures(result)),
         *(_aligned(_numbers(name, one)) for name, one in result.comparisons.items() if name != "options"),
-        [wrap(confidence(result)), *(wrap(text, "Failed: ") for text in failed)],
-        [wrap(warning, "Warning: ") for warning in result.warnings],
+        [wrap(confidence(result)), *(wrap(text, tr("Failed:") + " ") for text in failed)],
+        [wrap(warning, tr("Warning:") + " ") for warning in result.warnings],
     ]
     return "\n\n".join("\n".join(lines) for lines in paragraphs if any(lines))
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..models.arrays import Floats
+from ..models.language import tr
 from .arcs import snapped, with_schedule
 from .collocation import collocate, suits
 from .nlp import WARM
@@ -177,7 +178,7 @@ def choose_announced(problem: Problem, solution: Solution) -> None:
         solution.free = unrestricted.best
     found = []
     for start in starts:
-        problem.monitor.stage(0.2 + 0.6 * solution.starts / len(starts), "Searching among simple schedules")
+        problem.monitor.stage(0.2 + 0.6 * solution.starts / len(starts), tr("Searching among simple schedules"))
         solution.starts += 1
         found.append(solution.consider(_search(problem, start)))
     solution.best = best = min(found, key=lambda outcome: outcome.rank(50 * KEPT))
@@ -190,6 +191,6 @@ def choose_announced(problem: Problem, solution: Solution) -> None:
         cells = len(solution.best.policy.schedules[loose[0].index].levels)
         solution.refinement = cells, abs(solution.best.cost - coarse.cost)
     if solution.free is None or solution.best.cost < solution.free.cost - 1e-3 * abs(solution.free.cost):
-        problem.monitor.stage(0.8, "Comparing with a freer schedule")
+        problem.monitor.stage(0.8, tr("Comparing with a freer schedule"))
         finer = _halved(solution.best.policy, problem.channels)
         solution.free, solution.free_is_bound = descend(free, free.space(finer, levels=True), iterations=12), True

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..models.arrays import Floats
+from ..models.language import later, local, tr, tr_count
 from ..solvers.simulation import TOLERANCE, Trajectory
 from .announcing import announced_space, neighbours
 from .optimality import cheaper_step, pontryagin
@@ -14,6 +15,12 @@ from .solution import Solution
 from .verdict import Check
 
 ALLOWED = 1e-4
+_AGREES = later(
+    "Pontryagin's switching function agrees with the schedule: following it would save {share} ({allowed} is allowed)."
+)
+_CONTRADICTS = later(
+    "Pontryagin's switching function contradicts the schedule: following it would save {share} ({allowed} is allowed)."
+)
 
 
 @dataclass
@@ -28,24 +35,21 @@ class Evidence:
 
 
 def _share(share: float) -> str:
-    return (
-        "less than a billionth"
-        if share < 1e-9
-        else f"{np.format_float_positional(100 * share, 2, fractional=False, trim='-')}%"
-    )
-
-
-_ALLOWANCE = f"({_share(ALLOWED)} is allowed)"
+    if share < 1e-9:
+        return tr("less than a billionth")
+    return tr("{number}%", number=local(np.format_float_positional(100 * share, 2, fractional=False, trim="-")))
 
 
 def verify(problem: Problem, solution: Solution, time_unit: str = "time") -> Evidence:
-    problem.monitor.stage(0.9, "Checking the answer")
+    problem.monitor.stage(0.9, tr("Checking the answer"))
     best = solution.best
     evidence = verify_run(problem, best, time_unit)
     if best.cost < np.inf and (problem.choices or problem.channels):
         sane, size = evidence.checks.pop(), _size(problem, best)
         if not solution.finished:
-            evidence.add("time limit", False, "The search met its time limit. This is the best policy found by then.")
+            evidence.add(
+                "time limit", False, tr("The search met its time limit. This is the best policy found by then.")
+            )
         if not evidence.broken:
             _mesh(evidence, problem, solution, size)
             _optimality(evidence, problem, best, size)
@@ -58,7 +62,7 @@ def verify_run(problem: Problem, outcome: Outcome, time_unit: str) -> Evidence:
     """The checks that any policy must pass, optimal or not. Sanity comes last."""
     evidence, sane = Evidence(), sanity(outcome.trajectory, time_unit)
     if outcome.cost == np.inf:
-        detail = sane.detail if not sane.passed else "The cost is not a finite number: look for a division by zero."
+        detail = sane.detail if not sane.passed else tr("The cost is not a finite number: look for a division by zero.")
         evidence.add("sanity", False, detail)
         return evidence
     replay = problem.evaluate(outcome.policy, second_opinion=True)
@@ -83,70 +87,100 @@ def _replay(evidence: Evidence, best: Outcome, replay: Outcome, size: float) -> 
     course = (np.abs(ours - theirs) / np.maximum(sizes, 1e-9 * sizes.max() + 1e-300)).max()
     gap = abs(replay.cost - best.cost) / size
     if replay.cost == np.inf:
-        evidence.add("replay", False, "A different integrator could not follow this policy to the horizon.")
+        evidence.add("replay", False, tr("A different integrator could not follow this policy to the horizon."))
         return
-    evidence.add(
-        "replay", gap <= ALLOWED and course <= 10 * ALLOWED,
-        f"With a different integrator the cost differs by {_share(gap)} {_ALLOWANCE}, and the course of the "
-        f"outbreak by {_share(course)}.",
-    )  # fmt: skip
+    detail = tr(
+        "With a different integrator the cost differs by {cost} ({allowed} is allowed), and the course of the "
+        "outbreak by {course}.",
+        cost=_share(gap),
+        allowed=_share(ALLOWED),
+        course=_share(course),
+    )
+    evidence.add("replay", gap <= ALLOWED and course <= 10 * ALLOWED, detail)
 
 
 def _limits(evidence: Evidence, problem: Problem, outcome: Outcome) -> None:
     excess = [np.nan_to_num(outcome.excess[outcome.owners == i], nan=np.inf).max() for i in range(len(problem.limits))]
     evidence.broken = [i for i, share in enumerate(excess) if share > ALLOWED]
-    faults = [f'"{problem.limits[i]}" is broken by {_share(excess[i])} of its bound' for i in evidence.broken]
-    kept = f"Every limit holds throughout, between the solver's steps too, to within {_share(ALLOWED)} of its bound."
+    faults = [
+        tr('"{limit}" is broken by {share} of its bound', limit=problem.limits[i], share=_share(excess[i]))
+        for i in evidence.broken
+    ]
+    kept = tr(
+        "Every limit holds throughout, between the solver's steps too, to within {share} of its bound.",
+        share=_share(ALLOWED),
+    )
     evidence.add("limits", not faults, "; ".join(faults) + "." if faults else kept)
 
 
 def _mesh(evidence: Evidence, problem: Problem, solution: Solution, size: float) -> None:
     if solution.refinement:
         cells, change = solution.refinement
-        what = f"Doubling the schedule's steps to {cells}"
+        detail = tr(
+            "Doubling the schedule's steps to {cells} moved the cost by {share} ({allowed} is allowed).",
+            cells=cells,
+            share=_share(change / size),
+            allowed=_share(ALLOWED),
+        )
     else:
         change = abs(problem.evaluate(solution.best.policy, TOLERANCE / 30).cost - solution.best.cost)
-        what = "The policy lies on no mesh. Halving the integrator's steps"
-    evidence.add("mesh", change <= ALLOWED * size, f"{what} moved the cost by {_share(change / size)} {_ALLOWANCE}.")
+        detail = tr(
+            "The policy lies on no mesh. Halving the integrator's steps moved the cost by {share} ({allowed} is "
+            "allowed).",
+            share=_share(change / size),
+            allowed=_share(ALLOWED),
+        )
+    evidence.add("mesh", change <= ALLOWED * size, detail)
 
 
 def _optimality(evidence: Evidence, problem: Problem, best: Outcome, size: float) -> None:
     restricted = any(channel.restricted for channel in problem.channels)
     if not len(problem.space(best.policy, levels=True).free):
-        evidence.add("optimality", True, "The ranges leave nothing to choose.")
+        evidence.add("optimality", True, tr("The ranges leave nothing to choose."))
     elif problem.channels and not restricted:
         found = pontryagin(problem, best.policy)
         evidence.switching, evidence.prices, saving = found.switching, found.prices, max(found.saving, 0) / size
-        verdict = "agrees with the schedule" if saving <= ALLOWED else "contradicts the schedule"
-        evidence.add(
-            "optimality", saving <= ALLOWED,
-            f"Pontryagin's switching function {verdict}: following it would save {_share(saving)} {_ALLOWANCE}.",
-        )  # fmt: skip
+        detail = tr(_AGREES if saving <= ALLOWED else _CONTRADICTS, share=_share(saving), allowed=_share(ALLOWED))
+        evidence.add("optimality", saving <= ALLOWED, detail)
     else:
         space = announced_space(problem, best.policy)
         saving, evidence.prices = cheaper_step(problem, space) if len(space.free) else (0.0, evidence.prices)
         moved = [problem.evaluate(neighbour) for neighbour in neighbours(problem, best.policy)]
         saving = max([saving, *(best.cost - one.cost for one in moved if one.violation <= KEPT)])
         passed = saving <= (ALLOWED / 5 if restricted else 2e-6) * size
-        cheaper = f"A small step that keeps the limits is cheaper, by {_share(saving / size)}."
-        evidence.add("optimality", passed, "No small step that keeps the limits is cheaper." if passed else cheaper)
+        cheaper = tr("A small step that keeps the limits is cheaper, by {share}.", share=_share(saving / size))
+        evidence.add("optimality", passed, tr("No small step that keeps the limits is cheaper.") if passed else cheaper)
 
 
 def _rivals(evidence: Evidence, problem: Problem, solution: Solution, size: float) -> None:
     ends = [problem.evaluate(problem.policy_at(fraction), 100 * TOLERANCE) for fraction in (0, 1)]
     rivals = solution.rivals + [(one.violation, one.cost) for one in ends]
     saving = solution.best.cost - min((cost for violation, cost in rivals if violation <= KEPT), default=np.inf)
-    tried = f"{len(rivals)} policies, among them both ends of the allowed ranges and the ends of {solution.starts} "
-    tried += "local search" + "es" * (solution.starts != 1)
+    tried = tr_count(
+        "{count} policies, among them both ends of the allowed ranges and the ends of {starts} local search",
+        "{count} policies, among them both ends of the allowed ranges and the ends of {starts} local searches",
+        solution.starts,
+        count=len(rivals),
+        starts=solution.starts,
+    )
     if saving > ALLOWED * size:
-        evidence.add("rivals", False, f"Of {tried}, one keeps the limits and is cheaper by {_share(saving / size)}.")
+        detail = tr(
+            "Of {tried}, one keeps the limits and is cheaper by {share}.", tried=tried, share=_share(saving / size)
+        )
+        evidence.add("rivals", False, detail)
     else:
-        evidence.add("rivals", True, f"Of {tried}, none is cheaper and keeps the limits.")
+        evidence.add("rivals", True, tr("Of {tried}, none is cheaper and keeps the limits.", tried=tried))
 
 
 def sanity(run: Trajectory, time_unit: str) -> Check:
     if run.failure:
-        return Check("sanity", False, f"The run stopped at {time_unit} {run.failure.time:.4g}: {run.failure.cause}.")
+        detail = tr(
+            "The run stopped at {unit} {time:.4g}: {cause}.",
+            unit=tr(time_unit),
+            time=run.failure.time,
+            cause=run.failure.cause,
+        )
+        return Check("sanity", False, detail)
     system, starts = run.system, run.record.times[:-1]
     times = np.sort(np.append(starts, (starts + run.record.times[1:]) / 2))
     states = run.states_at(times)[:, : system.state_count]
@@ -155,10 +189,17 @@ def sanity(run: Trajectory, time_unit: str) -> Check:
     tolerance = ALLOWED / 10 if any(limit.implied for limit in system.constraints) else 1e-7
     below = states < -tolerance * np.maximum(sizes, 1e-2 * sizes.max())
     if not below.any():
-        return Check("sanity", True, "Every state stays finite, and none falls below zero.")
+        return Check("sanity", True, tr("Every state stays finite, and none falls below zero."))
     late, state = np.argwhere(below)[0]
     name = next(name for name, rows in system.state_rows.items() if rows.start <= state < rows.stop)
     close = np.linspace(times[max(late - 1, 0)], times[late], 200)
     when = close[np.argmax(run.states_at(close)[:, state] < 0)]
     lowest = states[:, state].min()
-    return Check("sanity", False, f"{name} turns negative at {time_unit} {when:.4g}, and falls to {lowest:.4g}.")
+    detail = tr(
+        "{name} turns negative at {unit} {time:.4g}, and falls to {lowest:.4g}.",
+        name=name,
+        unit=tr(time_unit),
+        time=when,
+        lowest=lowest,
+    )
+    return Check("sanity", False, detail)

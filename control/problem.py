@@ -16,6 +16,7 @@ from ..models.arrays import Floats, Ints
 from ..models.equations import Equations
 from ..models.errors import InputError
 from ..models.from_today import from_today
+from ..models.language import tr
 from ..models.system import System, system_of
 from ..solvers.batch import simulate_many
 from ..solvers.simulation import TOLERANCE, Trajectory, simulate
@@ -144,10 +145,17 @@ class Problem:
         for channel in self.channels:
             own = (self.horizon - self.start) / channel.every if channel.every else _USUAL_STEPS
             if own > MAX_STEPS:
-                cause = f"{channel.every:g} makes {own:,.0f} steps: the limit is {MAX_STEPS:,}."
+                cause = tr(
+                    "{every:g} makes {steps:,.0f} steps: the limit is {most:,}.",
+                    every=channel.every,
+                    steps=own,
+                    most=MAX_STEPS,
+                )
                 raise InputError(f"policy.{channel.lever}.every", cause)
             if (steps := steps + own) > MAX_LEVELS:
-                cause = f"the schedules pass the limit of {MAX_LEVELS:,} steps in all: change them less often."
+                cause = tr(
+                    "the schedules pass the limit of {most:,} steps in all: change them less often.", most=MAX_LEVELS
+                )
                 raise InputError(f"policy.{channel.lever}", cause)
 
     def unrestricted(self) -> Problem:

@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 from scipy.special import betainc
 
 from ..models.arrays import Floats
+from ..models.language import tr
 from .announcing import announced_space, neighbours
 from .draws import Draws
 from .following import adjustable, steady
@@ -96,7 +97,7 @@ class Robust:
             self.finished = False
 
     def _search(self, problem: Problem) -> None:
-        problem.monitor.restart("Searching for a robust policy")
+        problem.monitor.restart(tr("Searching for a robust policy"))
         self.policy = central = adjustable(problem, self.policy)
         simple = [steady(problem, central, at) for at in np.linspace(0, 1, 5 if problem.channels else 13)]
         self.rivals = [self.rank(one) for one in simple]
@@ -107,7 +108,7 @@ class Robust:
         self.policy = min(ends, key=lambda end: end[0])[1]
         self._climb(problem)
         for attempt in range(4 * bool(problem.limits)):
-            problem.monitor.stage(0.5 + 0.1 * attempt, "Setting the margin on the limits")
+            problem.monitor.stage(0.5 + 0.1 * attempt, tr("Setting the margin on the limits"))
             if not self._set_margin():
                 break
             self.policy = self._descend(self.policy, 40)[1]

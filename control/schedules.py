@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..models.arrays import Floats
+from ..models.language import tr
 from .arcs import sharpen, tidy, tune_switches
 from .collocation import collocate, suits
 from .memory import recall, remember
@@ -54,7 +55,7 @@ def _simple_starts(problem: Problem, solution: Solution) -> list[Outcome]:
 
 
 def _seek_limits(problem: Problem, solution: Solution, nearest: Outcome) -> Outcome:
-    problem.monitor.stage(0.15, "Looking for a policy that keeps the limits")
+    problem.monitor.stage(0.15, tr("Looking for a policy that keeps the limits"))
     for cells in MESHES[:3]:
         nearest = improve(problem, nearest.policy, adapted_mesh(problem, nearest, cells), COLD, seek_limits=True)
         if solution.consider(nearest).violation <= KEPT:
@@ -112,7 +113,7 @@ def choose_schedules(problem: Problem, solution: Solution, roughly: bool = False
     found: list[Outcome] = []
     mesh = adapted_mesh(problem, starts[0], MESHES[0])
     for start in starts:
-        problem.monitor.stage(0.2 + 0.05 * len(found), "Searching")
+        problem.monitor.stage(0.2 + 0.05 * len(found), tr("Searching"))
         solution.starts += 1
         found.append(solution.consider(improve(problem, start.policy, mesh, WARM if start.violation <= KEPT else COLD)))
     coarse = min(*found, *starts, key=lambda outcome: outcome.rank(_COARSE))
@@ -130,7 +131,9 @@ def _refine(problem: Problem, solution: Solution, current: Outcome, roughly: boo
     size, resumable = problem.system.state_count + len(problem.channels), []
     finest = 128 if roughly else max(_LARGEST / size, MESHES[1])
     for cells in (one for one in MESHES[1:] if one <= finest):
-        problem.monitor.stage(0.4 + 0.1 * MESHES.index(cells), f"Refining the schedule to {cells} steps")
+        problem.monitor.stage(
+            0.4 + 0.1 * MESHES.index(cells), tr("Refining the schedule to {cells} steps", cells=cells)
+        )
         if _exact(problem, solution, sharpen(problem, tidy(problem, current), everything=True)):
             return [solution.best.policy]
         coarser, mesh = current, adapted_mesh(problem, current, cells)

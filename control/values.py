@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..models.arrays import Floats
+from ..models.language import tr
 from .optimality import conditions
 from .policy import Space
 from .problem import KEPT, ROUGH, Outcome, Problem
@@ -48,13 +49,13 @@ def _valleys(points: Floats, scan: list[Outcome], most: int) -> list[Outcome]:
 
 def choose_values(problem: Problem, solution: Solution) -> None:
     points = _scan_points(len(problem.choices))
-    problem.monitor.stage(0.1, "Scanning the range")
+    problem.monitor.stage(0.1, tr("Scanning the range"))
     scan = [problem.evaluate(problem.policy_at(point), ROUGH) for point in points]
     solution.rivals += [(one.violation, one.cost + 10 * ROUGH * abs(one.cost)) for one in scan]
     solution.scan = scan if len(problem.choices) == 1 else []
     starts = _valleys(points, scan, 4 if len(problem.choices) <= 8 else 2)
     for start in starts:
-        problem.monitor.stage(0.3 + 0.5 * solution.starts / len(starts), "Searching")
+        problem.monitor.stage(0.3 + 0.5 * solution.starts / len(starts), tr("Searching"))
         solution.starts += 1
         if start.violation > KEPT:
             start = solution.consider(descend(problem, problem.space(start.policy), seek_limits=True))

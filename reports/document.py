@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..models.language import tr
+from ..models.language import current, tr
 from ..scenarios.release import version
 from ..scenarios.result import Check, Result, Table
 from ..scenarios.wording import date_text
@@ -117,7 +117,7 @@ def compose(result: Result, settings: ReportSettings | None = None) -> Document:
 
 def _words() -> Words:
     return Words(
-        language="en",
+        language=current.code,
         how_sure=tr("How sure we are"),
         check_headings=(tr("Check"), tr("Result"), tr("What was measured")),
         passed=tr("Passed"),
@@ -176,7 +176,7 @@ def _sections(result: Result) -> Iterator[Section]:
     yield _section("fit", *plots("fit"), *tables("fit"))
     yield _section("assumptions", *diagram, *about.assumptions, facts, *map(picture, about.pictures))
     yield _section("equations", Paragraph(about.origin), Equations(about.equations))
-    yield _section("checks", Checks([replace(one, name=one.name[:1].upper() + one.name[1:]) for one in result.checks]))
+    yield _section("checks", Checks([replace(one, name=one.label.capitalize()) for one in result.checks]))
     yield Section("warnings", tr("Warnings"), [Bullets(result.warnings)] if result.warnings else [])
     yield _section("limits", Bullets(about.omissions))
 

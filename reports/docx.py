@@ -63,6 +63,8 @@ class _Writer:
         about.title, about.author = legible(self.document.title, 255), legible(self.document.settings.author)
         about.comments, about.language = self.document.imprint, self.words.language
         about.created = about.modified = datetime.datetime.now(datetime.UTC)
+        for language in self.file.styles.element.xpath("//w:lang"):  # which spelling Word checks
+            language.set(qn("w:val"), self.words.language)
         for mode in self.file.settings.element.xpath("//w:compatSetting[@w:name='compatibilityMode']"):
             mode.set(qn("w:val"), "15")  # else Word opens it in compatibility mode
 

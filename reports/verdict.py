@@ -15,13 +15,13 @@ def alert(result: Result) -> str:
 
 
 def confidence(result: Result) -> str:
-    total, failed = len(result.checks), [check.name for check in result.checks if not check.passed]
+    total, failed = len(result.checks), [check.label for check in result.checks if not check.passed]
     if failed:
         return tr_count("{failed} of 1 check failed: {names}.", "{failed} of {total} checks failed: {names}.", total,
                         failed=len(failed), total=total, names=listed(failed))  # fmt: skip
     if not total:
         return tr("No checks were made.")
-    names = listed([check.name for check in result.checks])
+    names = listed([check.label for check in result.checks])
     if total == 2:
         return tr("Both checks passed: {names}.", names=names)
     return tr_count("The one check passed: {names}.", "All {total} checks passed: {names}.", total,

@@ -12,7 +12,7 @@ from openpyxl import Workbook
 from ..control.monitor import Monitor
 from ..models.declarations import declarations
 from ..models.errors import InputError
-from ..models.language import tr
+from ..models.language import later, tr
 from ..models.units import Clock, dimension
 from ..scenarios.result import Result, Table
 from ..scenarios.scenario import spec_of
@@ -124,7 +124,7 @@ def _with_date(text: str, currency: str) -> tuple[Shown, Shown | None]:
 
 def _units(spec: Spec) -> Iterator[str]:
     """How to read the numbers that are in the model's own units."""
-    yield tr("Times are in {unit}s, counted from 0.", unit=spec.setting.time_unit)
+    yield Units(spec.setting).unit(later("Times are in {times}, counted from 0."))
     with suppress(InputError):  # the population may come from a data file that has since gone
         units = spec.kind.of(spec, Monitor()).units
         population = units.setting.population
@@ -184,7 +184,7 @@ def _levers(sheet: Sheet, result: Result, spec: Spec | None) -> None:
         _filled_columns(sheet, [*headings, tr("Date")], values)
     if steps:
         sheet.say(tr("The schedules, unrounded: each value holds until the next"), "heading")
-        _filled_columns(sheet, [*headings, tr("From {unit}", unit=clock.unit), tr("Date")], steps)
+        _filled_columns(sheet, [*headings, tr("From {unit}", unit=tr(clock.unit)), tr("Date")], steps)
     if not result.policy:
         sheet.say(tr("This scenario has no levers."))
 

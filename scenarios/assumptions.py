@@ -1,21 +1,38 @@
 """A scenario's inputs as tables, from their declarations."""
 
 import datetime
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
 from ..models.declarations import Declaration, Lever, Section, declarations
-from ..models.language import tr
+from ..models.language import later, local, tr
 from ..models.units import dimension, may_have_units
 from .result import Table
 from .spec import Spec
 from .wording import Units, date_text, number
 
-_TITLES = {"setting": "Setting", "model": "Model", "policy": "Policy", "costs": "Costs", "limits": "Limits"}
-_MODES = {"over_time": ", over time", "per_degree": ", for each number of contacts", "per_group": ", by group"}
+_TITLES = {
+    "setting": later("Setting"),
+    "model": later("Model"),
+    "policy": later("Policy"),
+    "costs": later("Costs"),
+    "limits": later("Limits"),
+}
+_MODES = {
+    "over_time": later("over time"),
+    "per_degree": later("for each number of contacts"),
+    "per_group": later("by group"),
+}
 _DRAWN = ("compartments", "flows", "infected", "parameters", "definitions", "positions")
+# The choices that declarations offer, and the methods. They are listed here for the translators.
+CHOICES = (
+    later("mean-field"), later("agents"), later("kinetic"), later("transport"), later("planner"),
+    later("individuals"), later("susceptible"), later("infected"), later("both"), later("classes"),
+    later("averaged"), later("majority"), later("replicator"), later("timed"), later("cured"),
+)  # fmt: skip
 
 _Row = tuple[str, list[str]]  # a dotted key, and its cells
 
@@ -23,7 +40,7 @@ _Row = tuple[str, list[str]]  # a dotted key, and its cells
 def assumptions(spec: Spec, units: Units) -> list[Table]:
     """With a column for the user's notes on sources, in the tables that have any."""
     headings = [tr("Quantity"), tr("Symbol"), tr("Value"), tr("Unit")]
-    parts = [(title, headings, list(_rows(getattr(spec, key), key, spec, units))) for key, title in _TITLES.items()]
+    parts = [(tr(title), headings, list(_rows(getattr(spec, key), key, spec, units))) for key, title in _TITLES.items()]
     parts[1:1] = _drawn(spec, units)
     notes, tables = dict(spec.notes), []
     for title, names, rows in parts:
@@ -78,13 +95,13 @@ def _drawn(spec: Spec, units: Units) -> Iterator[tuple[str, list[str], list[_Row
         if declared.editor == "compartments":
             infected = getattr(model, "infected", [])
             rows = [(f"model.{key}.{name}", [name, start, shown(name in infected)]) for name, start in value.items()]
-            yield declared.label, ["Name", "Initial value", "Infected"], rows
+            yield tr(declared.label), [tr("Name"), tr("Initial value"), tr("Infected")], rows
         elif declared.editor == "flows":
-            rows = [(f"model.{key}.{count}", [flow.label, flow.rate]) for count, flow in enumerate(value, 1)]
-            yield declared.label, ["Flow", units.unit("Rate, in total per {time}")], rows
+            rows = [(f"model.{key}.{count}", [flow.label, shown(flow.rate)]) for count, flow in enumerate(value, 1)]
+            yield tr(declared.label), [tr("Flow"), units.unit(later("Rate, in total per {time}"))], rows
         elif declared.editor in ("parameters", "definitions"):
             rows = [(f"model.{key}.{name}", [name, one]) for name, one in value.items()]
-            yield declared.label, ["Name", "Value"], rows
+            yield tr(declared.label), [tr("Name"), tr("Value")], rows
 
 
 def _rows(section: Section, place: str, spec: Spec, units: Units) -> Iterator[_Row]:
@@ -100,26 +117,28 @@ def _rows(section: Section, place: str, spec: Spec, units: Units) -> Iterator[_R
                 yield f"{place}.{name}", [name, "", _entry(one, f"{place}.{name}", spec, units), ""]
         elif isinstance(value, Section):
             if value.heading:
-                yield f"{place}.{key}", [declared.label, "", value.heading, ""]
+                yield f"{place}.{key}", [tr(declared.label), "", tr(value.heading), ""]
             yield from _rows(value, f"{place}.{key}", spec, units)
         else:
             value = PurePath(value).name if declared.editor == "file" and isinstance(value, str) else value
             if declared.editor == "spread" and isinstance(value, list):
-                value = f"spread evenly from {shown(value[0])} to {shown(value[1])}"
+                value = tr("spread evenly from {low} to {high}", low=shown(value[0]), high=shown(value[1]))
             if declared.editor == "age_steps":
-                value = [f"{shown(rate)} from age {shown(age)}" for age, rate in value]
+                value = [tr("{rate} from age {age}", rate=shown(rate), age=shown(age)) for age, rate in value]
+            if declared.choices and isinstance(value, str):
+                value = tr(value)
             entry = _entry(_dated(value, declared, units), f"{place}.{key}", spec, units, may_have_units(declared))
-            yield f"{place}.{key}", [declared.label, declared.symbol, entry, units.unit(declared.unit)]
+            yield f"{place}.{key}", [tr(declared.label), declared.symbol, entry, units.unit(declared.unit)]
 
 
 def _terms(lever: Lever) -> str:
     terms = {
-        ", in at most {} phases": lever.phases,
-        ", at the levels {}": lever.levels,
-        ", changing only at intervals of {}": lever.every,
-        "; {} when nothing is done": lever.idle,
+        (", ", later("in at most {value} phases")): lever.phases,
+        (", ", later("at the levels {value}")): lever.levels,
+        (", ", later("changing only at intervals of {value}")): lever.every,
+        ("; ", later("{value} when nothing is done")): lever.idle,
     }
-    return "".join(words.format(shown(value)) for words, value in terms.items() if value is not None)
+    return "".join(mark + tr(words, value=shown(one)) for (mark, words), one in terms.items() if one is not None)
 
 
 def shown(value: Any) -> str:
@@ -127,14 +146,16 @@ def shown(value: Any) -> str:
     match value:
         case Lever(value=None):
             low, high = value.bounds
-            modes = "".join(_MODES[mode] for mode in value.modes)
-            return f"chosen from {shown(low)} to {shown(high)}{modes}{_terms(value)}"
+            chosen = tr("chosen from {low} to {high}", low=shown(low), high=shown(high))
+            return ", ".join([chosen, *(tr(_MODES[mode]) for mode in value.modes)]) + _terms(value)
         case Lever():
             return shown(value.value) + _terms(value)
         case bool():
-            return "yes" if value else "no"
+            return tr("yes") if value else tr("no")
         case int() | float():
-            return f"{value:.8g}" if 0 < abs(value) < 1e-5 else number(value, 8)
+            return local(f"{value:.8g}") if 0 < abs(value) < 1e-5 else number(value, 8)
+        case str() if re.fullmatch(r"\d+\.\d+", value):  # a formula such as 2.125 must not read as thousands
+            return local(value)
         case datetime.date():
             return date_text(value)
         case dict():

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count, takewhile
 
+from ..models.language import local_date
 from ..models.units import HOURS, Clock
 
 _STEPS = [
@@ -48,4 +49,4 @@ def _label(date: datetime.datetime, unit: str, with_year: bool) -> str:
         return str(date.year)
     if date.hour:
         return f"{date:%H:%M}"
-    return f"{date.day} {date:%b}" + f" {date.year}" * with_year
+    return f"{date.day} {local_date(date, 'MMM')[:3]}" + f" {date.year}" * with_year

@@ -17,9 +17,11 @@ from ..control.solution import Solution
 from ..models.arrays import Floats
 from ..models.declarations import declarations
 from ..models.equations import Equations, Formula
-from ..models.language import tr
+from ..models.language import later, tr
 from ..models.ledger import policy_priced, with_most_cases
 from ..solvers.ensemble import Crowd
+from . import course_plots
+from .answer_words import cost_tables, policy_sentences, simplicity, standing, terms
 from .assumptions import assumptions
 from .cautions import cautions
 from .limit_words import broken_limits, limit_prices, nearest_limits, price_sentences
@@ -27,10 +29,10 @@ from .plots import Axis, Level, Line, Plot, Span
 from .policy_calendar import policy_calendar
 from .replay import replay
 from .result import Description, Figure, Result, Status, Table, under
-from .schedule_words import class_tables, order_sentence, schedule_data, schedule_sentence
-from .standard_plots import active_spans, colour, cost_curve, limit_plots, schedule_plots
+from .schedule_words import class_tables, schedule_data
+from .standard_plots import active_spans, cost_curve, limit_plots, schedule_plots
 from .study import Study
-from .wording import change, listed, number, percent
+from .wording import change, percent
 
 
 class EquationStudy(Study):
@@ -38,7 +40,7 @@ class EquationStudy(Study):
     origin: ClassVar[str] = ""
     omissions: ClassVar[tuple[str, ...]] = ()
     series_labels: ClassVar[dict[str, tuple[str, str]] | None] = None  # of those that count people, with colours
-    infected_label = "Infectious"
+    infected_label = later("Infectious")
     outcome_labels: ClassVar[dict[str, str]] = {}  # of a crowd's further outcomes, which count people
     horizon_matters = True  # whether costs stop at the horizon
     effort_label: ClassVar[str] = ""  # of the equations' `effort`, added up
@@ -94,14 +96,19 @@ class EquationStudy(Study):
 
     def describe(self) -> Description:
         equations = self.problem.equations.typeset(self.problem.system.sizes)
-        scope = [f"What follows is said of the equations. The {self.method} method adds what its own rules describe."]
+        scope = [
+            tr(
+                "What follows is said of the equations. The {method} method adds what its own rules describe.",
+                method=tr(self.method),
+            )
+        ]
         scope *= self.method != self.methods[0]
         exact = tr("The rates and prices are taken as exact.")
         if self.spec.uncertain:
             exact = tr("The ranges cover only the numbers that are given as uncertain, and not faults in the model.")
         return Description(
-            self.question, self.facts(), self.derived(), self.pictures(), equations,
-            assumptions(self.spec, self.units), [*scope, *self.omissions, exact], self.origin,
+            tr(self.question), self.facts(), self.derived(), self.pictures(), equations,
+            assumptions(self.spec, self.units), [*scope, *map(tr, self.omissions), exact], tr(self.origin),
         )  # fmt: skip
 
     def facts(self) -> dict[str, str]:
@@ -147,16 +154,16 @@ class EquationStudy(Study):
         ran, broken = self.best.cost < np.inf, self.evidence.broken
         findings: list[str] = []
         if not ran or any(check.name == "sanity" for check in failed):
-            answer = f"This run cannot be trusted. {failed[-1].detail}"
+            answer = tr("This run cannot be trusted. {cause}", cause=failed[-1].detail)
         elif broken:
             answer, findings = self.broken_limits(self.status == "infeasible")
         else:
             answer, findings = (
                 tr("Do nothing: the limits are kept without any measure.") if self._needless else self.answer(),
-                [*self._terms(), *self.findings(), *self._simplicity(), *price_sentences(self), *self._standing()],
+                [*terms(self), *self.findings(), *simplicity(self), *price_sentences(self), *standing(self)],
             )
         if not self.solution.finished and not broken:
-            answer = f"The search was cut short, so this may be far from the best. {answer}"
+            answer = tr("The search was cut short, so this may be far from the best. {answer}", answer=answer)
         return Result(
             status=self.status,
             title=self.spec.setting.title,
@@ -236,7 +243,7 @@ class EquationStudy(Study):
         raise NotImplementedError
 
     def why_equations_mislead(self) -> str:
-        return "They assume a population so large that chance evens out."
+        return tr("They assume a population so large that chance evens out.")
 
     def replay(self, result: Result) -> Iterator[Result]:
         if self.method == "agents" and self.best.cost < np.inf:
@@ -246,7 +253,7 @@ class EquationStudy(Study):
 
     def lever_label(self, lever: str) -> str:
         declared = declarations(self.Policy).get(lever)
-        return declared.label if declared else lever
+        return tr(declared.label) if declared else lever
 
     def lever_unit(self, lever: str) -> str:
         declared = declarations(self.Policy).get(lever)
@@ -257,7 +264,12 @@ class EquationStudy(Study):
         return self.lever_label(lever) + f" ({unit})" * bool(unit)
 
     def whole_time(self) -> str:
-        return f"from {self.units.moment(self.problem.start)} on" if self.problem.start else "throughout"
+        start = self.problem.start
+        return tr("from {moment} on", moment=self.units.moment(start)) if start else tr("throughout")
+
+    @property
+    def peak_label(self) -> str:
+        return tr("Most {people} at once", people=tr(self.infected_label).lower())
 
     @property
     def _needless(self) -> bool:
@@ -267,40 +279,18 @@ class EquationStudy(Study):
         return bool(self.spec.limits.cases and self.decides and same)
 
     def answer(self) -> str:
-        problem = self.problem
-        values = [
-            f"{self.lever_label(choice.lever)} to {number(self.value(choice.lever))} {self.lever_unit(choice.lever)}"
-            for choice in problem.choices
-            if not choice.of
-        ]
-        sentences = [f"Set {listed([value.strip() for value in values])}."] * bool(values)
-        sentences += [schedule_sentence(self, channel) for channel in problem.channels if not channel.of]
-        by_class = dict.fromkeys(one.lever for one in problem.choices + problem.channels if one.of)
-        sentences += [order_sentence(self, lever) for lever in by_class]
+        if sentences := list(policy_sentences(self)):
+            return " ".join(sentences)
         peak, time = self.peak(self.best)
-        return " ".join(sentences) or f"Infections peak at {self.units.people(peak)} on {self.units.moment(time)}."
+        return tr(
+            "Infections peak at {peak} on {moment}.", peak=self.units.people(peak), moment=self.units.moment(time)
+        )
 
     def findings(self) -> Iterator[str]:
         cost, idle = self.best.cost, self.problem.idle.cost
         if self.compares and 0 <= cost < idle * (1 - 1e-6) < np.inf:
             saving, share = self.units.money(idle - cost), percent(1 - cost / idle, 2)
-            yield f"It saves {saving} against doing nothing, {share} of the cost."
-
-    def _terms(self) -> Iterator[str]:
-        if self.spec.setting.late_start:
-            yield tr("Nothing new is done before {moment}.", moment=self.units.moment(self.problem.start))
-        if (most := self.spec.limits.cases) and self.decides:
-            yield tr(
-                "It is chosen to cost least while cases stay within {cases}, whatever illness costs.",
-                cases=self.units.people(most),
-            )
-
-    def _standing(self) -> Iterator[str]:
-        passed = all(check.passed for check in self.evidence.checks)
-        if passed and self.solution.scan:
-            yield "A scan of the whole allowed range found nothing cheaper."
-        elif passed and self.solution.starts:
-            yield "This is a local optimum: no nearby policy is cheaper, and nor is any other that was tried."
+            yield tr("It saves {saving} against doing nothing, {share} of the cost.", saving=saving, share=share)
 
     def broken_limits(self, impossible: bool) -> tuple[str, list[str]]:
         """The answer and the findings when the limits are not kept."""
@@ -318,60 +308,29 @@ class EquationStudy(Study):
         # A search that ended worse than the simple policy has not found the free optimum.
         return free if free and free.violation <= 3e-3 and free.cost <= self.best.cost + 1e-3 * abs(free.cost) else None
 
-    def _simplicity(self) -> Iterator[str]:
-        if self.free and (loss := self.best.cost - self.free.cost) > 1e-4 * abs(self.free.cost):
-            share = f", or {percent(loss / self.free.cost, 2)}" * (self.free.cost > 0)
-            amount = "at least " * self.solution.free_is_bound + self.units.money(loss)
-            yield f"Keeping it this simple costs {amount} more than the best free schedule{share}."
-        elif self.free and not self.solution.free_is_bound:
-            yield "The best free schedule is no cheaper."
-
     def figures(self) -> list[Figure]:
         best, idle = self.best, self.problem.idle
-        figures = [
-            self.people_figure(f"Most {self.infected_label.lower()} at once", self.peak(best)[0], self.peak(idle)[0])
-        ]
+        figures = [self.people_figure(self.peak_label, self.peak(best)[0], self.peak(idle)[0])]
         if best.cost or idle.cost:
             money = self.units.money
-            figures.append(Figure("Total cost", money(best.cost), money(idle.cost), change(best.cost, idle.cost)))
+            figures.append(Figure(tr("Total cost"), money(best.cost), money(idle.cost), change(best.cost, idle.cost)))
         return figures
 
     def people_figure(self, label: str, share: float, without: float) -> Figure:
         return Figure(label, self.units.people(share), self.units.people(without), change(share, without))
 
     def tables(self) -> list[Table]:
-        tables = under("policy", policy_calendar(self) + class_tables(self))
-        best, idle, money = self.best, self.problem.idle, self.units.money
-        rows = [
-            [label, money(cost), money(idle.parts[label])]
-            for label, cost in best.parts.items()
-            if cost or idle.parts[label]
-        ]
-        if len(rows) > 1:
-            rows.append(["Total", money(best.cost), money(idle.cost)])
-            tables.append(Table("Where the cost goes", ["Cost", "With this policy", "Doing nothing"], rows))
-        return tables
+        return under("policy", policy_calendar(self) + class_tables(self)) + cost_tables(self)
 
     # In plots
 
     @cached_property
     def plot_times(self) -> Floats:
-        """Dense wherever either run moves fast, and on both sides of each jump."""
-        runs, horizon = (self.best.trajectory, self.problem.idle.trajectory), self.problem.horizon
-        steps = [run.record.times[:: 1 + len(run.record.times) // 400] for run in runs]
-        jumps = runs[0].jumps[:300]
-        times = np.concatenate([np.linspace(0, horizon, 301), *steps, jumps, jumps - 1e-9 * horizon])
-        return np.unique(times.clip(0, horizon))
+        return course_plots.plot_times(self)
 
     @cached_property
     def time_axis(self) -> Axis:
-        """It opens on the time in which anything happens."""
-        times, row = self.plot_times, self.problem.system.watched_rows["infected"].start
-        ends = [span.stop for span in self.spans() if span.stop < times[-1]]
-        for outcome in (self.best, self.problem.idle):
-            infected = outcome.trajectory.watched(times)[:, row]
-            ends.append(times[~(infected < 0.002 * infected.max())].max(initial=0.0))
-        return self.units.time_axis(span=(0.0, min(1.15 * max(ends), times[-1]) or times[-1]))
+        return course_plots.time_axis(self)
 
     def spans(self) -> list[Span]:
         """When the policy is in force."""
@@ -385,48 +344,20 @@ class EquationStudy(Study):
         return outcome.trajectory.watched(self.plot_times)[:, self.problem.system.watched_rows["infected"].start]
 
     def shading(self) -> list[Span]:
-        """The past, if the plan starts today, and the policy after it."""
-        today, start = self.spec.today, self.problem.start
-        planned = [replace(one, start=max(one.start, start)) for one in self.spans() if one.stop > start]
-        return [Span(tr("Until today"), 0.0, today, "grey")] * bool(today) + planned
+        return course_plots.shading(self)
 
     def people_plot(self, title: str, lines: list[Line], caption: str, levels: list[Level] | None = None) -> Plot:
         """`lines` and `levels` are in the model's own units."""
-        factor, unit = self.units.people_scale
-        return Plot(
-            title, self.time_axis, Axis(unit[:1].upper() + unit[1:]),
-            [Line(one.label, one.x, factor * one.y, one.colour, one.style) for one in lines], caption, self.shading(),
-            [Level(one.label, factor * one.value, one.colour) for one in levels or ()],
-        )  # fmt: skip
+        return course_plots.people_plot(self, title, lines, caption, levels or [])
 
     def plots(self) -> Iterator[Plot]:
         yield from self.trajectory_plots()
         if self.best.cost < np.inf:
             yield from under("policy", schedule_plots(self))
-            yield from limit_plots(self, self._caps)
-
-    @cached_property
-    def _caps(self) -> list[int]:
-        """The limits on the infected themselves."""
-        system, run = self.problem.system, self.best.trajectory
-        watched, row = run.watched(self.plot_times), system.watched_rows["infected"].start
-        return [
-            i
-            for i, (limit, bound) in enumerate(zip(system.constraints, run.bounds, strict=True))
-            if limit.timing == "always"
-            and np.allclose(watched[:, limit.row] + bound, watched[:, row], atol=1e-9 * abs(bound))
-        ]
+            yield from limit_plots(self, course_plots.caps(self))
 
     def trajectory_plots(self) -> Iterator[Plot]:
-        times, system = self.plot_times, self.problem.system
-        row = system.watched_rows["infected"].start
-        with_policy, without = (one.trajectory.watched(times) for one in (self.best, self.problem.idle))
-        lines = [Line("With this policy" if self.acts else self.infected_label, times, with_policy[:, row], "red")]
-        if not np.allclose(with_policy[:, row], without[:, row], atol=0):
-            lines.append(Line("Doing nothing", times, without[:, row], "grey", "dashed"))
-        caps = [Level("Limit", self.best.trajectory.bounds[i], "pink") for i in self._caps]
-        caption = f"How many are {self.infected_label.lower()} at each time."
-        yield self.people_plot(f"{self.infected_label} people", lines, caption, caps)
+        yield course_plots.infected_plot(self)
 
     def slow_plots(self) -> Iterator[Plot]:
         if self.best.cost < np.inf and self.least_cost:
@@ -443,11 +374,7 @@ class EquationStudy(Study):
         return {name: (f"{name} ({unit})", factor) for name in names}
 
     def everyone_plot(self) -> Iterator[Plot]:
-        series = self.best.trajectory.series(self.plot_times)
-        plain = {name: (name, colour(i)) for i, name in enumerate(self.people_series())}
-        labels = plain if self.series_labels is None else self.series_labels
-        if lines := [Line(label, self.plot_times, series[name], shade) for name, (label, shade) in labels.items()]:
-            yield self.people_plot("Everyone", lines, "The whole population.")
+        return course_plots.everyone_plot(self)
 
     def evidence_plots(self) -> Iterator[Plot]:
         """Those that show why the answer is what it is."""

@@ -24,7 +24,7 @@ from .spec import Spec
 class Estimation:
     def __init__(self, spec: Spec, monitor: Monitor) -> None:
         if not issubclass(spec.kind, EquationStudy):
-            raise InputError("data", "this kind of model has no equations to fit.")
+            raise InputError("data", tr("this kind of model has no equations to fit."))
         self.spec, self.monitor = spec, monitor
         self.lower, self.upper = np.array([[one.min, one.max] for one in spec.unknowns.values()]).T
         places = (f"data.{number}" for number in range(1, len(spec.data) + 1))
@@ -33,7 +33,14 @@ class Estimation:
         ]
         self.owners = np.concatenate([np.full(len(one.times), i) for i, one in enumerate(self.series)])
         if len(self.owners) <= len(self.lower):
-            raise InputError("data", f"{len(self.owners)} values are too few for {len(self.lower)} unknowns.")
+            raise InputError(
+                "data",
+                tr(
+                    "{values} values are too few for {unknowns} unknowns.",
+                    values=len(self.owners),
+                    unknowns=len(self.lower),
+                ),
+            )
         self.problem = self._problem(np.full(len(self.lower), 0.5))
 
     def values(self, point: Floats) -> Floats:
@@ -73,7 +80,9 @@ class Estimation:
         """Fixed levers act on the past. Those still to be decided did not."""
         problem = self._problem(point)
         if problem.system is not self.problem.system:
-            raise InputError(next(iter(self.spec.unknowns)), "an unknown changes the form of the equations: fix it.")
+            raise InputError(
+                next(iter(self.spec.unknowns)), tr("an unknown changes the form of the equations: fix it.")
+            )
         parameters, chosen = problem.parameters.copy(), [choice.index for choice in problem.choices]
         parameters[chosen] = problem.idle_policy.parameters[chosen]
         return replace(problem.idle_policy, parameters=parameters).inputs(problem.horizon)[0]
@@ -103,7 +112,9 @@ class Estimation:
         for i, (observation, series) in enumerate(zip(self.spec.data, self.series, strict=True)):
             rows, own = self.problem.system.watched_rows[f"data {i}"], np.flatnonzero(self.owners == i)
             if rows.stop > rows.start + 1:
-                raise InputError(f"data.{i + 1}.observes", "this has one value for each class: add them with sum().")
+                raise InputError(
+                    f"data.{i + 1}.observes", tr("this has one value for each class: add them with sum().")
+                )
             yield rows.start, series.times, 1.0, own
             if observation.counts != "stock":
                 yield rows.start, series.since, -1.0, own
@@ -152,5 +163,5 @@ class Estimation:
 
     @cached_property
     def found(self) -> Fit:
-        self.monitor.stage(0.0, "Fitting the data")
+        self.monitor.stage(0.0, tr("Fitting the data"))
         return fit(self.likelihood, len(self.lower))

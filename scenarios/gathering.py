@@ -8,6 +8,7 @@ import numpy as np
 
 from ..control.verdict import Check
 from ..models.arrays import Floats
+from ..models.language import tr
 from ..solvers.cluster import executor_for
 from ..solvers.ensemble import batches
 from .plots import Band
@@ -28,7 +29,7 @@ def gather(study: Study, trial: Trial) -> Iterator[Totals]:
         for batch in batches(executor, trial, runs, trial.crowd.batch, slots, monitor.tick):
             first_runs += [batch[0]] * (totals.runs < _PAIRED)
             totals.add(*batch)
-            monitor.stage(totals.runs / runs, f"Run {totals.runs:,} of {runs:,}")
+            monitor.stage(totals.runs / runs, tr("Run {done:,} of {runs:,}", done=totals.runs, runs=runs))
             if study.watched and totals.runs < runs and time.monotonic() > shown + _SHOW_EVERY:
                 yield totals
                 shown = time.monotonic()
@@ -68,12 +69,12 @@ def series_of(totals: Totals, quantiles: Floats, names: Any) -> dict[str, Floats
 def bands_of(times: Floats, quantiles: Floats, colour: str) -> list[Band]:
     """`quantiles` are those of one series."""
     return [
-        Band("90% of runs", times, quantiles[0], quantiles[4], colour, 0.15),
-        Band("50% of runs", times, quantiles[1], quantiles[3], colour, 0.3),
+        Band(tr("90% of runs"), times, quantiles[0], quantiles[4], colour, 0.15),
+        Band(tr("50% of runs"), times, quantiles[1], quantiles[3], colour, 0.3),
     ]
 
 
 def finite_check(totals: Totals) -> Check:
-    sound = bool(np.isfinite(totals.series.mean).all() and np.isfinite(totals.measures.mean).all())
-    detail = f"All {totals.runs:,} runs gave finite numbers." if sound else "A run gave a number that is not finite."
-    return Check("individuals", sound, detail)
+    if np.isfinite(totals.series.mean).all() and np.isfinite(totals.measures.mean).all():
+        return Check("individuals", True, tr("All {runs:,} runs gave finite numbers.", runs=totals.runs))
+    return Check("individuals", False, tr("A run gave a number that is not finite."))

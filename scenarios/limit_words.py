@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from ..models.language import tr, tr_count
 from .wording import listed, number
 
 if TYPE_CHECKING:
@@ -36,19 +37,32 @@ def price_sentences(study: EquationStudy) -> Iterator[str]:
         limit, bound = study.problem.system.constraints[i], study.best.trajectory.bounds[i]
         # A bound this large counts beds, doses or days, and one more of those means more to a reader than 1%.
         step = 1.0 if abs(bound) >= 20 else study.problem.limit_sizes[i] / 100
-        eased = f"Easing it by one, to {number(bound + limit.sign, 12)}," if abs(bound) >= 20 else "Easing it by 1%"
-        yield f'The limit "{limit.text}" binds. {eased} would save about {study.units.money(price * step)}.'
+        saving = study.units.money(price * step)
+        if abs(bound) >= 20:
+            yield tr(
+                'The limit "{limit}" binds. Easing it by one, to {bound}, would save about {saving}.',
+                limit=limit.text,
+                bound=number(bound + limit.sign, 12),
+                saving=saving,
+            )
+        else:
+            yield tr(
+                'The limit "{limit}" binds. Easing it by 1% would save about {saving}.', limit=limit.text, saving=saving
+            )
 
 
 def broken_limits(study: EquationStudy, impossible: bool) -> tuple[str, list[str]]:
     """The answer, and the findings that follow it."""
     problem, nearest = study.problem, nearest_limits(study)
     names = list(dict.fromkeys(f'"{problem.limits[i]}"' for i in study.evidence.broken))
-    limits = f"the limit{'s' * (len(names) > 1)} {listed(names)}"
-    findings = [f'In "{problem.limits[i]}", the quantity reaches {number(bound, 4)}.' for i, bound in nearest.items()]
+    limits = tr_count("the limit {names}", "the limits {names}", len(names), names=listed(names))
+    findings = [
+        tr('In "{limit}", the quantity reaches {value}.', limit=problem.limits[i], value=number(bound, 4))
+        for i, bound in nearest.items()
+    ]
     if not (problem.choices or problem.channels):
-        return f"This policy breaks {limits}.", findings
+        return tr("This policy breaks {limits}.", limits=limits), findings
     if not impossible:
-        return f"The search ended before it found a policy that keeps {limits}.", findings
-    findings.append("The policy shown comes nearest: a limit eased that far can be kept.")
-    return f"No policy was found within the allowed ranges that keeps {limits}.", findings
+        return tr("The search ended before it found a policy that keeps {limits}.", limits=limits), findings
+    findings.append(tr("The policy shown comes nearest: a limit eased that far can be kept."))
+    return tr("No policy was found within the allowed ranges that keeps {limits}.", limits=limits), findings

@@ -6,16 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from ..control.monitor import Monitor
+from ..models.language import later, tr
 from .plots import Axis, Line, Plot
 from .result import Description, Result, Table
 from .standard_plots import colour
 from .study import Study
 from .wording import listed, number, percent
 
+_FAILED = {"doubtful": later("The {method} run is doubtful."), "infeasible": later("The {method} run is infeasible.")}
+
 
 def _by(study: Study, method: str, description: Description) -> Result:
     def progress(done: float, doing: str) -> None:
-        study.monitor.restart(f"{method.capitalize()}: {doing}")
+        study.monitor.restart(f"{tr(method).capitalize()}: {doing}")
         study.monitor.stage(done, study.monitor.doing)
 
     spec = replace(study.spec, simulation=study.spec.simulation.model_copy(update={"method": method}))
@@ -50,17 +53,23 @@ def compare_methods(study: Study, result: Result) -> Result:
         for i, method in enumerate(results):
             values = factor * series[method][name]
             gap = "" if method == own else number(factor * gaps[method][name], 2)
-            rows.append([label, method, number(values[-1], 4), gap])
-            lines.append(Line(method, times, values, colour(i), "dashed" if i % 2 else "solid"))
-        caption = "The same scenario by each method; random runs as their mean."
-        plots.append(Plot(f"{label} by method", study.units.time_axis(), Axis(label), lines, caption))
-    table = Table("The methods side by side", ["Series", "Method", "At the end", f"Largest gap from {own}"], rows)
+            rows.append([label, tr(method), number(values[-1], 4), gap])
+            lines.append(Line(tr(method), times, values, colour(i), "dashed" if i % 2 else "solid"))
+        caption = tr("The same scenario by each method; random runs as their mean.")
+        title = tr("{series} by method", series=label)
+        plots.append(Plot(title, study.units.time_axis(), Axis(label), lines, caption))
+    headings = [tr("Series"), tr("Method"), tr("At the end"), tr("Largest gap from {method}", method=tr(own))]
+    table = Table(tr("The methods side by side"), headings, rows)
+    failed = [
+        tr(_FAILED[one.status], method=tr(method))
+        for method, one in results.items()
+        if method != own and one.status != "ok"
+    ]
     return replace(
         result,
         summary=result.summary | {"methods": summary},
         findings=[*_agreement(own, series, gaps), *result.findings],
-        warnings=result.warnings
-        + [f"The {m} run is {one.status}." for m, one in results.items() if m != own and one.status != "ok"],
+        warnings=result.warnings + failed,
         plots=[*plots, *result.plots],
         tables=[table, *result.tables],
     )
@@ -69,6 +78,11 @@ def compare_methods(study: Study, result: Result) -> Result:
 def _agreement(own: str, series: dict[str, dict[str, np.ndarray]], gaps: dict[str, dict[str, float]]) -> Iterator[str]:
     name = next(iter(series[own]))
     size = np.abs(series[own][name]).max() or 1.0
-    if parts := [f"{percent(gaps[method][name] / size, 2)} for {method}" for method in series if method != own]:
-        words = name.replace("_", " ")
-        yield f"The largest gap in {words} from the {own} method, as a share of its peak, is {listed(parts)}."
+    shares = {method: percent(gaps[method][name] / size, 2) for method in series if method != own}
+    if parts := [tr("{share} for {method}", share=share, method=tr(method)) for method, share in shares.items()]:
+        yield tr(
+            "The largest gap in {series} from the {method} method, as a share of its peak, is {gaps}.",
+            series=name.replace("_", " "),
+            method=tr(own),
+            gaps=listed(parts),
+        )

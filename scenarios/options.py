@@ -8,7 +8,7 @@ import numpy as np
 
 from ..control.verdict import Check
 from ..models.arrays import Floats
-from ..models.language import tr
+from ..models.language import later, tr
 from .equation_study import EquationStudy
 from .measures import Ledger, Measures
 from .paired import with_differences
@@ -17,6 +17,8 @@ from .result import Result, Table
 from .standard_plots import COLOURS, colour
 from .study import Study
 from .wording import listed
+
+BASE = later("This policy")  # in columns of data, this and "Do nothing" are the same in every language
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,9 @@ def rows_of(solved: list[Solved]) -> list[Row]:
         ledger = Ledger(study)
         own, idle = ledger(study.best.policy), ledger(study.problem.idle_policy)
         rows = rows or [Row(tr("Do nothing"), idle, 0.0 * idle.cases)]
-        remark = {"doubtful": tr("doubtful"), "infeasible": tr("breaks a limit")}.get(one.result.status, "")
+        remark = {"doubtful": later("doubtful"), "infeasible": later("breaks a limit")}.get(one.result.status, "")
         if abs(idle.cases - rows[0].measures.cases) > 1e-4 * idle.cases:
-            remark = remark or tr("another outbreak")
+            remark = remark or later("another outbreak")
         rows.append(Row(one.name, own, idle.cases - own.cases, remark))
     return rows
 
@@ -109,7 +111,7 @@ def _ranked(study: Study, rows: list[Row]) -> tuple[Table, dict[str, list[Any]]]
 
     def verdict(row: Row, ratio: float) -> str:
         if row.remark or np.isnan(ratio):
-            return row.remark or ("–" if row.measures.keeps_limits else tr("breaks a limit"))
+            return tr(row.remark) or ("–" if row.measures.keeps_limits else tr("breaks a limit"))
         return tr("dominated") if ratio == np.inf else units.price(float(f"{ratio:.2g}"))
 
     numbers["cases_averted"] = np.array([row.averted for row in rows])
@@ -130,7 +132,8 @@ def _ranked(study: Study, rows: list[Row]) -> tuple[Table, dict[str, list[Any]]]
         "averts fewer cases for its money than another, or than a mix of two."
     )] * ranks  # fmt: skip
     headings = [tr("Option"), *(label for _, label, _ in shown), tr("Per further case averted") if ranks else ""]
-    columns = {"option": [row.name for row in rows]} | {key: values.tolist() for key, values in numbers.items()}
+    columns = {"option": ["Do nothing", BASE, *(row.name for row in rows[2:])]}
+    columns |= {key: values.tolist() for key, values in numbers.items()}
     columns |= {"cost_per_case_averted": np.where(np.isinf(ratios), np.nan, ratios).tolist()}
     columns |= {"dominated": np.isinf(ratios).tolist(), "remark": [row.remark for row in rows]}
     return Table(tr("The options"), headings, cells, "options", " ".join(caption)), columns
@@ -143,7 +146,7 @@ def _by_figures(solved: list[Solved]) -> tuple[Table, dict[str, list[Any]]]:
         own = {figure.label: figure.value for figure in one.result.figures}
         cells.append([one.name, *(own.get(figure.label, "") for figure in figures)])
     keys = [key for key, value in solved[0].result.summary.items() if isinstance(value, float)]
-    columns = {"option": [one.name for one in solved]} | {
+    columns = {"option": [BASE, *(one.name for one in solved[1:])]} | {
         key: [one.result.summary.get(key) for one in solved] for key in keys
     }
     return Table(tr("The options"), [tr("Option"), *(one.label for one in figures)], cells, "options"), columns

@@ -20,7 +20,7 @@ from .estimation import Estimation
 from .result import Result
 from .sampling import Sampler
 from .study import Study
-from .wording import percent
+from .wording import count, percent
 
 FRESH = 8  # times the search's draws
 SEARCH, TUNING, JUDGING, SENSITIVITY, DECISIONS = range(5)  # streams of draws
@@ -104,7 +104,7 @@ class Outlook:
             evidence.checks, evidence.broken = [one for one in evidence.checks if one.name != "limits"], []
             detail = tr(
                 "The limits hold in {kept} of {count} fresh draws, where {wanted} is asked for.",
-                kept=percent(fate.kept), count=f"{len(fate.costs):,}", wanted=percent(p),
+                kept=percent(fate.kept), count=count(len(fate.costs)), wanted=percent(p),
             )  # fmt: skip
             evidence.add("limits", fate.kept >= p - 2 * np.sqrt(p * (1 - p) / len(fate.costs)), detail)
         if not robust.finished:

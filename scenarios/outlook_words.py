@@ -12,7 +12,7 @@ from ..models.language import later, tr
 from .outlook import WORST, Fate, Outlook
 from .plots import Axis, Band, Level, Line, Plot
 from .result import Result, Table, under
-from .wording import percent
+from .wording import count, percent
 
 _NAMES = {
     "policy": later("This policy"),
@@ -24,7 +24,7 @@ _NAMES = {
 def with_outlook(result: Result, outlook: Outlook) -> Result:
     fate, robust = outlook.fates["policy"], outlook.robust
     failed = int(np.sum(~np.isfinite(fate.costs)))
-    detail = tr("{failed} of {count} draws could not be run.", failed=f"{failed:,}", count=f"{len(fate.costs):,}")
+    detail = tr("{failed} of {count} draws could not be run.", failed=count(failed), count=count(len(fate.costs)))
     result = replace(result, checks=[*result.checks, Check("draws", not failed, detail)])
     if failed:
         return replace(result, status="doubtful" if result.status == "ok" else result.status)
@@ -126,7 +126,7 @@ def _table(outlook: Outlook) -> Table:
         rows.append([tr("Mean cost of the worst tenth"), *(units.money(WORST.cost(one.costs)) for one in fates)])
     if outlook.study.problem.limits:
         rows.append([tr("Draws that keep the limits"), *(percent(one.kept) for one in fates)])
-    title = tr("On {count} fresh draws", count=f"{len(outlook.fresh.sets):,}")
+    title = tr("On {count} fresh draws", count=count(len(outlook.fresh.sets)))
     return Table(title, ["", *(tr(_NAMES[name]) for name in outlook.fates)], rows, "uncertainty")
 
 

@@ -12,7 +12,7 @@ from ..control.problem import Decision
 from ..models.language import tr
 from .assumptions import without_empty_columns
 from .result import Table
-from .schedule_words import stretches, use_of
+from .schedule_words import Course, stretches, use_of
 from .wording import number
 
 if TYPE_CHECKING:
@@ -60,13 +60,13 @@ def _scheduled(study: EquationStudy, channel: Decision) -> Iterator[_Entry]:
             if use.stop < study.problem.horizon:
                 yield _Entry(use.stop, name, tr("Stops"))
         return
-    idle, was_on = f"at {number(channel.idle or 0.0)}", False
+    idle, was_on = Course.steady(channel.idle or 0.0), False
     for one in stretches(study, channel, steps):
-        on = one.level != idle
+        on = one.course != idle
         if one.stop > today:
             change = (tr("Changes") if on else tr("Stops")) if was_on else (tr("Starts") if on else tr("Not in use"))
             change = tr("Continues") if on and one.start < today else change
-            yield _Entry(max(one.start, today), name, change, one.level.removeprefix("at "), one.kind)
+            yield _Entry(max(one.start, today), name, change, one.course.level, one.kind)
         was_on = on
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..models.arrays import Floats
+from ..models.language import tr
 from .gathering import bands_of, finite_check, gather, quantiles_of, series_of, summary_of
 from .plots import Line, Plot
 from .replay_words import answer, by_the_equations, figures, findings, table, warnings
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 def replay(study: EquationStudy, result: Result) -> Iterator[Result]:
     """The result again, as the runs come in. The last holds them all."""
-    study.monitor.restart("Preparing the people")
+    study.monitor.restart(tr("Preparing the people"))
     for totals in gather(study, _trial(study, result.series["time"])):
         yield _result(study, result, totals)
 
@@ -74,10 +75,12 @@ def _plot(study: EquationStudy, usual: Plot, totals: Totals, quantiles: Floats) 
     times, factor = totals.trial.times, study.units.people_scale[0]
     expected = study.best.trajectory.watched(study.plot_times)[:, study.problem.system.watched_rows["infected"].start]
     lines = [
-        Line("Median run", times, factor * quantiles[2, 0], "red"),
-        Line("The equations", study.plot_times, factor * expected, "blue", "dashed"),
+        Line(tr("Median run"), times, factor * quantiles[2, 0], "red"),
+        Line(tr("The equations"), study.plot_times, factor * expected, "blue", "dashed"),
     ]
     if totals.trial.idle:
-        lines.append(Line("Doing nothing (median)", times, factor * quantiles[2, -1], "grey", "dashed"))
-    caption = f"{totals.runs:,} runs with {study.head_count:,} people, against the equations' curve."
+        lines.append(Line(tr("Doing nothing (median)"), times, factor * quantiles[2, -1], "grey", "dashed"))
+    caption = tr(
+        "{runs:,} runs with {people:,} people, against the equations' curve.", runs=totals.runs, people=study.head_count
+    )
     return replace(usual, lines=lines, bands=bands_of(times, factor * quantiles[:, 0], "red"), caption=caption)

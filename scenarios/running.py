@@ -13,7 +13,7 @@ from ..models.language import tr
 from .estimation import Estimation
 from .exploring import Exploration
 from .frontier import check_frontier, with_frontier
-from .options import Solved, rows_of, with_options
+from .options import BASE, Solved, rows_of, with_options
 from .result import Description, Result
 from .scenario import Scenario, located, spec_of
 from .solving import Solving
@@ -92,7 +92,7 @@ class _Run:
         traced = check_frontier(base.study) if self.spec.frontier else None
         for result in base.stages(description, plots):
             yield result
-        solved = [Solved(tr("This policy"), base.study, result)]
+        solved = [Solved(tr(BASE), base.study, result)]
         for number, (name, option) in enumerate(options.items(), 1):
             self.monitor.restart(tr("Solving {name}", name=quote(name)))
             with _in_option(number, name):

@@ -11,6 +11,7 @@ import numpy as np
 from ..control.policy import Steps
 from ..control.problem import ROUGH, Decision, Outcome
 from ..models.arrays import Floats
+from ..models.language import later, tr
 from .plots import PALETTE, Axis, Heat, Level, Line, Marker, Plot, Span
 
 if TYPE_CHECKING:
@@ -30,11 +31,11 @@ def stairs(label: str, steps: Steps, colour: str) -> Line:
 def active_spans(channel: Decision, steps: Steps, label: str) -> list[Span]:
     """Where a schedule is away from doing nothing or, if that is most of the time, well away."""
     use = np.abs(steps.levels - np.clip(channel.idle or 0.0, channel.lower, channel.upper))
-    active, words = use > 3e-3 * (channel.upper - channel.lower), "in use"
+    active, words = use > 3e-3 * (channel.upper - channel.lower), later("{lever} in use")
     if active @ np.diff(steps.edges) > 0.7 * np.ptp(steps.edges) and use.min() < use.max() / 2:
-        active, words = use > use.max() / 2, "at half its height or more"
+        active, words = use > use.max() / 2, later("{lever} at half its height or more")
     stretches = Steps(steps.edges, 1.0 * active).merged()
-    return [Span(f"{label} {words}", *stretches.edges[i : i + 2]) for i in np.flatnonzero(stretches.levels)]
+    return [Span(tr(words, lever=label), *stretches.edges[i : i + 2]) for i in np.flatnonzero(stretches.levels)]
 
 
 def limit_plots(study: EquationStudy, shown: list[int]) -> Iterator[Plot]:
@@ -45,12 +46,13 @@ def limit_plots(study: EquationStudy, shown: list[int]) -> Iterator[Plot]:
         if limit.timing == "always" and bounds[i] and i not in shown:
             with_policy, without = (bounds[i] + limit.sign * run[:, limit.row] for run in runs)
             lines = [
-                Line("With this policy", times, with_policy),
-                Line("Doing nothing", times, without, "grey", "dashed"),
+                Line(tr("With this policy"), times, with_policy),
+                Line(tr("Doing nothing"), times, without, "grey", "dashed"),
             ]
             yield Plot(
-                f"Limit: {limit.text}", study.time_axis, Axis("In the model's own units"), lines,
-                "The limited quantity over time.", study.shading(), [Level("Limit", bounds[i], "pink")],
+                tr("Limit: {limit}", limit=limit.text), study.time_axis,
+                Axis(tr("In the model's own units")), lines,
+                tr("The limited quantity over time."), study.shading(), [Level(tr("Limit"), bounds[i], "pink")],
             )  # fmt: skip
 
 
@@ -64,12 +66,12 @@ def schedule_plots(study: EquationStudy) -> Iterator[Plot]:
             continue
         lines = [stairs(one.of or label, schedules[one.index], colour(i + 2)) for i, one in enumerate(own)]
         if study.solution.free and len(own) == 1:
-            free = stairs("Best free schedule", study.solution.free.policy.schedules[own[0].index], "grey")
+            free = stairs(tr("Best free schedule"), study.solution.free.policy.schedules[own[0].index], "grey")
             lines.append(replace(free, style="dashed"))
         yield Plot(
-            f"Schedule: {label}", study.time_axis, Axis(study.lever_axis(lever)), lines,
-            "The best value of the lever at each time.",
-            levels=[Level("Allowed range", own[0].lower), Level("Allowed range", own[0].upper)],
+            tr("Schedule: {lever}", lever=label), study.time_axis, Axis(study.lever_axis(lever)), lines,
+            tr("The best value of the lever at each time."),
+            levels=[Level(tr("Allowed range"), own[0].lower), Level(tr("Allowed range"), own[0].upper)],
         )  # fmt: skip
     if study.evidence.switching and len(channels) <= len(COLOURS):
         named = [(f"{study.lever_label(one.lever)} {one.of}".strip(), one) for one in channels]
@@ -81,9 +83,9 @@ def _schedule_map(study: EquationStudy, channels: list[Decision]) -> Plot:
     levels = np.array([study.best.policy.schedules[channel.index].on(edges).levels for channel in channels])
     heat = Heat(study.lever_axis(lever), (edges[:-1] + edges[1:]) / 2, np.arange(len(channels), dtype=float), levels)
     return Plot(
-        f"Schedule: {study.lever_label(lever)}", replace(study.time_axis, span=None),
-        Axis("Group", names=tuple(channel.of for channel in channels)),
-        caption="The best value of the lever for each group at each time.", heat=heat,
+        tr("Schedule: {lever}", lever=study.lever_label(lever)), replace(study.time_axis, span=None),
+        Axis(tr("Group"), names=tuple(channel.of for channel in channels)),
+        caption=tr("The best value of the lever for each group at each time."), heat=heat,
     )  # fmt: skip
 
 
@@ -95,12 +97,13 @@ def switching_plot(study: EquationStudy, functions: list[tuple[str, Decision, St
         Line(name, (steps.edges[:-1] + steps.edges[1:]) / 2, factor * cost, colour(i))
         for i, ((name, _, steps), cost) in enumerate(zip(functions, costs, strict=True))
     ]
-    return Plot(
-        "Switching function", study.time_axis, Axis(f"Net cost ({unit} per {study.spec.setting.time_unit})"), lines,
+    axis = Axis(tr("Net cost ({money} per {time})", money=unit, time=study.units.unit("{time}")))
+    caption = tr(
         "What using the lever in full adds to the total cost at each time, later effects included. It should be at "
-        "its most below zero, at its least above zero, and between the two only on zero.",
-        study.shading(), [Level("Break-even", 0.0)],
-    )  # fmt: skip
+        "its most below zero, at its least above zero, and between the two only on zero."
+    )
+    levels = [Level(tr("Break-even"), 0.0)]
+    return Plot(tr("Switching function"), study.time_axis, axis, lines, caption, study.shading(), levels)
 
 
 def held_values(study: EquationStudy, *moved: Decision) -> dict[str, Any]:
@@ -128,19 +131,13 @@ def cost_curve(study: EquationStudy, choice: Decision) -> Plot:
     close = np.append(np.linspace(*span, 20), value + (span[1] - span[0]) * np.linspace(-0.2, 0.2, 13))
     outcomes = [best, *outcomes, *(varied(study, {choice.index: x}) for x in close if choice.lower < x < choice.upper)]
     x, y, kept = _curve(outcomes, choice)
-    label = "Nearest" if study.evidence.broken else "Best"
+    label = tr("Nearest") if study.evidence.broken else tr("Best")
     marker = Marker(label, value, best.cost, f"policy.{choice.lever}", held=held_values(study, choice))
-    caption = "The total cost of each choice" + ", with the other levers held at their best" * bool(marker.held)
-    return cost_plot(
-        study,
-        study.lever_label(choice.lever),
-        Axis(study.lever_axis(choice.lever), span=span),
-        x,
-        y,
-        kept,
-        marker,
-        caption + ".",
-    )
+    caption = tr("The total cost of each choice.")
+    if marker.held:
+        caption = tr("The total cost of each choice, with the other levers held at their best.")
+    axis = Axis(study.lever_axis(choice.lever), span=span)
+    return cost_plot(study, study.lever_label(choice.lever), axis, x, y, kept, marker, caption)
 
 
 def cost_plot(
@@ -148,10 +145,10 @@ def cost_plot(
     caption: str,
 ) -> Plot:  # fmt: skip
     factor, unit = study.units.money_scale(study.best.cost)
-    lines = [Line("Total cost", x, np.where(kept, factor * costs, np.nan))]
+    lines = [Line(tr("Total cost"), x, np.where(kept, factor * costs, np.nan))]
     if not kept.all():
         beside = ~kept | np.append(~kept[1:], False) | np.append(False, ~kept[:-1])  # so that the two lines meet
-        lines.append(Line("Breaks a limit", x, np.where(beside, factor * costs, np.nan), "red", "dashed"))
+        lines.append(Line(tr("Breaks a limit"), x, np.where(beside, factor * costs, np.nan), "red", "dashed"))
     idle = study.problem.idle.cost
     # A baseline far above the curve would flatten it.
     near = (
@@ -159,9 +156,10 @@ def cost_plot(
         and np.isfinite(costs).any()
         and idle <= np.nanmax(costs) + 2 * np.ptp(costs[np.isfinite(costs)])
     )
+    title = tr("Cost against {lever}", lever=against[:1].lower() + against[1:])
     return Plot(
-        f"Cost against {against[:1].lower() + against[1:]}", axis, Axis(f"Total cost ({unit})"), lines, caption,
-        levels=[Level("Doing nothing", factor * idle)] if near else [],
+        title, axis, Axis(tr("Total cost ({unit})", unit=unit)), lines, caption,
+        levels=[Level(tr("Doing nothing"), factor * idle)] if near else [],
         marker=marker and replace(marker, y=factor * marker.y),
     )  # fmt: skip
 
