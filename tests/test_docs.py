@@ -5,8 +5,13 @@ from pathlib import Path
 import pytest
 
 import epilever
+from epilever.gui import manual_pages
+from epilever.models.common import Setting
+from epilever.scenarios import spec
+from epilever.scenarios.kinds import KINDS
 
 ROOT = Path(__file__).parent.parent
+PAGES = sorted(path.relative_to(ROOT / "docs").with_suffix("").as_posix() for path in ROOT.glob("docs/**/*.md"))
 
 
 def blocks(page, language):
@@ -18,10 +23,30 @@ def test_the_key_reference_is_current():
     assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run docs/reference.py"
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_the_scenario_page_introduces_every_top_level_key_and_kind():
+    introduction = (ROOT / "docs/scenario-file.md").read_text(encoding="utf-8").partition("## In place of")[0]
+    named = set(re.findall(r'`[\["]*([\w-]+)[\]"]*`', introduction))
+    assert {*spec.TABLES, *spec._EXTRAS, *Setting.model_fields, *KINDS} - named == set()
+
+
+def leads_somewhere(place):
+    name, _, anchor = place.partition("#")
+    if manual_pages.exists(name):
+        return not anchor or anchor in [passage.anchor for passage in manual_pages.read(name).passages]
+    return (ROOT / "docs" / name).exists()
+
+
+@pytest.mark.parametrize("page", ["../README", *PAGES])
+def test_links_and_their_anchors_lead_somewhere(page):
+    links = [link for _, _, link in manual_pages.read(page).links if not link.startswith("https:")]
+    places = [manual_pages.follow(page, link) for link in links]
+    assert [place for place in places if not leads_somewhere(place)] == []
+    if page in PAGES:
+        assert [place for place in places if place.startswith("..")] == [], "only docs/ is installed"
+
+
+def test_every_page_is_in_the_index():
+    assert sorted(["index", *(name for group in manual_pages.contents().values() for name in group)]) == PAGES
 
 
 def test_the_python_page_runs(tmp_path, monkeypatch):
