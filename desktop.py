@@ -1,6 +1,6 @@
 """Whether a window can open here. Qt itself would abort, and blame the wrong library.
 
-Run as a script, it prints the missing Debian packages; so it imports nothing but the standard library.
+Run as a script, it prints the missing Debian packages; so it needs nothing but the standard library for that.
 """
 
 import ctypes
@@ -27,22 +27,29 @@ ON_X11 = {
 _FONT_FOLDERS = ("/usr/share/fonts", "/usr/local/share/fonts")
 
 
+def has_display() -> bool:
+    return sys.platform != "linux" or any(map(os.environ.get, ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY")))
+
+
 def obstacle() -> str:
     """What keeps the window from opening, and what to do about it; empty if nothing does."""
+    from .models.language import tr
+
     if sys.platform != "linux":
         return ""
-    if not any(os.environ.get(name) for name in ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY")):
-        return (
+    if not has_display():
+        return tr(
             "there is no display to open the window on (DISPLAY and WAYLAND_DISPLAY are not set).\n"
             "Without one, use the command line:\n\n    epilever run vaccination --report vaccination.pdf"
         )
     if missing := missing_libraries():
-        return (
-            "the window needs system libraries that are missing. On Debian or Ubuntu, run:\n\n"
-            f"    sudo apt-get update && sudo apt-get install -y {' '.join(missing + missing_fonts())}"
+        return tr(
+            "the window needs system libraries that are missing. On Debian or Ubuntu, run:\n\n    {command}",
+            command=f"sudo apt-get update && sudo apt-get install -y {' '.join(missing + missing_fonts())}",
         )
     if _uses_x11() and not os.environ.get("WAYLAND_DISPLAY") and not _x11_answers():
-        return f'the display "{os.environ.get("DISPLAY", "")}" does not answer. Check DISPLAY, or use "epilever run".'
+        display = os.environ.get("DISPLAY", "")
+        return tr('the display "{display}" does not answer. Check DISPLAY, or use "epilever run".', display=display)
     return ""
 
 

@@ -1,0 +1,55 @@
+"""The self-test's use of the window: the real one, with its worker processes, but none of the user's settings."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QSettings, QTimer
+from PySide6.QtWidgets import QApplication
+
+from ..models.language import tr
+from .app import prepare
+from .preferences import Preferences
+from .widgets import discard
+from .window import MainWindow
+from .worker import Workers
+
+PATIENCE = 600  # seconds; a slow computer may have every kernel to compile
+
+
+class Rehearsal:
+    def __init__(self, folder: Path) -> None:
+        running = QApplication.instance()
+        self._app = running if isinstance(running, QApplication) else QApplication(["epilever"])
+        prepare(self._app)
+        settings = QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat)
+        self._window = MainWindow(Preferences(settings), Workers())
+        self._window.show()
+        self._window.workers.solver.start()
+        self._wait(self._window.windowHandle().isExposed)
+
+    def answer(self, example: str) -> str:
+        """Open a bundled example and wait until its answer is on the screen."""
+        from .document import Document
+
+        self._window.add(Document.open(example))
+        assert self._window.page is not None
+        analysis = self._window.page.analysis
+        self._wait(lambda: analysis.shown is not None or analysis.state != "solving")
+        if analysis.shown is None:
+            raise RuntimeError(analysis.error or analysis.failure)
+        return analysis.shown.status
+
+    def close(self) -> None:
+        self._window.close()
+        self._window.workers.close()
+        discard(self._window)
+
+    def _wait(self, condition: Callable[[], bool]) -> None:
+        deadline, pulse = time.monotonic() + PATIENCE, QTimer(interval=20)
+        pulse.start()
+        while not condition():
+            if time.monotonic() > deadline:
+                raise TimeoutError(tr("the window did not answer in time."))
+            self._app.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        self._window.repaint()
