@@ -12,7 +12,7 @@ from tomlkit.items import Array
 
 from ..models.errors import InputError
 from ..models.expressions import TOKEN
-from ..models.language import tr
+from ..models.language import later, tr
 from ..models.units import clock_of
 from . import model_edits as edits
 from .kinds import kind_named
@@ -100,10 +100,10 @@ def observables(scenario: Scenario, counts: str) -> list[tuple[str, str]]:
     if compartments := edits.table(scenario, edits.COMPARTMENTS):
         infected = " + ".join(map(str, edits.listed(scenario, edits.INFECTED)))
         return [(name, name) for name in compartments] + [(tr("All infected"), infected)] * ("+" in infected)
-    labels = getattr(kind_named(scenario.get("model.kind")), "series_labels", None) or {"I": (tr("Infectious"), "")}
+    labels = getattr(kind_named(scenario.get("model.kind")), "series_labels", None) or {"I": (later("Infectious"), "")}
     population = scenario.get("population")
     people = f" * {population:.12g}" if isinstance(population, int | float) else ""
-    return [(text, name + people) for name, (text, _) in labels.items()]
+    return [(tr(text), name + people) for name, (text, _) in labels.items()]
 
 
 def with_reported_share(scenario: Scenario, observes: str) -> tuple[Scenario, str]:

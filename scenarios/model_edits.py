@@ -13,6 +13,7 @@ from tomlkit.items import AbstractTable, Array, Table
 from ..models.compartments import check_name
 from ..models.errors import InputError, quote
 from ..models.expressions import TOKEN
+from ..models.language import tr
 from . import entry_edits
 from .diagram import STEP, draw, free_place
 from .entry_edits import OPTIONS, SWEEPS
@@ -200,7 +201,7 @@ def _renamed(text: str, old: str, new: str) -> str:
 def check_new(scenario: Scenario, name: str) -> None:
     check_name(name, "")
     if name in names(scenario):
-        raise InputError("", f"the name {quote(name)} is already in use.")
+        raise InputError("", tr("the name {name} is already in use.", name=quote(name)))
 
 
 def _pinned(scenario: Scenario) -> Scenario:

@@ -88,7 +88,9 @@ def numbers_in(scenario: Scenario, table: str) -> list[Number]:
             least = next((one for one in (declared.least, declared.above) if one is not None), -math.inf)
             most = math.inf if declared.most is None else declared.most
             value = declared.default if value is None and not declared.advanced else value
-            found.append(Number(key, declared.label, value, declared.unit, least, most, declared.editor != "number"))
+            found.append(
+                Number(key, tr(declared.label), value, declared.unit, least, most, declared.editor != "number")
+            )
     single = [one for one in found if one.value is not None and not isinstance(one.value, list)]
     return [replace(one, time_unit=scenario.get("time_unit", "day")) for one in single]
 

@@ -34,7 +34,7 @@ def variables(scenario: Scenario, horizon: float) -> list[Variable]:
     for number in (*numbers_in(scenario, "model"), *numbers_in(scenario, "costs")):
         low, high = sorted((0.5 * number.centre, 1.5 * number.centre)) if number.centre else (0, 1)
         ends = max(_short(low), number.least), min(_short(high), number.most)
-        found.append(Variable(number.key, tr(number.label), number.unit, *ends))
+        found.append(Variable(number.key, number.label, number.unit, *ends))
     return [*found, Variable(LATE_START, tr("Late start"), "{times}", 0, _short(horizon / 3))]
 
 
@@ -89,7 +89,7 @@ def late_start(horizon: float, result: Result | None) -> dict[str, Any]:
 def _idle_peak(result: Result) -> float:
     """Its time, read from the first plot over time that shows doing nothing."""
     lines = (line for plot in result.plots if plot.x.is_time for line in plot.lines)
-    idle = next((line for line in lines if line.label == tr("Do nothing") or line.label == tr("Doing nothing")), None)
+    idle = next((line for line in lines if line.label in (tr("Do nothing"), tr("Doing nothing"))), None)
     return float(idle.x[np.nan_to_num(idle.y).argmax()] - idle.x[0]) if idle and len(idle.x) else math.nan
 
 
