@@ -55,7 +55,7 @@ class Answer(QFrame):
         layout.setStretchFactor(self.main_plot, 5)
         layout.setStretchFactor(self.details, 4)
         self.veil = Veil(self.body)
-        self.page = scrolling(self.body)
+        self.page = scrolling(self.body, tr("Answer"))
         policy = self.page.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self.page.setSizePolicy(policy)

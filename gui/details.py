@@ -34,7 +34,7 @@ class Details(Tabs):
         column(self.checks, None, on=checks, margin=8)
         self._tables = column(gap=8)
         column(self._tables, None, on=tables, margin=8)
-        self._checks_page, self._tables_page = scrolling(checks), scrolling(tables)
+        self._checks_page, self._tables_page = scrolling(checks, tr("Checks")), scrolling(tables, tr("Tables"))
         self.addTab(self._checks_page, tr("Checks"))
         self.addTab(self._tables_page, tr("Tables"))
         self.tabBarClicked.connect(self._pick)

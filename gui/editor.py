@@ -157,7 +157,7 @@ class Editor(QFrame):
     def _add_tab(self, name: str, *parts: QWidget) -> None:
         content = frame("panel")
         column(*parts, None, on=content, gap=14, margin=14)
-        page = scrolling(content)
+        page = scrolling(content, name)
         page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._pages.append(page)
         self.tabs.addTab(page, name)

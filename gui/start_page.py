@@ -92,7 +92,7 @@ class StartPage(QFrame):
         page.addLayout(self._recent)
         content = frame("panel")
         self._content = column(None, page, None, None, on=content)
-        column(scrolling(content), on=self)
+        column(scrolling(content, tr("Start page")), on=self)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         side = max(24, (self.width() - WIDTH) // 2)
