@@ -24,8 +24,8 @@ def spanish():
     [
         ("1.500", 1500),
         ("1,5", 1.5),
-        ("56,8 millones €", 56.8e6),
-        ("3,15 mil millones €", 3.15e9),
+        ("56,8 millones de €", 56.8e6),
+        ("3,15 mil millones de €", 3.15e9),
         ("−58 %", -0.58),
         ("15 días", 15),
         ("2,50 € por persona", 2.5),
