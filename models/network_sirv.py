@@ -6,6 +6,7 @@ from typing import Literal, Self, cast
 import numpy as np
 from pydantic import model_validator
 
+from . import common
 from .arrays import Floats
 from .contacts import Contacts
 from .declarations import Lever, Section, declare
@@ -165,6 +166,13 @@ class Policy(Section):
                     ),
                 )
         return weights
+
+
+class Simulation(common.Simulation):
+    network_view: bool = declare(
+        "Describe the network", "With individuals, also measure the graph and compare whom to vaccinate. On a large "
+        "one this takes longer than the runs.", default=True, advanced=True,
+    )  # fmt: skip
 
 
 class Costs(Section):

@@ -35,6 +35,7 @@ from . import network_view, vaccination_people
 
 class Vaccination(EquationStudy):
     Model, Policy, Costs = network_sirv.Model, network_sirv.Policy, network_sirv.Costs
+    Simulation = network_sirv.Simulation
     methods = ("mean-field", "agents")
     outcome_labels = {"attack_rate": later("Ever infected"), "vaccinated": later("Vaccinated")}
     effort_label = later("Doses")
@@ -105,7 +106,8 @@ class Vaccination(EquationStudy):
         return vaccination_people.crowd(self, policy, times)
 
     def replay(self, result: Result) -> Iterator[Result]:
-        return network_view.follow(self, super().replay(result))
+        runs = super().replay(result)
+        return network_view.follow(self, runs) if self.spec.simulation.network_view else runs
 
     def why_equations_mislead(self) -> str:
         if self.contacts:
