@@ -1,4 +1,4 @@
-"""200 durations beside jitcdde at equal accuracy, the best duration after an edit, and the map.
+"""200 durations beside jitcdde at equal accuracy.
 
 Needs the `bench` extra and a C compiler.
 """
@@ -6,7 +6,6 @@ Needs the `bench` extra and a C compiler.
 from timing import median_seconds, problem_of  # isort: skip
 
 import contextlib
-import resource
 import tempfile
 import warnings
 
@@ -54,37 +53,30 @@ def peer():
 
 
 def durations():
-    problem, theirs = problem_of(epilever.load("isolation")), peer()
+    scenario, theirs = epilever.load("isolation"), peer()
+    problem = problem_of(scenario)
 
-    def ours(tolerance):
+    def curve(tolerance=ROUGH):
+        """What `run` calls to draw the cost curve."""
         return problem.costs(problem.policy_at(0), [problem.index("duration")], DURATIONS[:, None], tolerance)
 
-    truth = ours(1e-12)
-    gap = max(abs(theirs(DURATIONS[i], 1e-9) / truth[i] - 1) for i in range(0, 200, 20))
+    def swept():
+        return epilever.sweep(scenario, {"policy.duration": DURATIONS})["cost"]
+
+    truth = curve(1e-12)
+    gap = max(abs(theirs(DURATIONS[i], 1e-10) / truth[i] - 1) for i in range(0, 200, 20))
     print(f"at their tightest the two solvers differ by {gap:.1e}")
-    error, seconds = np.abs(ours(ROUGH) / truth - 1).max(), median_seconds(lambda: ours(ROUGH))
-    print(f"200 durations on {cores()} threads: {1e3 * seconds:.0f} ms, largest error in the cost {error:.1e}")
-    for tolerance in 10 ** -np.arange(3, 9.5, 0.5):
-        if np.abs([theirs(days, tolerance) for days in DURATIONS] / truth - 1).max() <= error:
-            break
-    taken = median_seconds(lambda: [theirs(days, tolerance) for days in DURATIONS], 3)
-    print(f"  jitcdde, rtol {tolerance:.0e}: {1e3 * taken:.0f} ms, {taken / seconds:.0f} times ours")
-
-
-def answers():
-    for name in ("isolation", "isolation-testing", "isolation-waves"):
-        scenario = epilever.load(name)
-        answer = median_seconds(lambda scenario=scenario: epilever.run(scenario, plots=False))
-        whole = median_seconds(lambda scenario=scenario: epilever.run(scenario), 3)
-        print(f"{name}: the checked answer {1e3 * answer:.0f} ms, with every plot {whole:.2f} s")
-    problem = problem_of(epilever.load("isolation").with_values({"policy.duration": 15}))
-    grid = np.stack(np.meshgrid(np.linspace(0, 1, 60), np.linspace(0, 5, 60)), axis=-1).reshape(-1, 2)
-    levers = [problem.index("detection_probability"), problem.index("detection_delay")]
-    print(f"a 60 × 60 map: {median_seconds(lambda: problem.costs(problem.policy_at(0), levers, grid, 1e-3), 3):.2f} s")
-    print(f"memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+    for name, ours in (("the cost curve", curve), ("epilever.sweep", swept)):
+        error = np.abs(ours() / truth - 1).max()
+        for tolerance in 10 ** -np.arange(3, 11.5, 0.5):  # the loosest that is as accurate
+            if all(abs(theirs(days, tolerance) / one - 1) <= error for days, one in zip(DURATIONS, truth, strict=True)):
+                break
+        taken = median_seconds(lambda tolerance=tolerance: [theirs(days, tolerance) for days in DURATIONS], 3)
+        seconds = median_seconds(ours)
+        print(f"{name} on {cores()} core(s): {1e3 * seconds:.0f} ms, largest error in the cost {error:.1e}")
+        print(f"  jitcdde, rtol {tolerance:.0e}: {1e3 * taken:.0f} ms, {taken / seconds:.0f} times ours")
 
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", module="jitcdde")
-    answers()
     durations()

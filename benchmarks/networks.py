@@ -1,56 +1,61 @@
 """An SIR outbreak on a million people of mean degree 5, against EoN, scipy and igraph. It needs the `bench` extra.
 
-Name the parts to run (outbreak, graph, large, cores, eon), or none for all.
+Ours goes through `epilever.run`. The peers do one stage each, so those stages are timed inside that call.
 """
 
+import timing  # isort: skip
+
 import gc
-import resource
-import sys
+import statistics
 import time
+from unittest.mock import patch
 
-from timing import median_seconds  # isort: skip
-
+import EoN
+import igraph
+import networkx
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 import epilever
-from epilever.control.monitor import Monitor
-from epilever.scenarios.scenario import spec_of
-from epilever.solvers.ensemble import Threads, batches
+from epilever.solvers.network_crowd import NetworkCrowd
 
-MILLION, RATE, RECOVERY, SHARE, HORIZON = 10**6, 3.0, 1.0, 0.001, 30.0
-
-
-def crowd_of(people):
-    """The crowd that `run` would use."""
-    model = {"kind": "network-sirv", "transmission_rate": RATE, "recovery_rate": RECOVERY, "initial_infected": SHARE}
-    model["network"] = {"kind": "poisson", "mean": 5}
-    values = {"horizon": HORIZON, "model": model, "simulation": {"method": "agents", "population": people}}
-    spec = spec_of(epilever.Scenario("format = 1").with_values(values))
-    study = spec.kind.of(spec, Monitor())
-    return study.crowd(study.problem.idle_policy, np.linspace(0, HORIZON, 211))
+MILLION, RATE, RECOVERY, SHARE, HORIZON, RUNS = 10**6, 3.0, 1.0, 0.001, 30.0, 9
+MODEL = {
+    "kind": "network-sirv", "transmission_rate": RATE, "recovery_rate": RECOVERY, "initial_infected": SHARE,
+    "network": {"kind": "poisson", "mean": 5},
+}  # fmt: skip
 
 
-def ours(people, repeats=7):
-    """The graph, the outbreak's attack rate and peak, and its time, with every series and outcome."""
-    crowd = crowd_of(people)
-    graph = crowd.source.draw(1, 0)
-    return graph, crowd.run_on(graph, 1, 0)[0][[0, 2]], median_seconds(lambda: crowd.run_on(graph, 1, 0), repeats)
+def ours():
+    """A graph, the attack rate and peak, and the median seconds of drawing a graph and of an outbreak on it."""
+    simulation = {"method": "agents", "population": MILLION, "runs": RUNS, "network_view": False}
+    scenario = epilever.Scenario("format = 1").with_values(
+        {"horizon": HORIZON, "model": MODEL, "simulation": simulation}
+    )
+    stages, graphs = [], {}
 
+    def timed(crowd, seed, first, count):
+        started = time.thread_time()
+        graphs["last"] = graph = crowd.source.draw(seed, first)
+        drawn, (outcomes, series) = time.thread_time(), crowd.run_on(graph, seed, first)
+        stages.append((drawn - started, time.thread_time() - drawn))
+        assert count == 1
+        return outcomes[None], series[None]
 
-def megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+    with patch.object(NetworkCrowd, "run", timed):
+        summary = epilever.run(scenario).summary
+    whole = timing.median_seconds(lambda: epilever.run(scenario), 1) / RUNS
+    drawing, outbreak = map(statistics.median, zip(*stages, strict=True))
+    print(f"a run in all {1e3 * whole:.0f} ms: the graph {1e3 * drawing:.0f} ms, the outbreak {1e3 * outbreak:.0f} ms")
+    return graphs["last"], [summary["attack_rate"], summary["peak_infected"]], drawing, outbreak
 
 
 def owners(graph):
     return np.repeat(np.arange(graph.people, dtype=np.int32), np.diff(graph.starts))
 
 
-def outbreak():
-    graph, outcomes, seconds = ours(MILLION)
-    print(f"outbreak: {1e3 * seconds:.0f} ms, {megabytes():.0f} MB")
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
-
+def by_dijkstra(graph, outcomes):
     random, source = np.random.default_rng(1), owners(graph)
 
     def peer():
@@ -64,14 +69,15 @@ def outbreak():
     times, lasts = peer()
     peak = max(np.mean((times <= t) & (t < times + lasts)) for t in np.arange(0.5, 2, 0.02))
     np.testing.assert_allclose([np.isfinite(times).mean(), peak], outcomes, atol=0.004)
-    print(f"  {median_seconds(peer, 3) / seconds:.1f} times scipy's Dijkstra")
+    return timing.median_seconds(peer, 3)
 
 
-def eon():
-    import EoN
-    import networkx
+def by_igraph(graph):
+    degrees = np.diff(graph.starts).tolist()
+    return timing.median_seconds(lambda: igraph.Graph.Degree_Sequence(degrees, method="configuration"), 3)
 
-    graph, outcomes, seconds = ours(MILLION)
+
+def by_eon(graph, outcomes):
     gc.disable()  # which only helps the peer
     theirs = networkx.empty_graph(MILLION)
     theirs.add_edges_from(zip(owners(graph).tolist(), graph.neighbours.tolist(), strict=True))
@@ -79,40 +85,14 @@ def eon():
     _, susceptible, infectious, _ = EoN.fast_SIR(theirs, RATE, RECOVERY, rho=SHARE, tmax=HORIZON)
     taken = time.process_time() - started
     np.testing.assert_allclose([1 - susceptible[-1] / MILLION, infectious.max() / MILLION], outcomes, atol=0.004)
-    print(f"EoN: {taken:.1f} s, {taken / seconds:.0f} times our {1e3 * seconds:.0f} ms")
-
-
-def graph():
-    import igraph
-
-    source = crowd_of(MILLION).source
-    degrees = np.diff(source.draw(1, 0).starts).tolist()
-
-    def peer():
-        return igraph.Graph.Degree_Sequence(degrees, method="configuration")
-
-    assert peer().degree() == degrees
-    seconds, simple = median_seconds(lambda: source.draw(1, 0)), median_seconds(lambda: peer().simplify(), 3)
-    print(f"graph: {1e3 * seconds:.0f} ms, {median_seconds(peer, 3) / seconds:.1f} times igraph")
-    print(f"  {simple / seconds:.1f} times if igraph too drops self-links and repeats")
-
-
-def large():
-    small, seconds = ours(MILLION)[2], ours(10 * MILLION, 3)[2]
-    print(f"ten million: {seconds:.2f} s, {seconds / small:.1f} times one million, {megabytes():.0f} MB")
-
-
-def cores():
-    crowd = crowd_of(MILLION)
-
-    def runs(slots):
-        return list(batches(Threads(), lambda first, count: crowd.run(1, first, count), 8, 1, slots, lambda: None))
-
-    one, two = (median_seconds(lambda slots=slots: runs(slots), 3) for slots in (1, 2))
-    print(f"two cores: {one / two:.2f} times one")
+    return taken
 
 
 if __name__ == "__main__":
-    for part in (outbreak, large, graph, cores, eon):
-        if part.__name__ in sys.argv or len(sys.argv) == 1:
-            part()
+    graph, outcomes, drawing, outbreak = ours()
+    for peer, work, own in (
+        ("scipy's Dijkstra", lambda: by_dijkstra(graph, outcomes), outbreak),
+        ("igraph", lambda: by_igraph(graph), drawing),
+        ("EoN", lambda: by_eon(graph, outcomes), outbreak),
+    ):
+        print(f"  {peer}: {(taken := work()):.2f} s, {taken / own:.1f} times ours")

@@ -8,7 +8,6 @@ plainly, as a loop over the intervals, and tuned, with one mapped step function.
 from timing import median_seconds, problem_of  # isort: skip
 
 import itertools
-import resource
 import statistics
 import time
 
@@ -120,6 +119,3 @@ def compare(name):
 if __name__ == "__main__":
     for name in PROBLEMS:
         compare(name)
-    taken = seconds(epilever.run, epilever.load("vaccine-by-age"))
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(f"weekly doses for 18 age groups: {taken:.1f} s, {megabytes:.0f} MB")

@@ -1,15 +1,13 @@
 """Tables of a million rows. The target is 3 s and 1 GB each. Every reading has a process of its own, for its memory."""
 
-import timing  # noqa: F401, I001
+from timing import apart  # isort: skip
 
 import datetime
-import multiprocessing
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
-import psutil
 
 from epilever.models.common import Setting
 from epilever.models.networks import NetworkFile
@@ -57,22 +55,15 @@ def measure(work, folder):
     started, used = time.perf_counter(), time.process_time()
     work(folder)
     name = work.__name__.replace("_", " ")
-    print(f"{name:30} {time.perf_counter() - started:5.2f} s ({time.process_time() - used:.2f} s of CPU)", end="")
-
-
-def run_apart(work, *arguments):
-    """The most memory that the process was seen to hold."""
-    process = multiprocessing.get_context("spawn").Process(target=work, args=arguments)
-    process.start()
-    watched, peak = psutil.Process(process.pid), 0
-    while process.is_alive():
-        peak = max(peak, watched.memory_info().rss)
-        process.join(0.01)
-    return peak
+    print(
+        f"{name:30} {time.perf_counter() - started:5.2f} s ({time.process_time() - used:.2f} s of CPU)",
+        end="",
+        flush=True,
+    )
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         write_tables(Path(name))
         for work in (case_series, its_preview, edge_list, named_and_weighted_edge_list):
-            print(f" {run_apart(measure, work, Path(name)) / 1e6:5.0f} MB", flush=True)
+            print(f" {apart(measure, work, Path(name))[1]:5.0f} MB", flush=True)

@@ -1,18 +1,11 @@
-"""One simulation beside scipy's solve_ivp at equal accuracy, and each example from the command line."""
+"""One simulation beside scipy's solve_ivp at equal accuracy."""
 
 from timing import median_seconds, problem_of  # isort: skip
-
-import os
-import resource
-import subprocess
-import sys
-import time
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
 import epilever
-from epilever.scenarios.examples import examples
 
 
 def one_simulation():
@@ -52,27 +45,5 @@ def one_simulation():
         print(f"  solve_ivp {method}, rtol {loosest:.0e}: {1e3 * seconds:.2f} ms, {seconds / ours:.0f} times ours")
 
 
-def command_line():
-    for example in (one for one in examples() if one.name.startswith("vaccination")):
-        for _ in range(2):  # the second has warm caches
-            started = time.perf_counter()
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "epilever", "run", example.name], stdout=subprocess.DEVNULL
-            )
-            _, status, usage = os.wait4(process.pid, 0)
-            assert status == 0
-        print(f"epilever run {example.name}: {time.perf_counter() - started:.2f} s, {usage.ru_maxrss / 1024:.0f} MB")
-
-
-def who_decides():
-    for decider in ("planner", "individuals"):
-        scenario = epilever.load("who-decides").with_values({"policy.decided_by": decider})
-        seconds = median_seconds(lambda scenario=scenario: epilever.run(scenario), 3)
-        print(f"a stop time for each degree, {decider}: {seconds:.1f} s")
-    print(f"  within {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
-
-
 if __name__ == "__main__":
     one_simulation()
-    command_line()
-    who_decides()
