@@ -49,12 +49,12 @@ class Manual(QFrame):
         self.notice = label(tr(english), "muted", wrap=False)
 
         side, bar = frame("side"), frame("panel")
-        side.setFixedWidth(250)
+        side.setFixedWidth(275)
         column(self.search, self.found, self.list, on=side, margin=8)
         row(self.back, self.forward, home, None, self.notice, on=bar, margin=8)
         row(side, column(bar, self.view, gap=0), on=self, gap=0)
         self.notice.setVisible(tr(english) != english)
-        self.resize(self.screen().availableSize().shrunkBy(QMargins(20, 40, 20, 40)).boundedTo(QSize(1040, 860)))
+        self.resize(self.screen().availableSize().shrunkBy(QMargins(20, 40, 20, 40)).boundedTo(QSize(1100, 860)))
 
         self.view.moved.connect(self._show_place)
         self.search.textChanged.connect(self._fill)

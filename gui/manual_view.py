@@ -5,7 +5,7 @@ from dataclasses import asdict
 from string import Template
 
 from PySide6.QtCore import QEvent, Qt, QTimer, QUrl, Signal
-from PySide6.QtGui import QColor, QDesktopServices, QImage, QResizeEvent, QTextCursor, QTextDocument
+from PySide6.QtGui import QColor, QDesktopServices, QImage, QResizeEvent, QTextCursor, QTextDocument, QTextOption
 from PySide6.QtWidgets import QFrame, QTextBrowser, QTextEdit
 
 from . import manual_pages, theme
@@ -28,6 +28,14 @@ blockquote { color: $good; margin: 6px 24px; }
 """)
 
 
+def _for_qt(html: str) -> str:
+    """Qt cannot pad a <pre>, spaces pictures like lines, and squeezes a wide table's wordiest column."""
+    boxed = r'<table width="100%"><tr><td class="code"><pre>\1</pre></td></tr></table>'
+    html = re.sub(r"(?s)<pre><code[^>]*>(.*?)\n</code></pre>", boxed, html)
+    html = html.replace("<p><img", '<p style="line-height: 100%"><img')
+    return html.replace("<th>Meaning</th>\n<th>Unit", '<th width="33%">Meaning</th>\n<th>Unit')
+
+
 class ManualView(QTextBrowser):
     moved = Signal()
 
@@ -39,6 +47,7 @@ class ManualView(QTextBrowser):
         self._redraw = QTimer(self, singleShot=True, interval=50)
         self._redraw.timeout.connect(self._draw_again)
         self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setWordWrapMode(QTextOption.WrapMode.WordWrap)  # or a table would split its keys
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)  # or pictures would change its width
         self.setStyleSheet("QTextBrowser { font-size: 14px; }")
         self.document().setDocumentMargin(MARGIN)
@@ -85,12 +94,8 @@ class ManualView(QTextBrowser):
             self.go(place)
 
     def _draw(self, scrolled: int | None) -> None:
-        html = manual_pages.read(self.page).html
-        # Qt pads and shades a table's cell, but not a <pre>.
-        boxed = r'<table width="100%"><tr><td class="code"><pre>\1</pre></td></tr></table>'
         self.document().setDefaultStyleSheet(_STYLE.substitute(asdict(theme.current())))
-        html = re.sub(r"(?s)<pre><code[^>]*>(.*?)\n</code></pre>", boxed, html)
-        self.setHtml(html.replace("<p><img", '<p style="line-height: 100%"><img'))
+        self.setHtml(_for_qt(manual_pages.read(self.page).html))
         self.mark(self._marked)
         self.document().size()  # lays out the whole page, so that it can be scrolled to any part
         if scrolled is None:
