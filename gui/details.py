@@ -30,11 +30,11 @@ class Details(Tabs):
         self.tables: list[tuple[QLabel, Grid]] = []
         self._result: Result | None = None
         self._picked = False  # until the user picks a tab, the most telling plot comes to the front
-        checks, tables = frame("paper"), frame("paper")
+        checks, self._sheet = frame("paper"), frame("paper")
         column(self.checks, None, on=checks, margin=8)
         self._tables = column(gap=8)
-        column(self._tables, None, on=tables, margin=8)
-        self._checks_page, self._tables_page = scrolling(checks, tr("Checks")), scrolling(tables, tr("Tables"))
+        column(self._tables, None, on=self._sheet, margin=8)
+        self._checks_page, self._tables_page = scrolling(checks, tr("Checks")), scrolling(self._sheet, tr("Tables"))
         self.addTab(self._checks_page, tr("Checks"))
         self.addTab(self._tables_page, tr("Tables"))
         self.tabBarClicked.connect(self._pick)
@@ -107,6 +107,8 @@ class Details(Tabs):
             self.checks.display_checks(self._result.checks)
         elif self._result is not None and self.currentWidget() is self._tables_page:
             tables = [*self._result.tables, *self._result.description.assumptions]
+            # New cells are laid out all at once while hidden; in sight, they would first be drawn squashed.
+            self._sheet.setVisible(bool(self.tables))
             while len(self.tables) > len(tables):
                 for part in self.tables.pop():
                     discard(part)
@@ -117,6 +119,7 @@ class Details(Tabs):
             for (title, grid), table in zip(self.tables, tables, strict=True):
                 title.setText(table.title)
                 grid.display([table.headings, *table.rows])
+            self._sheet.show()
 
 
 def _most_telling(result: Result, plots: list[Plot]) -> Plot:

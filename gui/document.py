@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from ..models.language import tr
 from ..models.units import in_time_units
 from ..scenarios import option_edits
 from ..scenarios.examples import FOLDER as EXAMPLES
+from ..scenarios.examples import in_own_language
 from ..scenarios.kinds import kind_named
 from ..scenarios.scenario import Scenario, read, spec_of
 from ..scenarios.wording import Units
@@ -54,8 +56,8 @@ class Document(QObject):
             if error.place in ("", "format", "model", "model.kind"):
                 raise
         bundled = scenario.path is not None and scenario.path.resolve().parent == EXAMPLES.resolve()
-        if bundled and (title := tr(scenario.get("title"))) != scenario.get("title"):
-            scenario = scenario.with_values({"title": title})
+        if bundled:
+            scenario = replace(scenario, text=in_own_language(scenario.text))
         copy = bundled or Path(source).suffix.lower() in REPORT_SUFFIXES  # saving must not replace a report
         return cls(scenario, None if copy else scenario.path)
 

@@ -66,7 +66,7 @@ class Editor(QFrame):
         self._add_data_tabs(writer)
         for tab, places in ((1, ["policy"]), (2, ["costs", "limits"])):
             self.tabs.setTabVisible(tab, any(forms[place].fields for place in places))
-        self.tabs.setStyleSheet("QTabBar::tab { padding: 8px 7px; }")  # six must fit beside the answer
+        self.tabs.setStyleSheet("QTabBar::tab { padding: 8px 6px; }")  # six must fit beside the answer
         self.setMinimumWidth(max(520 if self.document.drawn else 380, self.tabs.tabBar().sizeHint().width()))
         column(self.selected, self.banner, self.tabs, on=self, gap=0)
 

@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from ..models.declarations import Section, declarations
-from ..models.language import tr
+from ..models.language import later, tr
 from . import fields
 from .age_steps_field import AgeStepsField
 from .diagram_field import DiagramField
@@ -22,6 +22,9 @@ from .model_rows import DefinitionsField, ParametersField
 from .own_levers_field import OwnLeversField
 from .spread_field import SpreadField
 from .widgets import button, column, discard
+
+_FOLDS = later("More options"), later("Fewer options")
+_FOLDS_OF_SUBJECT = later("More {subject} options"), later("Fewer {subject} options")
 
 
 class Form(QWidget):
@@ -41,7 +44,7 @@ class Form(QWidget):
             if one.editor not in DiagramField.covers
         }
         self._subject = subject
-        self.more = button(tr("More options"), self._fold, "link")
+        self.more = button("", self._fold, "link")
         self.more.setCheckable(True)
         self._advanced = [field for field in self.fields.values() if field.declaration.advanced]
         plain = [field for field in self.fields.values() if not field.declaration.advanced]
@@ -74,8 +77,8 @@ class Form(QWidget):
         for field in self._advanced:
             field.setVisible(self.more.isChecked() or field not in unset)
         self.more.setVisible(bool(unset))
-        words = tr("Fewer options") if self.more.isChecked() else tr("More options")
-        self.more.setText(f"{words}: {self._subject.lower()}" if self._subject else words)
+        more, fewer = _FOLDS_OF_SUBJECT if self._subject else _FOLDS
+        self.more.setText(tr(fewer if self.more.isChecked() else more, subject=self._subject.lower()))
 
 
 class VariantField(Field):

@@ -1,5 +1,7 @@
 """The table that compares the options. Its headings stay in sight while a long one scrolls."""
 
+import textwrap
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
@@ -42,7 +44,7 @@ class OptionsTable(QTableWidget):
         self.setColumnCount(len(table.headings))
         for across, heading in enumerate(table.headings):
             side = _RIGHT if across else _LEFT
-            item = QTableWidgetItem(_in_two_lines(heading))
+            item = QTableWidgetItem(textwrap.fill(heading, 12, break_long_words=False))
             item.setTextAlignment(side | Qt.AlignmentFlag.AlignBottom)
             item.setToolTip(tooltip(table.caption))
             self.setHorizontalHeaderItem(across, item)
@@ -58,21 +60,18 @@ class OptionsTable(QTableWidget):
         self._fit()
 
     def _fit(self) -> None:
-        """Numbers are never cut short: the names give way, and then the table scrolls sideways."""
+        """Numbers are never cut short: the type and the names give way, and then the table scrolls sideways."""
         if not self.columnCount():
             return
-        self.resizeColumnsToContents()
-        numbers = sum(map(self.columnWidth, range(1, self.columnCount())))
-        room = self.width() - 12 * (self.rowCount() > MOST_ROWS)
+        room, font = self.width() - 12 * (self.rowCount() > MOST_ROWS), self.font()
+        for size in (12, 11):
+            font.setPixelSize(size)
+            self.setFont(font)
+            self.resizeColumnsToContents()
+            numbers = sum(map(self.columnWidth, range(1, self.columnCount())))
+            if numbers + LEAST_NAME <= room:
+                break
         self.setColumnWidth(0, max(LEAST_NAME, room - numbers))
         rows = min(self.rowCount(), MOST_ROWS + 0.5)  # half a row shows that there are more
         bar = 12 * (numbers + LEAST_NAME > room)
         self.setFixedHeight(self.horizontalHeader().sizeHint().height() + round(rows * ROW_HEIGHT) + bar + 2)
-
-
-def _in_two_lines(heading: str) -> str:
-    spaces = [place for place, letter in enumerate(heading) if letter == " "]
-    if len(heading) <= 11 or not spaces:
-        return heading
-    middle = min(spaces, key=lambda place: abs(2 * place - len(heading)))
-    return f"{heading[:middle]}\n{heading[middle + 1 :]}"

@@ -31,6 +31,11 @@ class Ruler(pg.AxisItem):
         every = max(1, math.ceil(room * (high - low) / max(size, 1)))
         return [(every, [i for i in range(0, len(self.names), every) if low <= i <= high])]
 
+    def resizeEvent(self, event: object = None) -> None:
+        super().resizeEvent(event)
+        if self.orientation == "left" and self.label is not None:  # a label taller than its axis reaches down, not off
+            self.label.setY(max(self.label.y(), self.label.boundingRect().width() - 3))
+
     def boundingRect(self) -> QRectF:
         return super().boundingRect().adjusted(0, 0, 0, 8)  # else the label of a tick at the very bottom is dropped
 

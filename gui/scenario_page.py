@@ -30,7 +30,7 @@ class ScenarioPage(QSplitter):
         self.setChildrenCollapsible(False)
         self.setHandleWidth(1)
         self.setStretchFactor(1, 1)
-        self.setSizes([620, 480] if document.drawn else [390, 600])
+        self.setSizes([590, 510] if document.drawn else [390, 600])
         self.answer.fault_sought.connect(self._reveal_fault)
         self.analysis.changed.connect(self._name_fault)
         self._name_fault()

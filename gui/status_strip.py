@@ -1,6 +1,7 @@
 """The strip above the answer: how far solving has come, or how far the answer can be trusted."""
 
 from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ..models.language import tr
@@ -69,6 +70,15 @@ class StatusStrip(QWidget):
         self.export.setEnabled(analysis.error is None)
         if trial is not None:
             self._word_trial(trial)
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        """A verdict without room takes two lines, rather than being cut."""
+        self.badge.setWordWrap(False)
+        self.badge.setWordWrap(self.minimumSizeHint().width() > self.width())
 
     def _word_trial(self, trial: Trial) -> None:
         """Two bare numbers do not say which is which, so a map's are named where there is room."""

@@ -32,6 +32,10 @@ class Grid(QWidget):
                 self.cells[down, across] = self.cell(down, across)
                 self.grid.addWidget(self.cells[down, across], down, across)
             self.cells[down, across].setText(text)
+        if self._headed:  # a few equal columns line up from table to table, but many must share the room by need
+            for across in range(self.grid.columnCount()):
+                lengths = [min(len(line[across]), 20) for line in rows[1:] if across < len(line)]
+                self.grid.setColumnStretch(across, max(9, *lengths) if lengths and len(rows[0]) > 4 else 0)
 
     def cell(self, down: int, across: int) -> QLabel:
         role = "heading" if self._headed and down == 0 else "muted" if across == self._muted_column else ""
@@ -73,6 +77,16 @@ class FigureCard(QFrame):
         say(self.change, figure.change)
         say(self.without, tr("Doing nothing: {value}", value=figure.without) if figure.without else "")
 
+    @property
+    def unbroken_width(self) -> int:
+        """What it needs for no line to wrap."""
+        self.ensurePolished()
+        name, value, change, without = (
+            one.fontMetrics().horizontalAdvance(one.text())
+            for one in (self.name, self.value, self.change, self.without)
+        )
+        return max(name, value + 4 + change, without) + 20
+
 
 class Figures(QWidget):
     def __init__(self) -> None:
@@ -88,6 +102,17 @@ class Figures(QWidget):
             self._row.addWidget(self.cards[-1], 1)
         for card, figure in zip(self.cards, figures, strict=True):
             card.display(figure)
+        self._share_room()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_room()
+
+    def _share_room(self) -> None:
+        """Equally if that breaks no line, and otherwise by need."""
+        widths = [card.unbroken_width for card in self.cards]
+        roomy = (max(widths, default=0) + 8) * len(widths) <= self.width() + 8
+        for card, width in zip(self.cards, widths, strict=True):
+            self._row.setStretchFactor(card, 1 if roomy else width)
 
 
 class Folded(QWidget):

@@ -2,11 +2,12 @@
 
 import ast
 import io
-import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
 from babel.messages import Catalog, mofile, pofile
+
+from epilever.scenarios.examples import phrases
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "models" / "catalogues"
@@ -23,9 +24,9 @@ def _literal(node: ast.expr) -> Iterator[str]:
 
 
 def messages_in(path: Path) -> Iterator[Message]:
-    if path.suffix == ".toml":  # an example's title, and the comment that says what it shows
+    if path.suffix == ".toml":  # an example's phrases, and the comment that says what it shows
         text = path.read_text(encoding="utf-8")
-        yield tomllib.loads(text)["title"]
+        yield from phrases(text)
         yield " ".join(line[2:] for line in text.partition("\nformat")[0].splitlines())
         return
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):

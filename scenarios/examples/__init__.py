@@ -1,5 +1,6 @@
 """The bundled scenarios. Each file opens with a comment that says what it shows."""
 
+import json
 import tomllib
 from dataclasses import dataclass
 from itertools import takewhile
@@ -63,3 +64,16 @@ def find_example(name: str) -> Path:
             "", tr('"{name}" is neither a file nor a bundled example. {hint}', name=name, hint=suggest(name, paths))
         )
     return paths[name]
+
+
+def phrases(text: str) -> list[str]:
+    """What an example's file says in words: its title, its options' names and its notes."""
+    data = tomllib.loads(text)
+    return [data["title"], *(option["name"] for option in data.get("options", ())), *data.get("notes", {}).values()]
+
+
+def in_own_language(text: str) -> str:
+    """An example's file with its phrases translated."""
+    for phrase in phrases(text):
+        text = text.replace(f'= "{phrase}"', f"= {json.dumps(tr(phrase), ensure_ascii=False)}")
+    return text
