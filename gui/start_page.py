@@ -13,7 +13,7 @@ from ..scenarios.examples import DISEASES, QUESTIONS, TEMPLATES, examples
 from .theme import ICON
 from .widgets import button, clear, column, frame, label, row, scrolling, tooltip
 
-COLUMNS, WIDTH = 3, 1120
+COLUMNS, WIDTH = 4, 1120
 
 
 class Card(QPushButton):

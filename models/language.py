@@ -21,6 +21,7 @@ _AGREEMENTS = {
         (r"\bel (?=(semana|hora) \d)", "la "),
         (r"\bEl (?=(semana|hora) \d)", "La "),
         (r"\b([DdAa]e?)l (?=(semana|hora) \d)", r"\1 la "),
+        (r" y (?=h?i[^ae ])", " e "),
         (r"\b(millón|millones) (?=[€$£¥])", r"\1 de "),
     )
 }

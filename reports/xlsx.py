@@ -17,7 +17,7 @@ from ..models.units import Clock, dimension
 from ..scenarios.result import Result, Table
 from ..scenarios.scenario import spec_of
 from ..scenarios.spec import Spec
-from ..scenarios.wording import Units, number
+from ..scenarios.wording import Units, dated, number
 from .cells import Shown, read_cell
 from .columns import dates, plain, series_columns
 from .document import Bullets, Checks, Document, Paragraph, compose
@@ -163,7 +163,7 @@ def _flat(key: str, value: Any) -> Iterator[list[Any]]:
 
 
 def _levers(sheet: Sheet, result: Result, spec: Spec | None) -> None:
-    declared = declarations(spec.kind.Policy) if spec else {}
+    declared = declarations(spec.kind.sections()["policy"]) if spec else {}
     clock = Units(spec.setting).clock if spec else Clock()
     values: list[list[Any]] = []
     steps: list[list[Any]] = []
@@ -173,11 +173,13 @@ def _levers(sheet: Sheet, result: Result, spec: Spec | None) -> None:
         by_class = chosen if isinstance(chosen, dict) and not _is_schedule(chosen) else {"": chosen}
         for name, value in by_class.items():
             if _is_schedule(value):
-                stages = zip(value["value"], value["time"], dates(clock, value["time"]), strict=True)
+                days = dates(clock, [dated(clock, time) for time in value["time"]])
+                stages = zip(value["value"], value["time"], days, strict=True)
                 steps += [[label, str(name), level, unit, time, date] for level, time, date in stages]
             else:
-                dated = about and dimension(about) == "moment" and isinstance(value, int | float)
-                values.append([label, str(name), value, unit, dates(clock, [value])[0] if dated else None])
+                moment = about and dimension(about) == "moment" and isinstance(value, int | float)
+                date = dates(clock, [dated(clock, value)])[0] if moment else None
+                values.append([label, str(name), value, unit, date])
     headings = [tr("Lever"), tr("Group or number of contacts"), tr("Value"), tr("Unit")]
     if values:
         sheet.say(tr("The levers, unrounded"), "heading")

@@ -84,12 +84,19 @@ def date_text(date: datetime.date) -> str:
     return local_date(date) + (f", {date:%H:%M}" if timed else "")
 
 
+def _told(time: float) -> float:
+    return round(time) if 10 <= time < math.inf else rounded(time) if math.isfinite(time) else 0
+
+
+def dated(clock: Clock, time: float) -> float:
+    """The time whose date is given for a moment. Rounding to a whole week or year would move that date."""
+    return _told(time) if clock.unit in ("hour", "day") else time
+
+
 def moment(clock: Clock, time: float) -> str:
     """Such as "day 26", or with a start date "27 January 2027 (day 26)"."""
-    shown = round(time) if 10 <= time < math.inf else rounded(time) if math.isfinite(time) else 0
-    text = tr(_TIME[clock.unit][2], number=number(shown, 7))
-    # Rounding to a whole week or year would move the date.
-    date = clock.date(shown if clock.unit in ("hour", "day") else time)
+    text = tr(_TIME[clock.unit][2], number=number(_told(time), 7))
+    date = clock.date(dated(clock, time))
     if date is None:
         return text
     return f"{date_text(date if clock.unit == 'hour' else date.date())} ({text})"

@@ -182,4 +182,4 @@ def test_an_option_may_fix_the_only_uncertain_number():
 def test_the_frontier_of_listed_levels_has_points_between_its_ends():
     scenario = own_model(policy__u={"levels": [0, 0.6], "phases": 2}, costs__running="I + u", frontier={"points": 4})
     cases = run(scenario).to_table("frontier")["cases"]
-    assert cases == pytest.approx(np.linspace(cases[0], cases[-1], 4), abs=2e-3)
+    assert cases == pytest.approx(cases[-1] + (cases[0] - cases[-1]) * np.linspace(1, 0.03, 4) ** 2, abs=2e-3)
