@@ -35,10 +35,6 @@ def edits(window) -> Iterator[None]:
         QTest.keyClicks(field.input.entry, f"{luck.uniform(low, high):.5f}")
         QTest.keyClick(field.input.entry, Qt.Key.Key_Return)
 
-    window.open("vaccination")
-    yield
-    window.open("sir")
-    yield
     city, drawn = window.pages
     for turn in count():
         window.switch_to(city)
@@ -92,11 +88,17 @@ def endure(minutes: float, settling: float, pace: float, folder: Path) -> float:
         QTimer.singleShot(round(1000 * seconds), loop.quit)
         loop.exec()
 
+    def settle() -> None:
+        while not (workers.solver.idle and workers.writer.idle):
+            rest(0.05)
+
+    for example in ("vaccination", "sir"):  # before the clock starts, as kernels may have to be compiled
+        window.open(example)
+        settle()
     started, totals, marks = time.monotonic(), [], [settling, minutes]
     for done, _ in enumerate(edits(window), 1):
         rest(pace)
-        while not (workers.solver.idle and workers.writer.idle):
-            rest(0.05)
+        settle()
         analysis = window.page.analysis
         assert analysis.complete, analysis.error or analysis.failure
         if (passed := (time.monotonic() - started) / 60) >= marks[len(totals)]:

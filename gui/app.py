@@ -21,6 +21,7 @@ from .worker import Workers
 LATE_IMPORTS = (
     "numpy", "pydantic", "tomlkit", "casadi", "..models.declarations", "..models.common", "..scenarios.scenario",
     ".document", "pyqtgraph", ".analysis", ".answer", ".scenario_page", "llvmlite.binding", "numba",
+    "scipy.special", "scipy.sparse", "scipy.linalg", "scipy.optimize", "..solvers.simulation", "..control.checks",
     "..scenarios.equation_study", "..scenarios.kinds.vaccination",
 )  # fmt: skip
 
