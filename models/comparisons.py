@@ -7,11 +7,16 @@ from pydantic import model_validator
 
 from .declarations import Section, Table, declare
 from .errors import InputError, quote
-from .language import tr
+from .language import in_every_language, tr
 
 MAX_OPTIONS, MAX_SWEEPS = 20, 8
 # An option is the base with other numbers: it shares the base's clock, people, data and comparisons.
 CHANGEABLE = ("model", "policy", "costs", "limits", "uncertainty", "late_start")
+
+
+def is_reserved(name: str) -> bool:
+    """Whether it names one of the two rows that a table of options always has."""
+    return name.strip() in in_every_language("This policy", "Do nothing")
 
 
 def _check_key(key: str, place: str) -> None:
@@ -26,10 +31,18 @@ class Option(Table):
     changes: dict[str, Any] = {}  # by dotted key, which is written in quotes
     without: list[str] = []  # the dotted keys that it leaves out
 
+    @property
+    def values(self) -> dict[str, Any]:
+        """By dotted key, with None for those that it goes without."""
+        return dict.fromkeys(self.without) | self.changes
+
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if not self.name.strip():
             raise InputError("name", tr("an option needs a name."))
+        if is_reserved(self.name):
+            cause = tr("every comparison already has a row called {name}. Choose another name.", name=quote(self.name))
+            raise InputError("name", cause)
         for place in ("changes", "without"):
             for key in getattr(self, place):
                 _check_key(key, place)

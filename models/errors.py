@@ -1,5 +1,6 @@
 """The one error that users see."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -11,10 +12,15 @@ class InputError(ValueError):
 
     def __init__(self, place: str, cause: str, source: str = "") -> None:
         super().__init__(place, cause, source)
-        self.place, self.cause, self.source = place, cause, source
+        self.place, self.cause, self.source = place, _shortened(cause), source
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.source, self.place, self.cause) if part)
+        return ": ".join(part for part in (self.source, _shortened(self.place), self.cause) if part)
+
+
+def _shortened(text: str) -> str:
+    """A key or a name may be of any length, and would bury the message."""
+    return re.sub(r"(?<!\S)(\S{300})\S{2,}", r"\1…", text)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

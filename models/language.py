@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from dataclasses import dataclass, field
+from functools import cache
 from numbers import Real
 from pathlib import Path
 from string import Formatter
@@ -74,11 +75,22 @@ def use_language(language: str = "", region: str = "") -> None:
             chosen.thousands = numbers.get_group_symbol(chosen.region)
         except (UnknownLocaleError, ValueError):
             return use_language(code)
-    if code != "en":
-        with (CATALOGUES / f"{code}.mo").open("rb") as compiled:
-            chosen.catalogue = gettext.GNUTranslations(compiled)
+    chosen.catalogue = _catalogue(code)
     vars(current).update(vars(chosen))
     return None
+
+
+@cache
+def _catalogue(code: str) -> gettext.NullTranslations:
+    if code == "en":
+        return gettext.NullTranslations()
+    with (CATALOGUES / f"{code}.mo").open("rb") as compiled:
+        return gettext.GNUTranslations(compiled)
+
+
+def in_every_language(*texts: str) -> set[str]:
+    """For what a file may not hold, since it must mean the same to everyone."""
+    return {_catalogue(code).gettext(text) for code in LANGUAGES for text in texts}
 
 
 def local(digits: str) -> str:

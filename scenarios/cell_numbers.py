@@ -8,6 +8,7 @@ from ..models.language import local, tr
 
 MARKS = ("point", "comma")
 _MISSING = {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "nd", "n/d", "n.d.", "s/d", "?", ":"}
+_NARROW = str.maketrans("０１２３４５６７８９．，＋－ｅＥ", "0123456789.,+-eE")
 _SPACES = " '’\xa0\u2009\u202f"
 
 
@@ -24,7 +25,13 @@ _TO_PYTHON = {
 }
 
 
+def narrow(cell: str) -> str:
+    """With plain digits and marks for the full-width ones of East Asian keyboards. NFKC would turn 10² into 102."""
+    return cell if cell.isascii() else cell.translate(_NARROW)
+
+
 def read_number(cell: str, decimal: str) -> float | None:
+    cell = narrow(cell)
     return float(cell.translate(_TO_PYTHON[decimal])) if _FORMS[decimal].fullmatch(cell) else None
 
 
@@ -34,7 +41,7 @@ def any_reading(cell: str) -> float:
 
 
 def is_number(cell: str) -> bool:
-    return any(form.fullmatch(cell) for form in _FORMS.values())
+    return any(form.fullmatch(narrow(cell)) for form in _FORMS.values())
 
 
 def is_missing(cell: str) -> bool:
@@ -50,7 +57,7 @@ def is_ambiguous(cell: str) -> bool:
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark of most cells that can be read in one way only, or None without any. A few hundred settle it."""
     votes = dict.fromkeys(MARKS, 0)
-    for cell in cells:
+    for cell in map(narrow, cells):
         if "." in cell or "," in cell:
             possible = [decimal for decimal, form in _FORMS.items() if form.fullmatch(cell)]
             if len(possible) == 1:

@@ -10,6 +10,7 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 from ..models.contacts import Contacts
 from ..models.errors import InputError, quote
 from ..models.language import tr
+from .cell_numbers import narrow
 
 
 def read_graph_xml(text: str, weight: str | None = None) -> Contacts:
@@ -139,6 +140,6 @@ class _Graph:
 
 def _number(text: str) -> float:
     try:
-        return float(text)
+        return float(narrow(text))
     except ValueError:
         return math.nan

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, count
 from typing import Any
 
-from ..models.comparisons import CHANGEABLE, MAX_OPTIONS
+from ..models.comparisons import CHANGEABLE, MAX_OPTIONS, is_reserved
 from ..models.errors import InputError, quote
 from ..models.language import tr
 from . import entry_edits
@@ -39,8 +39,8 @@ def alone(scenario: Scenario, name: str | None) -> Scenario:
 
 
 def unused_name(scenario: Scenario, wanted: str) -> str:
-    taken = [*names(scenario), *_reserved()]
-    return next(name for name in chain([wanted], (f"{wanted} ({n})" for n in count(2))) if name not in taken)
+    taken, tries = names(scenario), chain([wanted], (f"{wanted} ({n})" for n in count(2)))
+    return next(name for name in tries if name not in taken and not is_reserved(name))
 
 
 def add(scenario: Scenario, name: str, changes: Changes) -> Scenario:
@@ -145,13 +145,8 @@ def _content(scenario: Scenario) -> dict[str, Any]:
     return {key: value for key, value in tomllib.loads(scenario.text).items() if key != OPTIONS}
 
 
-def _reserved() -> tuple[str, str]:
-    """The rows that the table of options always has."""
-    return tr("This policy"), tr("Do nothing")
-
-
 def _check_new(scenario: Scenario, name: str) -> None:
     if not name.strip():
         raise InputError("", tr("An option needs a name."))
-    if name in (*names(scenario), *_reserved()):
+    if name in names(scenario) or is_reserved(name):
         raise InputError("", tr("There is already an option called {name}.", name=quote(name)))

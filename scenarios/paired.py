@@ -11,6 +11,7 @@ from .result import Result, Table
 from .study import Study
 from .trial import IDLE
 
+_NOTHING = later("Do nothing")  # columns of data are the same in every language
 _OUTCOMES = {
     "attack_rate": later("Cases"), "infections": later("Cases"), "peak_infected": later("Peak"),
     "vaccinated": later("Doses"), "cost": later("Total cost"),
@@ -23,11 +24,11 @@ def with_differences(result: Result, studies: dict[str, Study]) -> Result:
     if not base.runs or len(next(iter(base.runs.values()))) < 2:
         return result
     keys = [key for key in _OUTCOMES if key in base.runs]
-    rivals = {tr("Do nothing"): {key: base.runs[key + IDLE] for key in keys}} | {name: one.runs for name, one in others}
+    rivals = {_NOTHING: {key: base.runs[key + IDLE] for key in keys}} | {name: one.runs for name, one in others}
     columns: dict[str, list[Any]] = {key: [] for key in ("option", "outcome", "mean", "low", "high")}
     rows = []
     for name, runs in rivals.items():
-        rows.append([name])
+        rows.append([tr(name) if name == _NOTHING else name])
         for key in keys if runs else ():
             count = min(len(runs[key]), len(base.runs[key]))
             gaps = runs[key][:count] - base.runs[key][:count]
