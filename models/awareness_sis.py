@@ -11,20 +11,18 @@ from .arrays import Floats
 from .declarations import Lever, Section, Spread, declare, ends
 from .equations import Equations
 from .language import later
+from .rates import Rates, period_for_recovery
 
 GAINS = ("prevalence_gain", "awareness_gain", "signal_gain")
 RULE = ("margin", *GAINS, "initial_signal")
 
 
-class Model(Section):
+class Model(Rates):
     r0: float | None = declare(
         "Basic reproduction number", "Cases caused by one case when nobody takes care. Sets the transmission rate.",
         symbol="R₀", default=None, above=0, usual=(0.5, 8), instead_of="transmission_rate",
     )  # fmt: skip
-    infectious_period: float | None = declare(
-        "Infectious period", "How long a case is infectious, on average. Sets the recovery rate.", symbol="1/β",
-        unit="{times}", default=None, least=1e-6, usual=(1, 30), instead_of="recovery_rate",
-    )  # fmt: skip
+    infectious_period: float | None = period_for_recovery("1/β", usual=(1, 30))
     transmission_rate: float | None = declare(
         "Transmission rate", "The rate at which a case infects others when nobody takes care.", symbol="α",
         unit="per {time}", default=None, above=0, usual=(0.02, 1),
@@ -69,8 +67,7 @@ class Model(Section):
     @property
     def rates(self) -> tuple[float, float]:
         """The transmission and recovery rates, whichever way they were given."""
-        recovery = self.recovery_rate or 1 / (self.infectious_period or 1)
-        return self.transmission_rate or (self.r0 or 0) * recovery, recovery
+        return self.transmission_rate or (self.r0 or 0) * self.recovery, self.recovery
 
     @property
     def reproduction_number(self) -> float:
@@ -140,10 +137,7 @@ class Policy(Section):
 
 
 class Costs(Section):
-    infection: float = declare(
-        "Cost of illness", "The cost of one person being infectious for one unit of time.", symbol="c_I",
-        unit="{money} per person-{time}", default=0, least=0, usual=(0, 200),
-    )  # fmt: skip
+    infection: float = common.cost_of_illness(usual=(0, 200))
     awareness: float = declare(
         "Cost of taking care", "What an awareness of 1 costs a person. It grows with the square of awareness.",
         symbol="c_a", unit="{money} per person-{time}", default=0, least=0, usual=(0, 5),

@@ -1,7 +1,7 @@
 """The parts of a scenario that every kind of model shares."""
 
 import datetime
-from typing import Literal
+from typing import Any, Literal
 
 from .declarations import Section, declare
 from .language import later
@@ -80,4 +80,12 @@ class Simulation(Section):
     time_limit: float = declare(
         "Time limit", "The search stops after this long, and its answer is then doubtful.", default=120,
         unit="seconds", above=0, usual=(10, 600),
+    )  # fmt: skip
+
+
+def cost_of_illness(usual: tuple[float, float]) -> Any:
+    """The declaration of the price `c_I` that `Equations.illness` charges."""
+    return declare(
+        "Cost of illness", "The cost of one person being infectious for one unit of time.", symbol="c_I",
+        unit="{money} per person-{time}", default=0, least=0, usual=usual,
     )  # fmt: skip

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from .common import cost_of_illness
 from .declarations import Lever, Section, Spread, declare, ends
 from .equations import Equations
 from .language import later
@@ -81,10 +82,7 @@ class Policy(Section):
 
 
 class Costs(Section):
-    infection: float = declare(
-        "Cost of illness", "The cost of one person being infectious for one unit of time.", symbol="c_I",
-        unit="{money} per person-{time}", default=0, least=0, usual=(0, 200),
-    )  # fmt: skip
+    infection: float = cost_of_illness(usual=(0, 200))
     care: float = declare(
         "Cost of taking care", "What perfect care costs a person. It grows in step with 1 − exposure.", symbol="c_p",
         unit="{money} per person-{time}", default=0, least=0, usual=(0, 20),

@@ -16,19 +16,17 @@ from .expressions import evaluate, parse
 from .first_cases import FirstCases, positions
 from .language import later, tr
 from .networks import Degrees, Network
+from .rates import Rates, period_for_recovery
 
 MAX_STOP_TIMES = 150
 
 
-class Model(Section):
+class Model(Rates):
     r0: float | None = declare(
         "Basic reproduction number", "Cases caused by a typical early case. Sets the transmission rate.",
         symbol="R₀", default=None, least=0, usual=(0.5, 6), instead_of="transmission_rate",
     )  # fmt: skip
-    infectious_period: float | None = declare(
-        "Infectious period", "How long a case is infectious, on average. Sets the recovery rate.", symbol="1/γ",
-        unit="{times}", default=None, least=1e-6, usual=(1, 21), instead_of="recovery_rate",
-    )  # fmt: skip
+    infectious_period: float | None = period_for_recovery("1/γ", usual=(1, 21))
     transmission_rate: float | None = declare(
         "Transmission rate", "The rate at which a case infects each one of their contacts.", symbol="r",
         unit="per {time}", default=None, least=0, usual=(0, 0.5),
@@ -68,9 +66,8 @@ class Model(Section):
 
     def rates(self, degrees: Degrees) -> tuple[float, float]:
         """The transmission and recovery rates, whichever way they were given."""
-        recovery = self.recovery_rate or 1 / (self.infectious_period or 1)
         if self.r0 is None:
-            return self.transmission_rate or 0.0, recovery
+            return self.transmission_rate or 0.0, self.recovery
         ceiling = self._reach(degrees)
         if self.r0 >= ceiling:
             raise InputError(
@@ -82,7 +79,7 @@ class Model(Section):
                     ceiling=ceiling,
                 ),
             )
-        return recovery * self.r0 / (ceiling - self.r0), recovery
+        return self.recovery * self.r0 / (ceiling - self.r0), self.recovery
 
     def reproduction_number(self, degrees: Degrees) -> float:
         transmission, recovery = self.rates(degrees)
@@ -176,10 +173,7 @@ class Simulation(common.Simulation):
 
 
 class Costs(Section):
-    infection: float = declare(
-        "Cost of illness", "The cost of one person being infectious for one unit of time.", symbol="c_I",
-        unit="{money} per person-{time}", default=0, least=0, usual=(0, 500),
-    )  # fmt: skip
+    infection: float = common.cost_of_illness(usual=(0, 500))
     dose: float = declare(
         "Cost of a dose", "The cost of vaccinating one person.", symbol="c_V", unit="{money} per dose", default=0,
         least=0, usual=(0, 300),

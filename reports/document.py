@@ -8,6 +8,7 @@ from functools import cached_property
 from ..models.language import current, tr
 from ..scenarios.release import version
 from ..scenarios.result import Check, Result, Table
+from ..scenarios.scenario import packed
 from ..scenarios.wording import date_text
 from .logo import read_logo
 from .pictures import Picture, picture
@@ -96,7 +97,7 @@ class Document:
     def attachment(self) -> bytes:
         """What reopens the scenario; empty for a result that has none."""
         scenario = self.result.scenario
-        return scenario.packed(self.settings.embed_data) if scenario else b""
+        return packed(scenario, self.settings.embed_data) if scenario else b""
 
 
 def compose(result: Result, settings: ReportSettings | None = None) -> Document:

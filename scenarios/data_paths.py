@@ -17,7 +17,7 @@ def _named(data: dict[str, Any]) -> Iterator[tuple[str, str]]:
     variants = [data]
     for option in data["options"] if isinstance(data.get("options"), list) else ():
         with suppress(InputError):  # a scenario can be saved while an option is being mended
-            variants.append(changed(data, validate(Option, option, "")))
+            variants.append(changed(data, validate(Option, option, "").values))
     for variant in variants:
         for key in file_keys(variant):
             value: Any = variant

@@ -18,6 +18,7 @@ from ..models.language import tr
 from ..solvers.simulation import Inputs, Lanes, Trajectory, simulate
 from .case_series import read_series
 from .equation_study import EquationStudy
+from .slopes import slopes_of, straight_slopes
 from .spec import Spec
 
 
@@ -87,19 +88,20 @@ class Estimation:
         parameters[chosen] = problem.idle_policy.parameters[chosen]
         return replace(problem.idle_policy, parameters=parameters).inputs(problem.horizon)[0]
 
+    def _parameters(self, point: Floats) -> Floats:
+        return self._inputs_of(point).parameters
+
     def _linearised(self, point: Floats, step: float) -> tuple[Inputs, Floats]:
         """The inputs, and how their parameters follow from the unknowns."""
-        inputs, steps = self._inputs_of(point), np.diag(np.where(point > 0.5, -step, step))
-        moved = [(self._inputs_of(point + one).parameters - inputs.parameters) / one.sum() for one in steps]
-        return inputs, np.array(moved).T
+        inputs = self._inputs_of(point)
+        return inputs, slopes_of(self._parameters, point, inputs.parameters, np.where(point > 0.5, -step, step))
 
     @cached_property
     def _plain(self) -> tuple[Inputs, Floats] | None:
-        """The same at the lower bounds, if it holds everywhere, as it does unless R0 or a period stands for a rate."""
-        inputs, slopes = self._linearised(np.zeros(len(self.lower)), 1.0)
-        probe = np.linspace(0.37, 0.71, len(self.lower))
-        same = np.allclose(inputs.parameters + slopes @ probe, self._inputs_of(probe).parameters, rtol=1e-12, atol=0)
-        return (inputs, slopes) if same else None
+        """The same at the lower bounds, if it holds everywhere."""
+        inputs = self._inputs_of(lowest := np.zeros(len(self.lower)))
+        slopes = straight_slopes(self._parameters, lowest, inputs.parameters, np.ones(len(lowest)))
+        return None if slopes is None else (inputs, slopes)
 
     def _inputs(self, point: Floats) -> tuple[Inputs, Floats]:
         if self._plain is None:

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 from ..control.monitor import Monitor, OutOfTime
-from ..models.comparisons import Option
 from ..models.errors import InputError, quote
 from ..models.language import tr
 from .estimation import Estimation
@@ -15,7 +14,7 @@ from .exploring import Exploration
 from .frontier import check_frontier, with_frontier
 from .options import BASE, Solved, rows_of, with_options
 from .result import Description, Result
-from .scenario import Scenario, located, spec_of
+from .scenario import Scenario, located, spec_of, stamped
 from .solving import Solving
 from .spec import Spec, changed, read_spec
 from .study import Study
@@ -43,7 +42,7 @@ def run_in_stages(
 
     First comes the description, then the result, then that result again whenever something is added to it.
     """
-    scenario = scenario.stamped()
+    scenario = stamped(scenario)
     with located(scenario):
         for result in _Run(scenario, Monitor(progress), cluster).stages(plots, show):
             result = replace(result, scenario=scenario)
@@ -76,7 +75,7 @@ class _Run:
         """With these keys set, and every unknown or uncertain number at its value in `spec`."""
         dropped = ("data", "plan_from_today", "options", "sweeps", "frontier", "uncertainty")
         data = {key: one for key, one in self.scenario._data.items() if key not in dropped}
-        data = changed(data, Option.model_construct(changes=spec.numbers | values, without=[]))
+        data = changed(data, spec.numbers | values)
         return replace(self._read(data), today=spec.today, past=spec.past)
 
     def stages(self, plots: bool, show: Show | None) -> Iterator[Result]:

@@ -12,6 +12,7 @@ from ..models.errors import InputError
 from ..models.language import tr
 from .equation_study import EquationStudy
 from .estimation import Estimation
+from .slopes import straight_slopes
 
 _Z = 1.959964
 
@@ -112,19 +113,13 @@ class Sampler:
 
     @cached_property
     def _slopes(self) -> Floats | None:
-        """Of the parameters by the numbers, unless R0 or a period stands for a rate and bends that line."""
         central, steps = self.study.problem.parameters, np.diagonal(self.ends[:, 1]) - self.central
         steps = np.where(steps != 0, steps, np.diagonal(self.ends[:, 0]) - self.central)
-        moved = [self.study_at(self.central + one).problem.parameters - central for one in np.diag(steps)]
-        slopes, probe = np.array(moved) / steps[:, None], np.linspace(0.37, 0.71, len(steps)) * steps
-        straight = np.allclose(
-            central + probe @ slopes, self.study_at(self.central + probe).problem.parameters, 1e-10, 0
-        )
-        return slopes if straight else None
+        return straight_slopes(lambda values: self.study_at(values).problem.parameters, self.central, central, steps)
 
     def parameters(self, values: Floats) -> Floats:
         if self._slopes is not None:
-            return np.asarray(self.study.problem.parameters + (values - self.central) @ self._slopes)
+            return np.asarray(self.study.problem.parameters + (values - self.central) @ self._slopes.T)
         rows = []
         for one in values:
             self.study.monitor.tick()

@@ -38,7 +38,7 @@ class Scenario:
     text: str
     path: Path | None = None
     notice: str = field(default="", compare=False)  # for whoever opened it from a report
-    stamps: Mapping[str, object] = field(default_factory=dict, compare=False, repr=False)  # see `stamped`
+    _stamps: Mapping[str, object] = field(default_factory=dict, compare=False, repr=False)  # see `stamped`
 
     def get(self, key: str, default: Any = None) -> Any:
         """The value at a dotted key such as "model.network.mean", as written in the file."""
@@ -81,18 +81,6 @@ class Scenario:
         write_atomically(path, saved.text.encode())
         return saved
 
-    def stamped(self) -> Scenario:
-        """A copy that remembers the state of its data files, so that `packed` can tell if they change after a run."""
-        return replace(self, stamps={path: _stamp(self._folder / path) for path in data_paths(self._data)})
-
-    def packed(self, embed_data: bool) -> bytes:
-        """What a report carries, for `read` to restore."""
-        for path in data_paths(self._data):
-            if path in self.stamps and self.stamps[path] != _stamp(self._folder / path):
-                cause = tr('the data file "{path}" has changed since this was solved. Solve it again.', path=path)
-                raise InputError("", cause)
-        return pack(self.text, self._folder, embed_data)
-
     @property
     def _folder(self) -> Path:
         return self.path.absolute().parent if self.path else Path.cwd()
@@ -132,6 +120,20 @@ def spec_of(scenario: Scenario) -> Spec:
     """The scenario's validated content."""
     with located(scenario):
         return read_spec(scenario._data, scenario._folder)
+
+
+def stamped(scenario: Scenario) -> Scenario:
+    """A copy that remembers the state of its data files, so that `packed` can tell if they change after a run."""
+    return replace(scenario, _stamps={path: _stamp(scenario._folder / path) for path in data_paths(scenario._data)})
+
+
+def packed(scenario: Scenario, embed_data: bool) -> bytes:
+    """What a report carries, for `read` to restore."""
+    for path in data_paths(scenario._data):
+        if path in scenario._stamps and scenario._stamps[path] != _stamp(scenario._folder / path):
+            cause = tr('the data file "{path}" has changed since this was solved. Solve it again.', path=path)
+            raise InputError("", cause)
+    return pack(scenario.text, scenario._folder, embed_data)
 
 
 def relative_path(target: Path, folder: Path) -> str:

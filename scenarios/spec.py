@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -149,10 +149,10 @@ def _notes(notes: Any) -> dict[str, str]:
     return notes
 
 
-def changed(data: dict[str, Any], option: Option) -> dict[str, Any]:
-    """A parsed file with an option's changes made. Only the tables on their way are copied."""
+def changed(data: dict[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """A parsed file with these dotted keys set, or removed by None. Only the tables on their way are copied."""
     data = dict(data)
-    for key, value in (dict.fromkeys(option.without) | option.changes).items():
+    for key, value in values.items():
         *parents, last = key.split(".")
         table: Any = data
         for part in parents:
@@ -181,7 +181,7 @@ def read_spec(data: dict[str, Any], folder: Path) -> Spec:
             )
     options = _options(data)
     if (chosen := data.get("option")) is not None:
-        data = changed(data, next(one for one in options if one.name == chosen))
+        data = changed(data, next(one for one in options if one.name == chosen).values)
     kind = kind_named(data.get("model", {}).get("kind"))
     typed, data = data, in_time_units(data, kind.sections())
     tables = {name: dict(data.get(name, {})) for name in TABLES}

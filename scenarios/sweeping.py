@@ -2,8 +2,6 @@
 
 import tomllib
 from collections.abc import Mapping
-from copy import deepcopy
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +18,7 @@ from ..solvers.simulation import TOLERANCE
 from .equation_study import EquationStudy
 from .kinds.own_model import OwnModel
 from .scenario import Scenario, located
-from .spec import read_spec
+from .spec import changed, read_spec
 
 MAX_NUMBERS = 50_000_000  # parameters and results together: 400 MB
 _OUTCOMES = ("cost", "peak_infected")
@@ -79,6 +77,8 @@ def _columns(values: Mapping[str, ArrayLike]) -> dict[str, np.ndarray]:
                         others=len(earlier),
                     ),
                 )
+        if any(key.startswith(f"{other}.") for other in values):
+            raise InputError(key, tr("this key lies inside another that is swept."))
         columns[key] = column
     if not columns:
         raise InputError("", tr("give at least one key to sweep."))
@@ -98,14 +98,7 @@ class _Sets:
 
     def study(self, row: int) -> EquationStudy:
         """Validated as its own file would be."""
-        data: dict[str, Any] = deepcopy(self._data)
-        for key, column in self.columns.items():
-            *parents, last = key.split(".")
-            table = data
-            for part in parents:
-                if not isinstance(table := table.get(part, 0), dict):
-                    raise InputError(key, tr("this key lies inside another that is swept."))
-            table[last] = column[row].item()
+        data = changed(self._data, {key: column[row].item() for key, column in self.columns.items()})
         try:
             spec = read_spec(data, self._folder)
             study = spec.kind.of(spec, Monitor())

@@ -12,7 +12,7 @@ from epilever import InputError, write_report
 from epilever.arguments import sweep_table
 from epilever.commands import execute
 from epilever.scenarios import reopening, stored_files
-from epilever.scenarios.scenario import read
+from epilever.scenarios.scenario import packed, read, stamped
 
 PAIRS = "".join(f"p{n},p{(n + step) % 40}\n" for n in range(40) for step in (1, 2, 7)) + "p1,p1\n"
 
@@ -39,9 +39,9 @@ def solved(tmp_path_factory):
 
 
 def page_with(folder, attachment):
-    packed = base64.b64encode(json.dumps(attachment).encode()).decode()
+    encoded = base64.b64encode(json.dumps(attachment).encode()).decode()
     (page := folder / "made.html").write_text(
-        f'<script type="application/epilever" id="epilever-scenario">{packed}</script>'
+        f'<script type="application/epilever" id="epilever-scenario">{encoded}</script>'
     )
     return page
 
@@ -60,11 +60,11 @@ def test_a_report_with_its_data_gives_the_same_numbers_and_saves_them_alongside(
 
 
 def test_unless_asked_a_report_holds_only_checksums_and_never_the_authors_folders(solved, tmp_path):
-    packed = solved.scenario.packed(embed_data=False)
+    carried = packed(solved.scenario, embed_data=False)
     source = Path(solved.scenario.get("model.network.path")).read_bytes()
-    assert json.loads(packed)["files"] == {"pairs.csv": {"sha256": hashlib.sha256(source).hexdigest()}}
+    assert json.loads(carried)["files"] == {"pairs.csv": {"sha256": hashlib.sha256(source).hexdigest()}}
     write_report(solved, report := tmp_path / "report.html")
-    assert b"private-folder" not in packed + report.read_bytes()
+    assert b"private-folder" not in carried + report.read_bytes()
     with pytest.raises(InputError, match='"pairs.csv" is missing'):
         read(report)
     (tmp_path / "pairs.csv").write_bytes(source + b"p3,p9\n")
@@ -77,7 +77,7 @@ def test_unless_asked_a_report_holds_only_checksums_and_never_the_authors_folder
 def test_an_options_own_file_travels_too_even_under_the_same_name(solved, tmp_path):
     (other := tmp_path / "pairs.csv").write_text("a,b\n")
     options = [{"name": "Other", "changes": {"model.network.path": other.as_posix()}}]
-    attachment = json.loads(solved.scenario.with_values({"options": options}).packed(embed_data=True))
+    attachment = json.loads(packed(solved.scenario.with_values({"options": options}), embed_data=True))
     assert tmp_path.name not in attachment["scenario"]
     saved = read(page_with(tmp_path, attachment)).save(tmp_path / "mine.toml")
     paths = saved.get("model.network.path"), saved.get("options.1.changes")["model.network.path"]
@@ -86,21 +86,21 @@ def test_an_options_own_file_travels_too_even_under_the_same_name(solved, tmp_pa
 
 def test_data_that_changed_after_the_run_are_not_passed_off_as_its_own(solved, tmp_path):
     (data := tmp_path / "pairs.csv").write_text(PAIRS)
-    scenario = solved.scenario.with_values({"model.network.path": data.as_posix()}).stamped()
-    assert scenario.packed(embed_data=False)
+    scenario = stamped(solved.scenario.with_values({"model.network.path": data.as_posix()}))
+    assert packed(scenario, embed_data=False)
     data.write_text(PAIRS + "p3,p9\n")
     with pytest.raises(InputError, match="changed since this was solved"):
-        scenario.packed(embed_data=False)
+        packed(scenario, embed_data=False)
 
 
 def test_an_examples_report_finds_the_bundled_data_and_another_release_is_pointed_out(tmp_path):
-    attachment = json.loads(read("fit-cases").packed(embed_data=False)) | {"version": "0.0.1"}
+    attachment = json.loads(packed(read("fit-cases"), embed_data=False)) | {"version": "0.0.1"}
     reopened = epilever.load(page_with(tmp_path, attachment))
     assert reopened.get("data.1.path").endswith("examples/reported-cases.csv") and "0.0.1" in reopened.notice
 
 
 def test_embedded_data_choose_neither_their_folder_nor_their_ending(solved, tmp_path):
-    attachment, path = json.loads(solved.scenario.packed(embed_data=True)), "../../start.bat"
+    attachment, path = json.loads(packed(solved.scenario, embed_data=True)), "../../start.bat"
     attachment["scenario"] = attachment["scenario"].replace("pairs.csv", path)
     attachment["files"] = {path: attachment["files"]["pairs.csv"]}
     reopened = read(page_with(tmp_path, attachment))
@@ -119,16 +119,16 @@ def test_embedded_data_choose_neither_their_folder_nor_their_ending(solved, tmp_
 )
 def test_a_damaged_attachment_is_explained(solved, tmp_path, change, cause):
     with pytest.raises(InputError, match=cause):
-        read(page_with(tmp_path, json.loads(solved.scenario.packed(embed_data=True)) | change))
+        read(page_with(tmp_path, json.loads(packed(solved.scenario, embed_data=True)) | change))
 
 
 def test_too_much_data_is_refused_both_ways(solved, tmp_path, monkeypatch):
-    page = page_with(tmp_path, json.loads(solved.scenario.packed(embed_data=True)))
+    page = page_with(tmp_path, json.loads(packed(solved.scenario, embed_data=True)))
     monkeypatch.setattr(reopening, "MAX_DATA", 100)
     with pytest.raises(InputError, match="too large"):
         read(page)
     with pytest.raises(InputError, match="too large to embed"):
-        solved.scenario.packed(embed_data=True)
+        packed(solved.scenario, embed_data=True)
 
 
 def test_other_files_are_told_from_reports(tmp_path):

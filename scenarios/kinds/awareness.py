@@ -91,12 +91,7 @@ class Awareness(DensityStudy):
 
     def derived(self) -> dict[str, float]:
         model = self.spec.model
-        transmission, recovery = model.rates
-        values = {
-            "r0": model.reproduction_number, "infectious_period": 1 / recovery, "transmission_rate": transmission,
-            "recovery_rate": recovery,
-        }  # fmt: skip
-        return {f"model.{key}": value for key, value in values.items() if getattr(model, key) is None}
+        return model.derived(model.reproduction_number, model.rates[0])
 
     def decide(self) -> tuple[Solution, Evidence]:
         problem, seconds, started = self.problem, self.spec.simulation.time_limit, time.monotonic()

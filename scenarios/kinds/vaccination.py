@@ -139,12 +139,7 @@ class Vaccination(EquationStudy):
 
     def derived(self) -> dict[str, float]:
         model = self.spec.model
-        transmission, recovery = model.rates(self.degrees)
-        values = {
-            "r0": model.reproduction_number(self.degrees), "infectious_period": 1 / recovery,
-            "transmission_rate": transmission, "recovery_rate": recovery,
-        }  # fmt: skip
-        return {f"model.{key}": value for key, value in values.items() if getattr(model, key) is None}
+        return model.derived(model.reproduction_number(self.degrees), model.rates(self.degrees)[0])
 
     def pictures(self) -> list[Plot]:
         k, share = self.degrees.k, self.degrees.share
