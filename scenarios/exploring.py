@@ -85,9 +85,9 @@ class Exploration:
 
     def _at(self, point: list[float], answer: Result) -> dict[str, Any]:
         if not isinstance(self.base, EquationStudy):
-            held = {} if self.sweep.reoptimise else {f"policy.{key}": value for key, value in answer.policy.items()}
+            held = {} if self.sweep.reoptimise else _as_keys(answer.policy)
             result = self._study(point, held).solve(answer.description)
-            numbers = result.policy | result.summary | {"cases": result.summary.get("infections")}
+            numbers = _as_keys(result.policy) | result.summary | {"cases": result.summary.get("infections")}
             return {"status": result.status} | {key: one for key, one in numbers.items() if isinstance(one, float)}
         study, status = self._study(point), "ok"
         assert isinstance(study, EquationStudy)
@@ -100,9 +100,8 @@ class Exploration:
         if not measures.pop("keeps_limits") and status == "ok":
             status = "infeasible"
         levers = [name for name, use in study.problem.equations.levers.items() if use.lever.decided]
-        return (
-            {"status": status} | measures | dict(zip(levers, lever_means(study.problem, policy, levers), strict=True))
-        )
+        chosen = dict(zip(levers, lever_means(study.problem, policy, levers), strict=True))
+        return {"status": status} | measures | _as_keys(chosen)
 
     def added_to(self, result: Result, index: int) -> Result:
         monitor, points, rows = self.base.monitor, [list(one)[::-1] for one in product(*self.axes[::-1])], []
@@ -111,9 +110,11 @@ class Exploration:
             rows.append(dict(zip(self.keys, point, strict=True)) | self._at(point, result))
             monitor.stage(len(rows) / len(points), monitor.doing)
         columns = {key: [row.get(key, np.nan) for row in rows] for key in rows[0]}
-        shown, statuses = np.array(columns.get(self.sweep.show, np.nan), float), np.array(columns["status"])
+        show = self.sweep.show
+        shown = np.array(columns.get(show, columns.get(f"policy.{show}", np.nan)), float)
+        statuses = np.array(columns["status"])
         if not np.isfinite(shown).any():
-            raise InputError(f"{self.place}.show", tr("this sweep gives no {name}.", name=quote(self.sweep.show)))
+            raise InputError(f"{self.place}.show", tr("this sweep gives no {name}.", name=quote(show)))
         plot = self._plot(np.where(statuses == "doubtful", np.nan, shown), statuses == "infeasible")
         taken = any(one.title == plot.title for one in result.plots)
         warnings = [
@@ -156,3 +157,8 @@ class Exploration:
             broken.any()
         )
         return Plot(title, x, Axis(label), lines, caption, topic="options")
+
+
+def _as_keys(levers: dict[str, Any]) -> dict[str, Any]:
+    """Under its scenario key, a lever of the user's own cannot take the place of a measure such as `cases`."""
+    return {f"policy.{name}": value for name, value in levers.items()}

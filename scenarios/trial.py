@@ -96,7 +96,8 @@ class Totals:
     def spread(self, name: str) -> dict[str, float]:
         at = self._names.index(name)
         quantiles = zip(QUANTILES, self.measures.quantiles(list(QUANTILES.values()), at).tolist(), strict=True)
-        return {"deviation": float(self.measures.deviation[at]), "error": self.error(name)} | dict(quantiles)
+        scatter = {"standard_deviation": float(self.measures.deviation[at]), "standard_error": self.error(name)}
+        return scatter | dict(quantiles)
 
 
 QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}

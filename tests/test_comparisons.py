@@ -69,7 +69,7 @@ def test_differences_between_random_runs_are_paired():
     assert found["Same", "cost"] == [0, 0, 0]
     mean, low, high = found["A day more", "vaccinated"]
     assert mean == pytest.approx(longer - result.summary["vaccinated"])
-    assert 0 < low < mean < high < low + 2 * result.summary["spread"]["vaccinated"]["error"]
+    assert 0 < low < mean < high < low + 2 * result.summary["spread"]["vaccinated"]["standard_error"]
 
 
 def test_the_frontier_is_the_final_size_curve_and_a_point_becomes_an_option():
@@ -109,7 +109,9 @@ def test_a_sweep_holds_the_decision_or_makes_it_again(again):
     held = {} if again else {"policy__stop_time": result.policy["stop_time"]}
     dear = solve("vaccination", costs__dose=80, **held)
     swept = result.to_table("sweep 1")
-    assert (swept["cost"][1], swept["stop_time"][1]) == pytest.approx((dear.summary["cost"], dear.policy["stop_time"]))
+    assert (swept["cost"][1], swept["policy.stop_time"][1]) == pytest.approx(
+        (dear.summary["cost"], dear.policy["stop_time"])
+    )
 
 
 def test_starting_late_is_vaccinating_from_a_later_day():

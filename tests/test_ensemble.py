@@ -54,14 +54,16 @@ def test_the_same_seed_gives_the_same_numbers_on_any_number_of_threads(monkeypat
 def test_the_error_of_the_mean_is_what_other_seeds_show():
     results = [solve("vaccination", policy__stop_time=50, simulation=agents(seed=seed)).summary for seed in range(25)]
     seen = np.std([one["attack_rate"] for one in results], ddof=1)
-    assert np.mean([one["spread"]["attack_rate"]["error"] for one in results]) == pytest.approx(seen, rel=0.4)
+    assert np.mean([one["spread"]["attack_rate"]["standard_error"] for one in results]) == pytest.approx(seen, rel=0.4)
 
 
 def test_a_difference_in_pairs_is_far_surer_than_its_two_sides():
     summary = solve("vaccination", policy__stop_time=3, simulation=agents()).summary
     assert summary["change"]["cost"]["mean"] == pytest.approx(summary["cost"] - summary["cost_without_policy"])
-    apart = np.hypot(summary["spread"]["cost"]["error"], summary["spread"]["cost_without_policy"]["error"])
-    assert summary["change"]["cost"]["error"] < 0.7 * apart
+    apart = np.hypot(
+        summary["spread"]["cost"]["standard_error"], summary["spread"]["cost_without_policy"]["standard_error"]
+    )
+    assert summary["change"]["cost"]["standard_error"] < 0.7 * apart
 
 
 def test_the_chance_of_dying_out_is_that_of_a_branching_process():

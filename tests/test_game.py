@@ -127,7 +127,7 @@ def test_a_files_own_weights_decide_whom_a_case_meets(tmp_path):
 
 def test_without_a_vaccine_opinions_cannot_move_the_outbreak():
     plain, rewarded = solve("reward", **FIXED, policy__efficacy=0), solve("reward", **FIXED)
-    assert plain.summary["vaccinated"] == plain.summary["change"]["peak_infected"]["deviation"] == 0
+    assert plain.summary["vaccinated"] == plain.summary["change"]["peak_infected"]["standard_deviation"] == 0
     assert plain.series["risk"].max() > 0
     without = rewarded.summary["peak_infected"] - rewarded.summary["change"]["peak_infected"]["mean"]
     assert without == pytest.approx(plain.summary["peak_infected"])

@@ -64,7 +64,7 @@ def test_choosing_beats_chance_with_the_campaigns_doses(school):
     found = json.loads(json.dumps(school.to_dict()))["summary"]["targeting"]
     assert found["doses"] == round(256 * school.summary["vaccinated"])
     assert found["nobody"]["attack_rate"] > found["random"]["attack_rate"]
-    assert found["degree"]["averted"] > 2 * found["degree"]["averted_error"] > 0
+    assert found["degree"]["averted"] > 2 * found["degree"]["averted_standard_error"] > 0
     assert "than choosing at random" in school.findings[-1]
     assert agents().summary["targeting"] == found
 

@@ -128,7 +128,7 @@ class Game(Study):
         found, quantiles = [finite_check(totals), *checks(self, fresh)], quantiles_of(totals)
         hopeless = impossible(self, fresh, found)
         limits = [
-            {"limit": limit.formula.text, "excess": excess, "error": error}
+            {"limit": limit.formula.text, "excess": excess, "standard_error": error}
             for limit, excess, error in zip(self.limits, fresh.excess, fresh.excess_error, strict=True)
         ]
         result = Result(
@@ -136,7 +136,7 @@ class Game(Study):
             title=self.spec.setting.title,
             answer=game_words.answer(self, fresh, hopeless),
             policy=dict(self.chosen),
-            summary=summary_of(totals) | {"nodes": self.crowd.contact.people, "limits": limits},
+            summary=summary_of(totals) | {"nodes": self.crowd.contact.people, "limit_excesses": limits},
             series=series_of(totals, quantiles, SERIES),
             checks=found,
             warnings=list(game_words.warnings(self, fresh, totals)),

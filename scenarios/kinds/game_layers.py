@@ -42,7 +42,7 @@ def with_layers(study: Game, result: Result) -> Result:
     crowd, simulation = under(study.crowd, study.chosen, study.spec), study.spec.simulation
     people = crowd.contact.people
     if people > _MOST_LISTED:
-        return replace(result, summary=result.summary | {"people": None})
+        return replace(result, summary=result.summary | {"risk_by_person": None})
     study.monitor.restart(tr("Following one run"))
     count = min(simulation.runs, _CANDIDATES if people <= MOST_DRAWN else 1)
     outcomes, series = crowd.run(simulation.seed, 0, count)
@@ -81,7 +81,7 @@ def with_layers(study: Game, result: Result) -> Result:
         top, last = list(towns).index(peak), len(towns) - 1
         stills = sorted({0, *([top // 2, top] if 1 < top < last else [last // 3, 2 * last // 3]), last})
         drawings = [Drawing(tr("Layers"), caption, names, moments, _panels(study, crowd, run, towns), stills, notes)]
-    summary = result.summary | {"people": {"run": run + 1, "time": peak, "names": keys} | risks}
+    summary = result.summary | {"risk_by_person": {"run": run + 1, "time": peak, "names": keys} | risks}
     return replace(result, summary=summary, tables=[*result.tables, table], drawings=drawings)
 
 

@@ -185,7 +185,7 @@ def table(study: Game, totals: Totals) -> Table:
     rows = []
     for name, words, word in _outcomes(study):
         spread = totals.spread(name)
-        error = word(spread["error"]) if totals.runs > 1 else tr("unknown")
+        error = word(spread["standard_error"]) if totals.runs > 1 else tr("unknown")
         middle = tr("{low} to {high}", low=word(spread["q05"]), high=word(spread["q95"]))
         rows.append([words, word(totals.mean(name)), error, middle])
     return Table(

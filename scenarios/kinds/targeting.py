@@ -82,10 +82,12 @@ def compare(attack: Attack, measures: Measures, doses: int, runs: int, seed: int
 
 def summary(found: Targeting) -> dict[str, Any]:
     made: dict[str, Any] = {"doses": found.doses, "runs": len(found.attack)}
-    made["nobody"] = dict(zip(("attack_rate", "error"), _estimate(found.attack[:, 0, 0]), strict=True))
+    made["nobody"] = dict(zip(("attack_rate", "standard_error"), _estimate(found.attack[:, 0, 0]), strict=True))
     for way in found.ways:
         values = (*_estimate(found.infected(way)), *found.averted(way))
-        made[way] = dict(zip(("attack_rate", "error", "averted", "averted_error"), values, strict=True))
+        made[way] = dict(
+            zip(("attack_rate", "standard_error", "averted", "averted_standard_error"), values, strict=True)
+        )
     return made
 
 
