@@ -113,7 +113,8 @@ class PanelView(QWidget):
     def show_frame(self, frame: int) -> None:
         panel = self.sheet.panel
         entries = [
-            f"<span style='color: {colour(ink).name()}'>●</span>&nbsp;{html.escape(name)}:&nbsp;{count(people)}"
+            f"<span style='color: {colour(ink).name()}'>●</span>&nbsp;"
+            + html.escape(f"{name}: {count(people)}").replace(" ", "&nbsp;")
             for (name, ink), people in zip(panel.legend, panel.counts(frame), strict=True)
         ]
         self.legend.setText(" &nbsp; ".join(entries))

@@ -55,7 +55,7 @@ class GroupsField(Field):
             entry.setToolTip(tooltip(declared[key].help))
             entry.entered.connect(partial(self._enter, key))
             name_label = label(declared[key].label, wrap=False)
-            name_label.setMinimumWidth(80)
+            name_label.setMinimumWidth(100)
             parts.addLayout(row(name_label, entry))
 
         self.mend = button(tr("Mend it"), lambda: self._change(reciprocal=True))

@@ -45,7 +45,7 @@ def test_one_slider_moves_every_panel(view, qtbot):
     qtbot.keyClick(view.slider, Qt.Key.Key_Right)
     assert inks() == [colour("red"), colour("green")]
     assert view.moment.text() == "Day 1"
-    assert "&lt;i&gt;Ill $:&nbsp;2" in view.panels[0].legend.text()
+    assert "&lt;i&gt;Ill&nbsp;$:&nbsp;2" in view.panels[0].legend.text()
 
 
 def test_it_plays_to_the_end_and_pauses(view, qtbot):
