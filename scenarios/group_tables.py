@@ -153,7 +153,7 @@ def _check_whole(text: str, rows: list[Row]) -> None:
     lines = text.split("\n")
     split = [bool(re.fullmatch(r"\d+,\d+|\d{1,3}([, ]\d{3})+", lines[row.number - 1].strip())) for row in rows]
     if all(split) and all(len(row.cells) > 1 for row in rows):
-        firsts = [int(row.cells[0]) for row in rows]
+        firsts = [float(row.cells[0]) for row in rows]
         if firsts[0] > 1 or any(late <= early for early, late in pairwise(firsts)):
             raise rows[0].error(
                 tr(

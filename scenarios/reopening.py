@@ -5,7 +5,7 @@ import hashlib
 import io
 import logging
 import re
-import tomllib
+from contextlib import suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from pydantic import BaseModel
@@ -17,6 +17,7 @@ from .examples import FOLDER as EXAMPLES
 from .files import read_bytes
 from .release import version
 from .stored_files import store, stored_path
+from .toml_text import read_toml
 
 ATTACHMENT = "epilever-scenario.json"  # its name in a PDF
 MAX_DATA, MAX_REPORT, MAX_SCENARIO = 40_000_000, 120_000_000, 1_000_000  # bytes
@@ -47,7 +48,7 @@ def is_report(path: Path) -> bool:
 def pack(text: str, folder: Path, embed_data: bool) -> bytes:
     """The attachment for a scenario whose paths start at `folder`."""
     paths, files, room = {}, {}, MAX_DATA
-    for written in data_paths(tomllib.loads(text)):
+    for written in data_paths(read_toml(text)):
         # A path that leaves the scenario's folder would tell of the author's computer.
         name = written if _stays_inside(written) else _name(written)
         while name in files:
@@ -100,14 +101,15 @@ def _attachment(report: Path) -> tuple[_Attachment, list[str]]:
         embedded = sum(len(file.content or "") for file in attachment.files.values()) * 3 // 4
         if len(attachment.scenario) > MAX_SCENARIO or embedded > MAX_DATA + 2 * len(attachment.files):
             raise InputError("", tr("its scenario or its data are too large."), str(report))
-        paths = data_paths(tomllib.loads(attachment.scenario))
-        if not all(path in attachment.files for path in paths):
-            raise _damaged(report)
     except InputError:
         raise
     except (ValueError, RecursionError):
         raise _damaged(report) from None
-    return attachment, paths
+    with suppress(InputError):
+        paths = data_paths(read_toml(attachment.scenario))
+        if all(path in attachment.files for path in paths):
+            return attachment, paths
+    raise _damaged(report)
 
 
 def _damaged(report: Path) -> InputError:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -24,6 +23,7 @@ from .graph_objects import GraphLike, store_graph
 from .reopening import is_report, pack, unpack
 from .spec import Spec, read_spec
 from .stored_files import is_stored
+from .toml_text import read_toml
 
 MAX_BYTES = 1_000_000
 
@@ -90,12 +90,7 @@ class Scenario:
         name = str(self.path or "")
         if len(self.text) > MAX_BYTES:
             raise InputError("", tr("too large: the limit is {limit:g} MB.", limit=MAX_BYTES / 1e6), name)
-        try:
-            return tomllib.loads(self.text)
-        except ValueError as error:
-            raise InputError("", tr("this is not valid TOML: {error}.", error=error), name) from None
-        except RecursionError:
-            raise InputError("", tr("its brackets are nested too deeply."), name) from None
+        return read_toml(self.text, name)
 
 
 def load(source: str | os.PathLike[str]) -> Scenario:
