@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QIcon, QShowEvent, QUndoGroup
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
@@ -138,6 +139,8 @@ class MainWindow(QMainWindow):
             self.sidebar.options.removeWidget(page.options)
             discard(page.options)
             discard(page)
+            # A page leaves megabytes in cycles, which the collector would not reach for hours.
+            QTimer.singleShot(500, self, lambda: gc.collect())
 
     def showEvent(self, event: QShowEvent) -> None:
         self.windowHandle().installEventFilter(self.arrivals)
