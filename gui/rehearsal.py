@@ -1,10 +1,11 @@
 """The self-test's use of the window: the real one, with its worker processes, but none of the user's settings."""
 
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QSettings, QTimer
+from PySide6.QtCore import QEventLoop, QSettings, QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from ..models.language import tr
@@ -17,10 +18,16 @@ from .worker import Workers
 PATIENCE = 600  # seconds; a slow computer may have every kernel to compile
 
 
+def _note(_kind: object, _context: object, message: str) -> None:
+    if "propagateSizeHints" not in message:  # said at each layout when there is no screen
+        print(message, file=sys.stderr)
+
+
 class Rehearsal:
     def __init__(self, folder: Path) -> None:
         running = QApplication.instance()
         self._app = running if isinstance(running, QApplication) else QApplication(["epilever"])
+        qInstallMessageHandler(_note)
         prepare(self._app)
         settings = QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat)
         self._window = MainWindow(Preferences(settings), Workers())
@@ -44,6 +51,7 @@ class Rehearsal:
         self._window.close()
         self._window.workers.close()
         discard(self._window)
+        qInstallMessageHandler(None)
 
     def _wait(self, condition: Callable[[], bool]) -> None:
         deadline, pulse = time.monotonic() + PATIENCE, QTimer(interval=20)

@@ -1,0 +1,47 @@
+"""The licences that ship: the Python packages', and those of the other code in the bundle."""
+
+import shutil
+import subprocess
+import sys
+import sysconfig
+from importlib import metadata
+from pathlib import Path
+
+import casadi
+from project import BUILD, PACKAGING
+
+from epilever.scenarios.licences import SHIPPED, notice, package_notice, third_party_licences
+
+_IN_CASADI = {"CasADi": "casadi", "IPOPT": "ipopt-external", "MUMPS": "mumps-external", "METIS": "metis-external",
+              "OpenBLAS": "openblas-external"}  # fmt: skip
+_LGPL = (
+    "Qt, PySide6, Shiboken, CasADi and libSBML are used unchanged under the GNU LGPL. Each is a set of separate files "
+    "in the installation, which you may replace. Their authors publish the source of each version named here."
+)
+
+
+def write_notices(system_libraries: list[str]) -> Path:
+    shipped = Path(casadi.__file__).with_name("include") / "licenses"
+    python = [Path(folder, "LICENSE.txt") for folder in (sysconfig.get_path("stdlib"), sys.base_prefix)]
+    parts = [
+        third_party_licences(),
+        notice(f"Python {sys.version.split()[0]}", "PSF-2.0", filter(Path.exists, python)),
+        package_notice(metadata.distribution("pyinstaller")),
+        *(notice(name, "", _files_in(shipped / folder)) for name, folder in _IN_CASADI.items()),
+        *(notice(name, "", [Path("/usr/share/doc", name, "copyright")]) for name in _debian_packages(system_libraries)),
+        notice("GNU licences", _LGPL, _files_in(PACKAGING / "licences")),
+    ]
+    (BUILD / SHIPPED).write_text("".join(parts), encoding="utf-8")
+    return BUILD / SHIPPED
+
+
+def _files_in(folder: Path) -> list[Path]:
+    return sorted(filter(Path.is_file, folder.rglob("*")))
+
+
+def _debian_packages(libraries: list[str]) -> list[str]:
+    if not libraries or not shutil.which("dpkg"):
+        return []
+    patterns = [f"*/{Path(library).name}" for library in libraries]
+    found = subprocess.run(["dpkg", "--search", *patterns], capture_output=True, text=True, check=True).stdout
+    return sorted({line.partition(":")[0] for line in found.splitlines()})

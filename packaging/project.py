@@ -1,0 +1,21 @@
+"""What the build's scripts share."""
+
+import subprocess
+import tomllib
+from pathlib import Path
+
+PACKAGING = Path(__file__).resolve().parent
+ROOT = PACKAGING.parent
+BUILD, DIST = ROOT / "build", ROOT / "dist"
+FROZEN = BUILD / "frozen" / "epilever"
+KERNELS = BUILD / "kernels"
+ICON = ROOT / "gui" / "icon.svg"
+
+_PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+VERSION, DESCRIPTION = _PROJECT["version"], _PROJECT["description"]
+
+
+def run(*command: str | Path) -> None:
+    """Outside the root, whose `control` and `packaging` would hide other packages from Python."""
+    if subprocess.run(command, cwd=BUILD).returncode:
+        raise SystemExit(f"The build stopped: {Path(command[0]).name} failed.")
