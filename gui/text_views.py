@@ -32,10 +32,18 @@ class Grid(QWidget):
                 self.cells[down, across] = self.cell(down, across)
                 self.grid.addWidget(self.cells[down, across], down, across)
             self.cells[down, across].setText(text)
-        if self._headed:  # a few equal columns line up from table to table, but many must share the room by need
-            for across in range(self.grid.columnCount()):
-                lengths = [min(len(line[across]), 20) for line in rows[1:] if across < len(line)]
-                self.grid.setColumnStretch(across, max(9, *lengths) if lengths and len(rows[0]) > 4 else 0)
+        if self._headed:
+            self._share_room(rows)
+
+    def _share_room(self, rows: list[list[str]]) -> None:
+        """A few equal columns line up from table to table, but many go by need. No word or number is cut."""
+        for cell in self.cells.values():
+            cell.ensurePolished()
+            longest = max(map(cell.fontMetrics().horizontalAdvance, cell.text().split()), default=0)
+            cell.setMinimumWidth(min(longest + 1, 120))  # a path must not widen the pane
+        for across in range(self.grid.columnCount()):
+            lengths = [min(len(line[across]), 20) for line in rows[1:] if across < len(line)]
+            self.grid.setColumnStretch(across, max(9, *lengths) if lengths and len(rows[0]) > 4 else 0)
 
     def cell(self, down: int, across: int) -> QLabel:
         role = "heading" if self._headed and down == 0 else "muted" if across == self._muted_column else ""
