@@ -81,6 +81,14 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     """`command` is one of COMMANDS, or "window"."""
     if not arguments or not (arguments[0] in COMMANDS or arguments[0].startswith("-")):
         return _window(arguments)
+    parser = command_parser()
+    options = parser.parse_args(arguments)
+    if options.command is None:
+        parser.error(tr("a command is missing"))
+    return options
+
+
+def command_parser() -> argparse.ArgumentParser:
     vars(argparse)["_"] = lambda text: tr(text) if text in _ARGPARSE else text
     style: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
     usage = tr("epilever [SCENARIO]\n       epilever COMMAND ...")
@@ -120,11 +128,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     about = tr("the language of what is printed and written; the system's unless given")
     for one in (parser, *commands.choices.values()):
         one.add_argument("--language", choices=LANGUAGES, help=about)
-
-    options = parser.parse_args(arguments)
-    if options.command is None:
-        parser.error(tr("a command is missing"))
-    return options
+    return parser
 
 
 def _add_comparisons(run: argparse.ArgumentParser) -> None:
