@@ -74,10 +74,7 @@ class Declaration:
         return noun if self.least is None else tr("{noun} of at least {least:,.12g}", **parts)
 
     def check(self, number: float) -> None:
-        if abs(number) > LARGEST:
-            raise InputError(
-                "", tr("{number} is too large: the limit is {limit:g}.", number=quote(number), limit=LARGEST)
-            )
+        check_size(number)
         if (
             (self.least is not None and number < self.least)
             or (self.above is not None and number <= self.above)
@@ -87,6 +84,11 @@ class Declaration:
             if self.unit == "share" and 1 < number <= 100:
                 cause += " " + tr("For {number:g}%, write {share}.", number=number, share=f"{number / 100:g}")
             raise InputError("", cause)
+
+
+def check_size(number: float) -> None:
+    if abs(number) > LARGEST:
+        raise InputError("", tr("{number} is too large: the limit is {limit:g}.", number=quote(number), limit=LARGEST))
 
 
 def declare(label: str, help: str, *, default: Any = ..., **details: Any) -> Any:

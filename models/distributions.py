@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from .arrays import Floats
-from .declarations import Section, Table, declare
+from .declarations import Section, Table, check_size, declare
 from .errors import InputError
 from .language import local, tr
 
@@ -15,6 +15,7 @@ _Z = 1.959963984540054  # standard deviations to either end of a 95% range
 
 
 def _in_order(*numbers: float) -> None:
+    check_size(max(numbers, key=abs))
     if list(numbers) != sorted(numbers) or numbers[0] == numbers[-1]:
         raise InputError("", tr("the range is empty or reversed: give its numbers from the least to the most."))
 
