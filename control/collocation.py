@@ -124,7 +124,7 @@ class _Counter:
         return np.arange(first, self.count).reshape(shape)
 
 
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=16)
 def _transcribe(system: System, chosen: tuple[int, ...], cell_bytes: bytes, barrier: float) -> tuple[Nlp, Floats]:
     """The solver, and each row's least value. The cells say which level each schedule takes in each interval."""
     pieces, cells = _pieces(system, chosen), np.frombuffer(cell_bytes, int).reshape(-1, system.u.numel())
