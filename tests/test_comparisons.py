@@ -114,6 +114,13 @@ def test_a_sweep_holds_the_decision_or_makes_it_again(again):
     )
 
 
+def test_a_lever_named_like_a_measure_does_not_take_its_column():
+    sweep = {"x": "policy.u", "x_from": 0, "x_to": 0.2, "steps": 2}
+    swept = run(own_model(**LONG, policy__u=0, policy__cases=between(2, 3), sweeps=[sweep])).to_table("sweep 1")
+    assert swept["cases"] == pytest.approx([attack_rate(0), attack_rate(0.2)], rel=1e-4)
+    assert 2 <= min(swept["policy.cases"]) <= 3
+
+
 def test_starting_late_is_vaccinating_from_a_later_day():
     sweep = {"x": "late_start", "x_from": 0, "x_to": 20, "steps": 2, "reoptimise": True}
     costs = solve("vaccination", sweeps=[sweep]).to_table("sweep 1")["cost"]
