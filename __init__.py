@@ -12,12 +12,12 @@ if TYPE_CHECKING:
     from epilever.models.errors import InputError
     from epilever.models.language import use_language
     from epilever.reports import write_report
+    from epilever.scenarios.comparing.batch_sweep import sweep
     from epilever.scenarios.result import Result
     from epilever.scenarios.running import run
-    from epilever.scenarios.sbml_export import export_sbml
-    from epilever.scenarios.sbml_import import import_sbml
+    from epilever.scenarios.sbml.exporting import export_sbml
+    from epilever.scenarios.sbml.importing import import_sbml
     from epilever.scenarios.scenario import Scenario, load
-    from epilever.scenarios.sweeping import sweep
 
 __all__ = [
     "InputError",
@@ -37,11 +37,11 @@ _HOMES = {
     "InputError": "models.errors",
     "Result": "scenarios.result",
     "Scenario": "scenarios.scenario",
-    "export_sbml": "scenarios.sbml_export",
-    "import_sbml": "scenarios.sbml_import",
+    "export_sbml": "scenarios.sbml.exporting",
+    "import_sbml": "scenarios.sbml.importing",
     "load": "scenarios.scenario",
     "run": "scenarios.running",
-    "sweep": "scenarios.sweeping",
+    "sweep": "scenarios.comparing.batch_sweep",
     "use_language": "models.language",
     "write_report": "reports",
 }

@@ -145,7 +145,7 @@ def _with_comparisons(scenario: "Scenario", options: argparse.Namespace) -> tupl
 
 
 def _import(options: argparse.Namespace) -> int:
-    from .scenarios.sbml_import import import_notes, import_sbml
+    from .scenarios.sbml.importing import import_notes, import_sbml
 
     scenario = import_sbml(options.model)
     _keep_source(options.model, options.output)
@@ -155,7 +155,7 @@ def _import(options: argparse.Namespace) -> int:
 
 
 def _export(options: argparse.Namespace) -> int:
-    from .scenarios.sbml_export import export_sbml
+    from .scenarios.sbml.exporting import export_sbml
     from .scenarios.scenario import read
 
     scenario = read(options.scenario)

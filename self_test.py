@@ -149,7 +149,7 @@ def _reads_back(path: Path, result: Result) -> bool:
 def _sbml() -> None:
     from .scenarios.examples import FOLDER
     from .scenarios.running import run
-    from .scenarios.sbml_import import import_sbml
+    from .scenarios.sbml.importing import import_sbml
 
     series = run(import_sbml(FOLDER / "school-closure.xml"), plots=False).series
     _expect_near("S + I + R", sum(series[name][-1] for name in "SIR"), 10_000, 0.01)

@@ -24,7 +24,7 @@ def edits(window) -> Iterator[None]:
     from PySide6.QtCore import Qt
     from PySide6.QtTest import QTest
 
-    from epilever.scenarios import model_edits
+    from epilever.scenarios.editing import model_edits
 
     luck = random.Random(1)
 

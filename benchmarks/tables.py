@@ -12,9 +12,9 @@ import numpy as np
 from epilever.models.common import Setting
 from epilever.models.networks import NetworkFile
 from epilever.models.observations import Observation
-from epilever.scenarios.case_series import read_series
-from epilever.scenarios.contacts import read_contacts
-from epilever.scenarios.table_preview import preview
+from epilever.scenarios.readers.case_series import read_series
+from epilever.scenarios.readers.contacts import read_contacts
+from epilever.scenarios.readers.table_preview import preview
 
 ROWS = 1_000_000
 START = datetime.date(2020, 1, 1)

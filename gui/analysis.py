@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from ..models.errors import InputError
 from ..models.language import tr
 from ..scenarios.diagram import draw
-from ..scenarios.model_edits import only_moved
+from ..scenarios.editing.model_edits import only_moved
 from ..scenarios.plots import Marker
 from ..scenarios.result import Description, Result
 from ..scenarios.scenario import Scenario, spec_of

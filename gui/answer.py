@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame
 
 from ..models.language import tr
-from ..scenarios import option_edits
+from ..scenarios.editing import option_edits
 from ..scenarios.plots import Pick, Plot
 from ..scenarios.result import Result
 from . import dialogs

@@ -5,8 +5,8 @@ from functools import partial
 from ..models.comparisons import MAX_SWEEPS, Frontier
 from ..models.declarations import declarations
 from ..models.language import tr
-from ..scenarios import entry_edits, sweep_edits
-from ..scenarios.entry_edits import FRONTIER, SWEEPS
+from ..scenarios.editing import entry_edits, sweep_edits
+from ..scenarios.editing.entry_edits import FRONTIER, SWEEPS
 from ..scenarios.plots import Plot
 from . import dialogs
 from .answer import Answer

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QCheckBox
 from ..models.declarations import Declaration
 from ..models.errors import InputError
 from ..models.language import tr
-from ..scenarios import data_edits as edits
+from ..scenarios.editing import data_edits as edits
 from ..scenarios.scenario import relative_path
 from ..scenarios.stored_files import store
 from . import dialogs

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..models.declarations import declarations
 from ..models.language import tr
-from ..scenarios import data_edits
+from ..scenarios.editing import data_edits
 from ..scenarios.scenario import relative_path
 from . import dialogs
 

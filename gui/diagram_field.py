@@ -7,10 +7,10 @@ from typing import Any
 from PySide6.QtWidgets import QButtonGroup, QMenu, QWidget
 
 from ..models.language import later, tr
-from ..scenarios import model_edits as edits
+from ..scenarios.editing import model_edits as edits
+from ..scenarios.editing.spelling import mistakes
 from ..scenarios.examples import DISEASES, TEMPLATES
 from ..scenarios.scenario import read
-from ..scenarios.spelling import mistakes
 from .canvas import Canvas
 from .fields import Field, Known
 from .model_rows import NAME_WIDTH, CompartmentRow, FlowRow, Rows, headings, start_typing

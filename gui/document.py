@@ -13,11 +13,12 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from ..models.common import Setting
-from ..models.declarations import declarations, validate
+from ..models.declarations import declarations
 from ..models.errors import InputError
 from ..models.language import tr
 from ..models.units import in_time_units
-from ..scenarios import option_edits
+from ..models.validation import validate
+from ..scenarios.editing import option_edits
 from ..scenarios.examples import FOLDER as EXAMPLES
 from ..scenarios.examples import in_own_language
 from ..scenarios.kinds import kind_named

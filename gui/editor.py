@@ -9,8 +9,8 @@ from ..models.common import Setting
 from ..models.declarations import declarations
 from ..models.errors import InputError
 from ..models.language import tr
-from ..scenarios import entry_edits
-from ..scenarios.data_edits import PLAN_FROM_TODAY, series, unknowns
+from ..scenarios.editing import entry_edits
+from ..scenarios.editing.data_edits import PLAN_FROM_TODAY, series, unknowns
 from .analysis import Analysis
 from .data_field import SeriesField, TickField
 from .equations_view import EquationsView

@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QCompleter, QWidget
 
 from ..models.language import tr
-from ..scenarios import model_edits as edits
-from ..scenarios.spelling import Mistake, completions, mistakes, word_before
+from ..scenarios.editing import model_edits as edits
+from ..scenarios.editing.spelling import Mistake, completions, mistakes, word_before
 from . import theme
 from .document import Document
 from .inputs import Entry

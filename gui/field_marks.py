@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from ..models.language import tr
-from ..scenarios import entry_edits, option_edits
+from ..scenarios.editing import entry_edits, option_edits
 from . import dialogs
 from .document import Document
 from .typed import as_text, is_number

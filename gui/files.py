@@ -91,7 +91,7 @@ class Files:
 
     def import_sbml(self, path: Path) -> None:
         """As an untitled scenario, so that saving never replaces the SBML file."""
-        from ..scenarios.sbml_import import import_notes, import_sbml
+        from ..scenarios.sbml.importing import import_notes, import_sbml
         from .document import Document
 
         try:
@@ -103,7 +103,7 @@ class Files:
         self._tell_notes(import_notes(scenario))
 
     def export_sbml(self) -> None:
-        from ..scenarios.sbml_export import export_sbml
+        from ..scenarios.sbml.exporting import export_sbml
 
         if (page := self.window.front()) is None:
             return

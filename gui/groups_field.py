@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QApplication, QCheckBox, QSizePolicy, QWidget
 
-from ..models.declarations import declarations, validate
+from ..models.declarations import declarations
 from ..models.errors import InputError
 from ..models.groups import Groups, Mixing
 from ..models.language import later, tr, tr_count
-from ..scenarios.group_tables import read_matrix, read_sizes
-from ..scenarios.groups import imbalance_sentence, read_groups
+from ..models.validation import validate
+from ..scenarios.readers.group_tables import read_matrix, read_sizes
+from ..scenarios.readers.groups import imbalance_sentence, read_groups
 from ..scenarios.scenario import relative_path
 from ..scenarios.wording import number
 from . import dialogs

@@ -13,7 +13,7 @@ from .inputs import Menu
 from .widgets import label, set_role
 
 if TYPE_CHECKING:
-    from ..scenarios.table_preview import Preview
+    from ..scenarios.readers.table_preview import Preview
 
 COUNTS = {
     "stock": later("A stock, such as beds in use"),

@@ -14,7 +14,7 @@ from ..models.declarations import declarations
 from ..models.errors import InputError
 from ..models.language import later, tr
 from ..models.observations import Observation
-from ..scenarios import data_edits as edits
+from ..scenarios.editing import data_edits as edits
 from ..scenarios.scenario import Scenario
 from ..scenarios.wording import date_text
 from .date_picker import DatePicker
@@ -32,7 +32,7 @@ from .widgets import Veil, button, capital, column, frame, label, row, scrolling
 from .worker import Job, Worker
 
 if TYPE_CHECKING:
-    from ..scenarios.table_preview import Preview
+    from ..scenarios.readers.table_preview import Preview
 
 QUESTIONS = {
     "date_order": later("These dates can be read in two ways. Choose whether the day or the month comes first."),

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ..models.language import later, tr
-from ..scenarios import data_edits as edits
+from ..scenarios.editing import data_edits as edits
 from .document import Document
 from .expression_input import ExpressionInput
 from .import_choices import add_row, form_on

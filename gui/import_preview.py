@@ -11,14 +11,14 @@ from PySide6.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem,
 
 from ..models.language import tr
 from ..models.units import Clock
-from ..scenarios.data_edits import Time
+from ..scenarios.editing.data_edits import Time
 from ..scenarios.plots import Axis, Line, Plot
 from . import theme
 from .plot_view import PlotView
 from .widgets import Banner, column, label, say
 
 if TYPE_CHECKING:
-    from ..scenarios.table_preview import Preview
+    from ..scenarios.readers.table_preview import Preview
 
 MOST_COLUMNS = 100
 MOST_NOTES = 3

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ..models.errors import InputError
 from ..models.language import later, tr
-from ..scenarios import model_edits as edits
-from ..scenarios import option_edits
+from ..scenarios.editing import model_edits as edits
+from ..scenarios.editing import option_edits
 from .expression_input import ExpressionInput
 from .field_marks import FieldMarks
 from .fields import Field, Known

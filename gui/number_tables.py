@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QCheckBox
 from ..models.declarations import Declaration
 from ..models.errors import InputError
 from ..models.language import later, tr
-from ..scenarios.data_edits import as_fixed, as_unknown
-from ..scenarios.model_numbers import Number, numbers_in
+from ..scenarios.editing.data_edits import as_fixed, as_unknown
+from ..scenarios.editing.model_numbers import Number, numbers_in
 from ..scenarios.wording import number
 from .document import Document
 from .fields import Field, Known

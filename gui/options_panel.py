@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QWidget
 
 from ..models.errors import InputError
 from ..models.language import tr
-from ..scenarios import option_edits as edits
+from ..scenarios.editing import option_edits as edits
 from ..scenarios.scenario import Scenario
 from . import dialogs
 from .document import Document

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox
 
 from ..models.language import tr
-from ..scenarios import model_edits as edits
+from ..scenarios.editing import model_edits as edits
 from .fields import Field, Known
 from .inputs import Entry
 from .lever_field import LeverField

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QWheelEvent
 
 from ..models.units import Clock
-from ..scenarios.date_ticks import date_ticks
+from ..scenarios.presenting.date_ticks import date_ticks
 from ..scenarios.wording import number
 
 

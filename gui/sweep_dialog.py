@@ -5,12 +5,13 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QSpinBox, QWidget
 
 from ..models.comparisons import MAX_SWEEPS, Sweep
-from ..models.declarations import declarations, validate
+from ..models.declarations import declarations
 from ..models.errors import InputError
 from ..models.language import tr, tr_count
-from ..scenarios import entry_edits, sweep_edits
-from ..scenarios.entry_edits import SWEEPS
-from ..scenarios.sweep_edits import Variable
+from ..models.validation import validate
+from ..scenarios.editing import entry_edits, sweep_edits
+from ..scenarios.editing.entry_edits import SWEEPS
+from ..scenarios.editing.sweep_edits import Variable
 from ..scenarios.wording import Units
 from .document import Document
 from .inputs import Entry, Menu

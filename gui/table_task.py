@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from .tasks import Channel
 
 if TYPE_CHECKING:
-    from ..scenarios.table_preview import Preview
+    from ..scenarios.readers.table_preview import Preview
 
 
 def read_preview(channel: Channel, path: Path, choices: dict[str, Any]) -> Preview:
-    from ..scenarios.table_preview import preview
+    from ..scenarios.readers.table_preview import preview
 
     return preview(path, choices)

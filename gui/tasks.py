@@ -155,6 +155,6 @@ def save_svg(channel: Channel, plot: Plot, path: Path) -> None:
 def save_csv(channel: Channel, plot: Plot, path: Path) -> None:
     from ..reports.csv import columns_csv
     from ..scenarios.files import write_atomically
-    from ..scenarios.plot_columns import plot_columns
+    from ..scenarios.presenting.plot_columns import plot_columns
 
     write_atomically(path, columns_csv(plot_columns(plot)))

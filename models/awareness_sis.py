@@ -8,9 +8,10 @@ import numpy as np
 
 from . import common
 from .arrays import Floats
-from .declarations import Lever, Section, Spread, declare, ends
+from .declarations import Section, Spread, declare, ends
 from .equations import Equations
 from .language import later
+from .levers import Lever
 from .rates import Rates, period_for_recovery
 
 GAINS = ("prevalence_gain", "awareness_gain", "signal_gain")

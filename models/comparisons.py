@@ -5,9 +5,10 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from .declarations import Section, Table, declare
+from .declarations import Section, declare
 from .errors import InputError, quote
 from .language import in_every_language, tr
+from .validation import Table
 
 MAX_OPTIONS, MAX_SWEEPS = 20, 8
 # An option is the base with other numbers: it shares the base's clock, people, data and comparisons.

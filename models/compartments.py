@@ -6,11 +6,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from .declarations import Lever, Section, Table, declare
+from .declarations import Section, declare
 from .errors import InputError, quote, suggest
 from .expressions import NAME
 from .groups import Groups
 from .language import tr
+from .levers import Lever
+from .validation import Table
 
 MAX_COMPARTMENTS = 100
 MAX_STATES = 1000  # compartments × groups

@@ -6,31 +6,22 @@ import datetime
 import types
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, Self, Union, get_args, get_origin
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
-    ValidationError,
     ValidationInfo,
     field_validator,
     model_validator,
 )
-from pydantic_core import ErrorDetails
 
-from .errors import InputError, quote, suggest
+from .errors import InputError, quote
 from .language import later, tr
+from .levers import MODE_REFUSALS, Lever
+from .validation import Table
 
 LARGEST = 1e15  # beyond this, products of the user's numbers overflow
-MAX_PHASES = 12
-_MODES = {
-    "over_time": later("this lever cannot be chosen over time."),
-    "per_degree": later("this lever cannot be chosen per degree."),
-    "per_group": later("this lever cannot be chosen per group."),
-}
-_RESTRICTIONS = {"phases", "levels", "every"}
 
 
 @dataclass(frozen=True)
@@ -98,108 +89,6 @@ def declare(label: str, help: str, *, default: Any = ..., **details: Any) -> Any
     return info
 
 
-class Table(BaseModel):
-    """A TOML table whose keys are all known."""
-
-    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, data: Any) -> Any:
-        known = [info.alias or key for key, info in cls.model_fields.items()]
-        for key in data if isinstance(data, dict) else ():
-            if key not in known:
-                raise InputError(str(key), tr("unknown key. {hint}", hint=suggest(str(key), known)))
-        return data
-
-
-class Lever(Table):
-    """A number is fixed; a range is a decision."""
-
-    value: float | None = None
-    min: float | None = None
-    max: float | None = None
-    over_time: bool = False
-    per_degree: bool = False
-    per_group: bool = False
-    idle: float | None = None  # its value when nothing is done
-    # Schedules that a government can announce.
-    phases: int | None = None
-    levels: list[float] | None = None
-    every: float | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_number(cls, data: Any) -> Any:
-        if isinstance(data, dict) and data.keys() & _RESTRICTIONS:
-            levels = data.get("levels")
-            usable = isinstance(levels, list) and all(isinstance(level, int | float) for level in levels)
-            return {"over_time": True} | ({"min": min(levels), "max": max(levels)} if usable and levels else {}) | data
-        if isinstance(data, dict | Lever):
-            return data
-        if isinstance(data, bool) or not isinstance(data, int | float):
-            raise InputError(
-                "", tr("{data} is not a lever: give a number, or {{ min = …, max = … }}.", data=quote(data))
-            )
-        return {"value": data}
-
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        if self.value is not None:
-            if self.min is not None or self.max is not None or self.modes:
-                raise InputError("", tr("give either a fixed value, or a range with min and max."))
-        elif self.min is None or self.max is None:
-            raise InputError("", tr("a range needs both min and max."))
-        elif self.min > self.max:
-            raise InputError(
-                "", tr("the range is reversed: min {min:g} is above max {max:g}.", min=self.min, max=self.max)
-            )
-        if self.restricted and not self.over_time:
-            raise InputError("over_time", tr("phases, levels and every restrict a schedule: set it to true."))
-        if self.phases is not None and not 1 <= self.phases <= MAX_PHASES:
-            raise InputError(
-                "phases",
-                tr(
-                    "{phases} is out of range: give a whole number from 1 to {limit}.",
-                    phases=self.phases,
-                    limit=MAX_PHASES,
-                ),
-            )
-        if self.every is not None and self.every <= 0:
-            raise InputError("every", tr("{every:g} is out of range: give a time above 0.", every=self.every))
-        if self.levels is not None and not 1 <= len(self.levels) <= MAX_PHASES:
-            raise InputError("levels", tr("give from 1 to {limit} levels.", limit=MAX_PHASES))
-        for level in self.levels or ():
-            if not self.bounds[0] <= level <= self.bounds[1]:
-                raise InputError(
-                    "levels",
-                    tr(
-                        "{level:g} is outside the range from {min:g} to {max:g}.",
-                        level=level,
-                        min=self.min,
-                        max=self.max,
-                    ),
-                )
-        return self
-
-    @property
-    def restricted(self) -> bool:
-        return any(getattr(self, key) is not None for key in _RESTRICTIONS)
-
-    @property
-    def modes(self) -> tuple[str, ...]:
-        return tuple(mode for mode in _MODES if getattr(self, mode))
-
-    @property
-    def decided(self) -> bool:
-        return self.value is None
-
-    @property
-    def bounds(self) -> tuple[float, float]:
-        given = [number for number in (self.value, self.min, self.max) if number is not None]
-        return min(given), max(given)
-
-
 def _number_or_pair(data: Any) -> Any:
     pair = data if isinstance(data, list) else [data, data]
     if len(pair) != 2 or any(isinstance(one, bool) or not isinstance(one, int | float) for one in pair):
@@ -232,7 +121,7 @@ class Section(Table):
                 declaration.check(number)
             for mode in value.modes if isinstance(value, Lever) else ():
                 if mode not in declaration.modes:
-                    raise InputError(mode, tr(_MODES[mode]))
+                    raise InputError(mode, tr(MODE_REFUSALS[mode]))
         return value
 
     @model_validator(mode="after")
@@ -298,58 +187,3 @@ def declarations(section: type[Section]) -> dict[str, Declaration]:
                 declared, key=key, default=default, required=required, choices=choices, variants=variants, editor=editor
             )
     return found
-
-
-T = TypeVar("T", bound=Table)
-
-
-def validate(table: type[T], data: Any, place: str) -> T:
-    """Check `data`, found at the dotted key `place`, and word the first fault for a person."""
-    try:
-        return table.model_validate(data)
-    except ValidationError as error:
-        faults = error.errors()
-    # Of a union's complaints, ours is the one that says most.
-    fault = next((one for one in faults if one["type"] == "value_error"), faults[0])
-    keys, inner = [place], data
-    for part in fault["loc"]:
-        # pydantic adds the names of a union's members, which are no keys of the file.
-        if isinstance(inner, dict) and (part in inner or (part == fault["loc"][-1] and fault["type"] == "missing")):
-            keys.append(str(part))
-            inner = inner.get(part)
-        elif isinstance(inner, list) and isinstance(part, int):
-            keys.append(str(part + 1))
-            inner = inner[part]
-    ours = fault.get("ctx", {}).get("error")
-    below, cause = (ours.place, ours.cause) if isinstance(ours, InputError) else _reword(fault)
-    raise InputError(".".join(key for key in (*keys, below) if key), cause)
-
-
-_EXPECTED = {
-    "float_type": later("a number"),
-    "finite_number": later("a finite number"),
-    "int_type": later("a whole number"),
-    "bool_type": later("true or false"),
-    "string_type": later("text in quotes"),
-    "date_type": later("a date such as 2027-01-31"),
-    "list_type": later("a list in square brackets"),
-    "dict_type": later("a table"),
-    "model_type": later("a table"),
-    "model_attributes_type": later("a table"),
-}
-
-
-def _reword(fault: ErrorDetails) -> tuple[str, str]:
-    kind, given, context = fault["type"], fault["input"], fault.get("ctx", {})
-    if kind in ("missing", "union_tag_not_found"):
-        return "kind" * (kind != "missing"), tr("missing: this key is required.")
-    if kind == "union_tag_invalid":
-        hint = suggest(context["tag"], context["expected_tags"].split("'")[1::2])
-        return "kind", tr("unknown kind {name}. {hint}", name=quote(context["tag"]), hint=hint)
-    if kind == "literal_error":
-        hint = suggest(str(given), context["expected"].split("'")[1::2])
-        return "", tr("{given} is not a choice. {hint}", given=quote(given), hint=hint)
-    if kind in _EXPECTED:
-        return "", tr("{given} is not {expected}.", given=quote(given), expected=tr(_EXPECTED[kind]))
-    reason = fault["msg"][0].lower() + fault["msg"][1:]
-    return "", tr("{given} is not allowed: {reason}.", given=quote(given), reason=reason)

@@ -6,9 +6,10 @@ import numpy as np
 from pydantic import model_validator
 
 from .arrays import Floats
-from .declarations import Section, Table, check_size, declare
+from .declarations import Section, check_size, declare
 from .errors import InputError
 from .language import local, tr
+from .validation import Table
 
 MAX_DISTRIBUTIONS = 12
 _Z = 1.959963984540054  # standard deviations to either end of a 95% range

@@ -5,9 +5,10 @@ from typing import Literal
 import numpy as np
 
 from .common import cost_of_illness
-from .declarations import Lever, Section, Spread, declare, ends
+from .declarations import Section, Spread, declare, ends
 from .equations import Equations
 from .language import later
+from .levers import Lever
 
 FEELINGS = ("fear", "confidence")
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from .arrays import Floats
 from .common import Limits
-from .declarations import Lever
 from .errors import InputError, quote
 from .expressions import Node, parse
 from .language import later, tr
+from .levers import Lever
 from .typeset import symbol, typeset
 
 Timing = Literal["always", "at_end", "total"]

@@ -8,12 +8,12 @@ import numpy as np
 
 from .common import Limits
 from .compartments import MAX_STATES, Costs, Model, Policy, names_in
-from .declarations import Lever
 from .equations import Cost, CostTiming, Equations, Formula, Limit
 from .errors import InputError, suggest
 from .expressions import COMPARISONS, Node
 from .groups import Mixing
 from .language import later, tr, tr_count
+from .levers import Lever
 
 _COST_LABELS = {"running": later("Running"), "final": later("Final"), "peak": later("Peak")}
 BY_GROUP = " by group"  # ends the name of a series that has a column for each group

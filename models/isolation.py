@@ -5,10 +5,11 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from . import common
-from .declarations import Lever, Section, declare
+from .declarations import Section, declare
 from .equations import Equations, Formula
 from .errors import InputError
 from .language import later, tr
+from .levers import Lever
 
 
 class Model(Section):

@@ -9,12 +9,13 @@ from pydantic import model_validator
 from . import common
 from .arrays import Floats
 from .contacts import Contacts
-from .declarations import Lever, Section, declare
+from .declarations import Section, declare
 from .equations import Equations, Formula
 from .errors import InputError
 from .expressions import evaluate, parse
 from .first_cases import FirstCases, positions
 from .language import later, tr
+from .levers import Lever
 from .networks import Degrees, Network
 from .rates import Rates, period_for_recovery
 

@@ -5,9 +5,10 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from .declarations import Section, Table, declare
+from .declarations import Section, declare
 from .errors import InputError
 from .language import tr
+from .validation import Table
 
 MAX_UNKNOWNS = 12
 

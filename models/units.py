@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from .common import Setting
-from .declarations import Declaration, Section, declarations, validate
+from .declarations import Declaration, Section, declarations
 from .errors import InputError, quote, suggest
 from .language import tr
+from .validation import validate
 
 # In hours, so that every length is exact in binary. A year is 365.25 days, and a month a twelfth of that.
 HOURS = {"hour": 1.0, "day": 24.0, "week": 168.0, "month": 730.5, "year": 8766.0}

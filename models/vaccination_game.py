@@ -5,10 +5,11 @@ from typing import Literal
 from pydantic import field_validator
 
 from . import common
-from .declarations import Lever, Section, Spread, declare, ends
+from .declarations import Section, Spread, declare, ends
 from .errors import InputError
 from .first_cases import FirstCases
 from .language import later, tr
+from .levers import Lever
 from .networks import Network
 
 MAX_STEPS = 10_000

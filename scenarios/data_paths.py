@@ -7,9 +7,24 @@ from typing import Any
 import tomlkit
 
 from ..models.comparisons import Option
-from ..models.declarations import validate
 from ..models.errors import InputError
-from .spec import changed, file_keys
+from ..models.groups import Groups
+from ..models.observations import Observation
+from ..models.validation import validate
+from .dotted_keys import changed, walk
+from .kinds import KINDS, kind_named
+
+
+def _file_keys(data: dict[str, Any]) -> list[str]:
+    """The dotted keys whose values are paths to data files."""
+    model = data.get("model")
+    if not isinstance(model, dict) or str(model.get("kind")) not in KINDS:
+        return []
+    fields = [*walk(kind_named(model["kind"]).sections()["model"], model, "model")]
+    fields += walk(Groups, model.get("groups"), "model.groups")
+    for number, one in enumerate(data["data"] if isinstance(data.get("data"), list) else (), 1):
+        fields += walk(Observation, one, f"data.{number}")
+    return [key for key, declared, value in fields if declared.editor == "file" and value and isinstance(value, str)]
 
 
 def _named(data: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -19,7 +34,7 @@ def _named(data: dict[str, Any]) -> Iterator[tuple[str, str]]:
         with suppress(InputError):  # a scenario can be saved while an option is being mended
             variants.append(changed(data, validate(Option, option, "").values))
     for variant in variants:
-        for key in file_keys(variant):
+        for key in _file_keys(variant):
             value: Any = variant
             for part in key.split("."):
                 value = value[int(part) - 1] if isinstance(value, list) else value[part]

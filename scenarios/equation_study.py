@@ -20,17 +20,17 @@ from ..models.equations import Equations, Formula
 from ..models.language import later, tr
 from ..models.ledger import policy_priced, with_most_cases
 from ..solvers.ensemble import Crowd
-from . import course_plots
-from .answer_words import cost_tables, policy_sentences, simplicity, standing, terms
-from .assumptions import assumptions
-from .cautions import cautions
-from .limit_words import broken_limits, limit_prices, nearest_limits, price_sentences
 from .plots import Axis, Level, Line, Plot, Span
-from .policy_calendar import policy_calendar
-from .replay import replay
+from .presenting import course_plots
+from .presenting.answer_words import cost_tables, policy_sentences, simplicity, standing, terms
+from .presenting.assumptions import assumptions
+from .presenting.cautions import cautions
+from .presenting.limit_words import broken_limits, limit_prices, nearest_limits, price_sentences
+from .presenting.policy_calendar import policy_calendar
+from .presenting.schedule_words import class_tables, schedule_data
+from .presenting.standard_plots import active_spans, cost_curve, limit_plots, schedule_plots
+from .replays.replay import replay
 from .result import Description, Figure, Result, Status, Table, under
-from .schedule_words import class_tables, schedule_data
-from .standard_plots import active_spans, cost_curve, limit_plots, schedule_plots
 from .study import Study
 from .wording import change, percent
 

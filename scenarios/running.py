@@ -9,15 +9,17 @@ from typing import Any
 from ..control.monitor import Monitor, OutOfTime
 from ..models.errors import InputError, quote
 from ..models.language import tr
-from .estimation import Estimation
-from .exploring import Exploration
-from .frontier import check_frontier, with_frontier
-from .options import BASE, Solved, rows_of, with_options
+from .comparing.frontier import check_frontier, with_frontier
+from .comparing.options import BASE, Solved, rows_of, with_options
+from .comparing.sweeps import Exploration
+from .dotted_keys import changed
 from .result import Description, Result
 from .scenario import Scenario, located, spec_of, stamped
 from .solving import Solving
-from .spec import Spec, changed, read_spec
+from .spec import Spec
+from .spec_reader import read_spec
 from .study import Study
+from .uncertainty.estimation import Estimation
 
 Progress = Callable[[float, str], None]
 Show = Callable[[Description | Result], None]

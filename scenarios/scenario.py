@@ -19,9 +19,10 @@ from ..models.language import tr
 from .data_paths import data_paths, with_paths
 from .examples import find_example
 from .files import decode, read_bytes, write_atomically
-from .graph_objects import GraphLike, store_graph
+from .readers.graph_objects import GraphLike, store_graph
 from .reopening import is_report, pack, unpack
-from .spec import Spec, read_spec
+from .spec import Spec
+from .spec_reader import read_spec
 from .stored_files import is_stored
 from .toml_text import read_toml
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 from ..control.monitor import OutOfTime
 from ..models.language import tr
 from ..solvers.cluster import executor_for
+from .comparing.methods import compare_methods
 from .equation_study import EquationStudy
-from .estimation import Estimation
-from .estimation_words import with_fit
-from .influence import Influence, influences, with_influences
-from .methods import compare_methods
-from .outlook import Outlook
-from .outlook_words import with_outlook
 from .result import Description, Result
 from .study import Study
+from .uncertainty.estimation import Estimation
+from .uncertainty.estimation_words import with_fit
+from .uncertainty.influence import Influence, influences, with_influences
+from .uncertainty.outlook import Outlook
+from .uncertainty.outlook_words import with_outlook
 
 
 class Solving:

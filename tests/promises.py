@@ -9,9 +9,10 @@ import epilever
 from epilever.arguments import command_parser
 from epilever.models.common import Setting
 from epilever.models.comparisons import Frontier, Option, Sweep
-from epilever.models.declarations import Lever, declarations
+from epilever.models.declarations import declarations
 from epilever.models.distributions import SHAPES
 from epilever.models.groups import Groups
+from epilever.models.levers import Lever
 from epilever.models.observations import Observation
 from epilever.scenarios.kinds import KINDS, kind_named
 

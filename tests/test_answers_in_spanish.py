@@ -7,9 +7,9 @@ import pytest
 import epilever
 from epilever.models.units import Clock
 from epilever.reports.cells import read_cell
-from epilever.scenarios.assumptions import shown
-from epilever.scenarios.date_ticks import date_ticks
-from epilever.scenarios.schedule_words import _course
+from epilever.scenarios.presenting.assumptions import shown
+from epilever.scenarios.presenting.date_ticks import date_ticks
+from epilever.scenarios.presenting.schedule_words import _course
 
 
 @pytest.fixture

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from epilever import InputError
 from epilever.models.networks import MAX_DEGREE, NetworkFile
-from epilever.scenarios import contacts as module
-from epilever.scenarios.contacts import read_contacts
+from epilever.scenarios.readers import contacts as module
+from epilever.scenarios.readers.contacts import read_contacts
 
 NUMBERED = {("1", "2"), ("2", "3"), ("1", "3")}
 NAMED = {("Ana María", "José"), ("Ana María", "Bo"), ("Bo", "José")}

@@ -3,9 +3,9 @@ import tomllib
 
 import pytest
 
-from epilever.scenarios import data_edits as edits
-from epilever.scenarios import model_edits
-from epilever.scenarios.model_numbers import numbers_in
+from epilever.scenarios.editing import data_edits as edits
+from epilever.scenarios.editing import model_edits
+from epilever.scenarios.editing.model_numbers import numbers_in
 from epilever.scenarios.scenario import read, spec_of
 
 SERIES = {"path": "a.csv", "time": "day", "column": "beds", "observes": "H"}

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import epilever
 from epilever.control.monitor import Monitor
-from epilever.scenarios.densities import refine
+from epilever.scenarios.replays.densities import refine
 from epilever.solvers.densities import drift, jump, jump_to_partner, uniform_masses
 from epilever.solvers.density_runs import DensityRun
 from epilever.solvers.kernels import kernel

@@ -7,7 +7,7 @@ import pytest
 import epilever
 from epilever.gui import manual_pages
 from epilever.models.common import Setting
-from epilever.scenarios import spec
+from epilever.scenarios import spec_reader
 from epilever.scenarios.kinds import KINDS
 
 ROOT = Path(__file__).parent.parent
@@ -26,7 +26,7 @@ def test_the_key_reference_is_current():
 def test_the_scenario_page_introduces_every_top_level_key_and_kind():
     introduction = (ROOT / "docs/scenario-file.md").read_text(encoding="utf-8").partition("## In place of")[0]
     named = set(re.findall(r'`[\["]*([\w-]+)[\]"]*`', introduction))
-    assert {*spec.TABLES, *spec._EXTRAS, *Setting.model_fields, *KINDS} - named == set()
+    assert {*spec_reader.TABLES, *spec_reader._EXTRAS, *Setting.model_fields, *KINDS} - named == set()
 
 
 def leads_somewhere(place):

@@ -8,7 +8,7 @@ from builders import solve, variant
 from scipy import stats
 
 import epilever
-from epilever.scenarios import gathering
+from epilever.scenarios.replays import gathering
 from epilever.scenarios.running import run_in_stages
 from epilever.solvers import cluster, ensemble, luck
 from epilever.solvers.kernels import kernel

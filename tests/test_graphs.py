@@ -10,7 +10,7 @@ import pytest
 import epilever
 from epilever.models.errors import InputError
 from epilever.models.networks import BarabasiAlbert, ErdosRenyi, NetworkFile, Poisson, Regular
-from epilever.scenarios.graphs import graph_source
+from epilever.scenarios.readers.graphs import graph_source
 
 POISSON = Poisson(kind="poisson", mean=5)
 INDEPENDENT = ErdosRenyi(kind="erdos-renyi", probability=0.02)

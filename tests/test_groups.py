@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import epilever
-from epilever.models.declarations import validate
 from epilever.models.groups import Groups
+from epilever.models.validation import validate
 from epilever.reports.figures import plot_svg
-from epilever.scenarios.group_tables import read_matrix, read_sizes
-from epilever.scenarios.groups import group_pictures, group_warnings, read_groups
+from epilever.scenarios.readers.group_tables import read_matrix, read_sizes
+from epilever.scenarios.readers.groups import group_pictures, group_warnings, read_groups
 
 SIR = """format = 1
 horizon = 200

@@ -15,8 +15,8 @@ from epilever.commands import execute
 from epilever.control.memory import forget
 from epilever.models.errors import InputError
 from epilever.models.units import Clock
-from epilever.scenarios.sbml_import import import_notes
-from epilever.scenarios.spelling import mistakes
+from epilever.scenarios.editing.spelling import mistakes
+from epilever.scenarios.sbml.importing import import_notes
 
 TOOL = runpy.run_path(str(Path(__file__).parents[1] / "packaging" / "catalogues.py"))
 SPANISH = TOOL["FOLDER"] / "es.po"

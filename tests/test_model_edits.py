@@ -5,11 +5,11 @@ import pytest
 import epilever
 from epilever.models.errors import InputError
 from epilever.reports.diagram import diagram_svg
-from epilever.scenarios import model_edits as edits
 from epilever.scenarios.diagram import draw
+from epilever.scenarios.editing import model_edits as edits
+from epilever.scenarios.editing.spelling import completions, mistakes, word_before
 from epilever.scenarios.examples import DISEASES, TEMPLATES
 from epilever.scenarios.scenario import Scenario, spec_of
-from epilever.scenarios.spelling import completions, mistakes, word_before
 
 INLINE = """format = 1
 horizon = 50

@@ -6,7 +6,7 @@ import pytest
 
 import epilever
 from epilever.models.errors import InputError
-from epilever.scenarios import entry_edits, model_edits, option_edits, sweep_edits
+from epilever.scenarios.editing import entry_edits, model_edits, option_edits, sweep_edits
 from epilever.scenarios.scenario import Scenario, read, spec_of
 
 OPTIONS = """

@@ -16,14 +16,14 @@ from epilever import InputError
 from epilever.models.common import Setting
 from epilever.models.groups import Groups
 from epilever.models.observations import Observation
-from epilever.scenarios import table_files
-from epilever.scenarios.case_series import read_series
-from epilever.scenarios.cell_dates import read_date
-from epilever.scenarios.edge_lists import read_edge_list
-from epilever.scenarios.group_tables import read_matrix, read_sizes
-from epilever.scenarios.groups import read_groups
-from epilever.scenarios.table_preview import preview
-from epilever.scenarios.tables import read_grid, read_rows
+from epilever.scenarios.readers import table_files
+from epilever.scenarios.readers.case_series import read_series
+from epilever.scenarios.readers.cell_dates import read_date
+from epilever.scenarios.readers.edge_lists import read_edge_list
+from epilever.scenarios.readers.group_tables import read_matrix, read_sizes
+from epilever.scenarios.readers.groups import read_groups
+from epilever.scenarios.readers.table_preview import preview
+from epilever.scenarios.readers.tables import read_grid, read_rows
 
 CLEAN = "date,cases\n2020-03-11,950\n2020-03-12,1200.5\n2020-03-13,2300\n"
 DATES = [datetime.date(2020, 3, day) for day in (11, 12, 13)]

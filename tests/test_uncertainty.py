@@ -11,8 +11,8 @@ import epilever
 from epilever.control.monitor import Monitor
 from epilever.control.sensitivity import sobol_indices
 from epilever.models.distributions import SHAPES
-from epilever.scenarios.sampling import sobol_points
 from epilever.scenarios.scenario import spec_of
+from epilever.scenarios.uncertainty.sampling import sobol_points
 
 SHARES = np.array([0.025, 0.3, 0.5, 0.975])
 

@@ -11,10 +11,10 @@ from epilever.models.common import Setting
 from epilever.models.errors import InputError
 from epilever.models.units import Clock, in_time_units
 from epilever.reports.figures import plot_svg
-from epilever.scenarios.assumptions import assumptions
-from epilever.scenarios.date_ticks import date_ticks
 from epilever.scenarios.kinds import kind_named
 from epilever.scenarios.plots import Axis, Bars, Plot
+from epilever.scenarios.presenting.assumptions import assumptions
+from epilever.scenarios.presenting.date_ticks import date_ticks
 from epilever.scenarios.scenario import spec_of
 from epilever.scenarios.wording import Units, moment
 

@@ -21,13 +21,13 @@ from ...solvers.ageing_agents import BYTES_PER_PERSON, AgeingCrowd
 from ...solvers.ageing_density import transport
 from ...solvers.density_runs import DensityRun
 from ...solvers.ensemble import check_population
-from ..assumptions import assumptions
-from ..densities import density_slice, refine
-from ..gathering import finite_check, gather, quantiles_of, series_of, summary_of
 from ..plots import Plot
+from ..presenting.assumptions import assumptions
+from ..replays.densities import density_slice, refine
+from ..replays.gathering import finite_check, gather, quantiles_of, series_of, summary_of
+from ..replays.trial import DIED_OUT, Trial
 from ..result import Description, Result
 from ..study import Study
-from ..trial import DIED_OUT, Trial
 from ..wording import number
 from . import ageing_plots as plots
 from . import ageing_words as words

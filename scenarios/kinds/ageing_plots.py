@@ -13,10 +13,10 @@ from ...models.arrays import Floats
 from ...models.language import later, tr
 from ...solvers.ageing import Census
 from ...solvers.density_runs import DensityRun
-from ..densities import binned, density_map
-from ..gathering import bands_of
 from ..plots import Axis, Band, Heat, Level, Line, Marker, Plot
-from ..trial import QUANTILES
+from ..replays.densities import binned, density_map
+from ..replays.gathering import bands_of
+from ..replays.trial import QUANTILES
 from ..wording import Units
 
 if TYPE_CHECKING:

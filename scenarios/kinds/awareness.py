@@ -15,15 +15,15 @@ from ...control.search import optimise
 from ...control.solution import Solution
 from ...models import awareness_sis
 from ...models.arrays import Floats
-from ...models.declarations import Lever
 from ...models.equations import Equations
 from ...models.errors import InputError
 from ...models.language import later, tr
+from ...models.levers import Lever
 from ...solvers.density_runs import DensityModel
 from ...solvers.ensemble import Crowd
 from ...solvers.simulation import simulate
-from ..density_replay import DensityStudy
 from ..plots import Plot, Span
+from ..replays.density_replay import DensityStudy
 from ..result import Description, Figure, Result, Table
 from ..wording import number, percent
 from . import awareness_crowd

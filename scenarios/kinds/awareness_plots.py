@@ -11,13 +11,13 @@ import numpy as np
 from ...models import awareness_sis
 from ...models.arrays import Floats
 from ...models.awareness_sis import GAINS, RULE
-from ...models.declarations import Lever
 from ...models.equations import Equations
 from ...models.language import later, tr
+from ...models.levers import Lever
 from ...models.system import system_of
-from ..maps import filling_map
 from ..plots import Axis, Heat, Level, Line, Marker, Plot
-from ..standard_plots import cost_curve, held_values, schedule_plots
+from ..presenting.maps import filling_map
+from ..presenting.standard_plots import cost_curve, held_values, schedule_plots
 from ..wording import percent
 from .awareness_rest import Landscape, Unsettled
 

@@ -10,8 +10,8 @@ from ...control.search import optimise
 from ...models import awareness_sis
 from ...models.awareness_sis import GAINS, RULE
 from ...models.common import Limits
-from ...models.declarations import Lever
 from ...models.language import tr
+from ...models.levers import Lever
 from ..spec import Spec
 
 

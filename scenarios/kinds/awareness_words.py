@@ -10,7 +10,7 @@ import numpy as np
 
 from ...models.awareness_sis import GAINS
 from ...models.language import later, tr
-from ..density_replay import STABILITY
+from ..replays.density_replay import STABILITY
 from ..result import Table
 from ..wording import listed, number, percent
 

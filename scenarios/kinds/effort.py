@@ -20,9 +20,9 @@ from ...solvers.effort import BYTES_PER_PERSON, EffortCrowd, EffortDensity, Rule
 from ...solvers.ensemble import check_population
 from ...solvers.rest_points import Flow
 from ...solvers.simulation import simulate
-from ..density_replay import STABILITY, DensityStudy
 from ..plots import Axis, Heat, Line, Marker, Plot
-from ..replay_words import MISLEADS
+from ..replays.density_replay import STABILITY, DensityStudy
+from ..replays.replay_words import MISLEADS
 from ..result import Figure, Table
 from ..wording import listed, number, percent
 

@@ -7,20 +7,20 @@ from functools import cached_property
 import numpy as np
 
 from ...models import vaccination_game
-from ...models.declarations import Lever
 from ...models.equations import Equations, Limit
 from ...models.expressions import parse
 from ...models.language import later, tr
+from ...models.levers import Lever
 from ...models.vaccination_game import LEVERS
 from ...solvers.cluster import executor_for
 from ...solvers.game import SERIES
 from ...solvers.game_crowd import GameCrowd
-from ..assumptions import assumptions
-from ..gathering import finite_check, gather, quantiles_of, series_of, summary_of
 from ..plots import Plot
+from ..presenting.assumptions import assumptions
+from ..replays.gathering import finite_check, gather, quantiles_of, series_of, summary_of
+from ..replays.trial import Trial
 from ..result import Description, Result
 from ..study import Study
-from ..trial import Trial
 from ..wording import Units, count, number
 from . import game_plots, game_words
 from .game_checks import checks, impossible

@@ -15,7 +15,7 @@ from ...solvers.ensemble import check_population
 from ...solvers.game import Rules
 from ...solvers.game_crowd import GameCrowd
 from ...solvers.graph_sources import GraphSource, Measured
-from ..graphs import graph_source
+from ..readers.graphs import graph_source
 from ..spec import Spec
 
 Levers = dict[str, float]

@@ -14,10 +14,10 @@ from ...models.language import tr, tr_count
 from ...models.vaccination_game import LEVERS, Policy
 from ...solvers.cluster import executor_for
 from ...solvers.game import SERIES
-from ..gathering import bands_of
-from ..maps import filling_map
 from ..plots import Axis, Band, Heat, Level, Line, Marker, Plot
-from ..trial import Totals
+from ..presenting.maps import filling_map
+from ..replays.gathering import bands_of
+from ..replays.trial import Totals
 from .game_search import SEARCH_RUNS, score
 from .game_words import MOST_MAPPED, label, peak_cap
 

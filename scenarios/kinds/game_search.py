@@ -12,11 +12,11 @@ import numpy as np
 
 from ...control.monitor import OutOfTime
 from ...models.arrays import Floats
-from ...models.declarations import Lever
 from ...models.language import tr
+from ...models.levers import Lever
 from ...solvers.cluster import executor_for
 from ...solvers.ensemble import Executor, Tally, batches
-from ..trial import Trial
+from ..replays.trial import Trial
 from .game_people import Levers
 
 if TYPE_CHECKING:

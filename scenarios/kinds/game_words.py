@@ -10,8 +10,8 @@ from ...models.equations import Limit
 from ...models.expressions import evaluate
 from ...models.language import later, tr
 from ...models.vaccination_game import Policy
+from ..replays.trial import IDLE, Totals
 from ..result import Figure, Table
-from ..trial import IDLE, Totals
 from ..wording import change, listed, number, percent
 from .game_people import Levers
 from .game_search import MARGIN, Score

@@ -14,9 +14,9 @@ from ...models.arrays import Floats
 from ...models.language import tr
 from ...solvers.cycles import Cycle
 from ...solvers.waves import onset, rightmost_roots
-from ..maps import filling_map
 from ..plots import Axis, Heat, Level, Line, Marker, Plot, Span
-from ..standard_plots import cost_curve, cost_plot
+from ..presenting.maps import filling_map
+from ..presenting.standard_plots import cost_curve, cost_plot
 from .isolation_words import advised_duration
 
 if TYPE_CHECKING:

@@ -15,8 +15,8 @@ from ...solvers.graph import Graph
 from ...solvers.layout import MOST_DRAWN, layout, links_of
 from ...solvers.network_crowd import NetworkCrowd
 from ...solvers.outbreak import outbreak
-from .. import graph_measures
 from ..drawing import Drawing, Panel
+from ..presenting import graph_measures
 from ..result import Result, Table
 from . import targeting
 

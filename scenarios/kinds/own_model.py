@@ -11,18 +11,18 @@ from ...control.policy import Policy as ChosenPolicy
 from ...control.problem import Problem
 from ...models import compartments, flow_equations
 from ...models.arrays import Floats
-from ...models.declarations import Lever
 from ...models.equations import Equations, Formula, Limit
 from ...models.expressions import COMPARISONS, Node
 from ...models.flow_analysis import Flows, overdrawable, reproduction_number
 from ...models.flow_equations import BY_GROUP
 from ...models.groups import Mixing
 from ...models.language import later, tr
+from ...models.levers import Lever
 from ...solvers.ensemble import Crowd
 from ..diagram import draw
 from ..equation_study import EquationStudy
-from ..groups import group_pictures, group_warnings, read_groups
 from ..plots import Axis, Heat, Plot
+from ..readers.groups import group_pictures, group_warnings, read_groups
 from ..result import Description, Figure, Result
 from ..wording import Units, number
 from . import own_model_crowd

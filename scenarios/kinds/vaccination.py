@@ -1,36 +1,33 @@
 """Whom to vaccinate, and when to stop."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ...control.monitor import Monitor
-from ...control.optimality import pontryagin
 from ...control.policy import Policy as ChosenPolicy
 from ...control.policy import Steps
-from ...control.problem import ROUGH, Outcome
+from ...control.problem import Outcome
 from ...models import network_sirv
 from ...models.arrays import Floats
 from ...models.contacts import Contacts
-from ...models.declarations import Lever
 from ...models.equations import Equations
 from ...models.language import later, tr
+from ...models.levers import Lever
 from ...models.networks import Degrees, NetworkFile, degrees_of
 from ...solvers.graph_sources import GraphSource
 from ...solvers.network_crowd import NetworkCrowd
-from ..contacts import read_contacts
 from ..equation_study import EquationStudy
-from ..graphs import graph_source
-from ..plots import Axis, Line, Plot, Span
+from ..plots import Plot, Span
+from ..presenting.schedule_words import schedule_data
+from ..readers.contacts import read_contacts
+from ..readers.graphs import graph_source
 from ..result import Figure, Result
-from ..schedule_words import schedule_data
 from ..spec import Spec
-from ..standard_plots import cost_plot, switching_plot
-from ..wording import Units, count, listed, number, percent
-from . import network_view, vaccination_people
+from ..wording import Units, count, number, percent
+from . import network_view, vaccination_crowd, vaccination_plots, vaccination_words
 
 
 class Vaccination(EquationStudy):
@@ -66,10 +63,11 @@ class Vaccination(EquationStudy):
 
     @classmethod
     def of(cls, spec: Spec, monitor: Monitor) -> "Vaccination":
-        from .who_decides import Individuals, Planner  # they extend this class
+        from .vaccination_choice import FreeChoice  # both extend this class
+        from .vaccination_planner import Planner
 
         if spec.policy.decided_by == "individuals":
-            return Individuals(spec, monitor)
+            return FreeChoice(spec, monitor)
         return (Planner if spec.policy.stop(spec.setting.horizon).per_degree else cls)(spec, monitor)
 
     @cached_property
@@ -103,7 +101,7 @@ class Vaccination(EquationStudy):
         return self.graphs.dropped(self.spec.simulation.seed, 0)
 
     def crowd(self, policy: ChosenPolicy, times: Floats) -> NetworkCrowd:
-        return vaccination_people.crowd(self, policy, times)
+        return vaccination_crowd.crowd(self, policy, times)
 
     def replay(self, result: Result) -> Iterator[Result]:
         runs = super().replay(result)
@@ -142,19 +140,7 @@ class Vaccination(EquationStudy):
         return model.derived(model.reproduction_number(self.degrees), model.rates(self.degrees)[0])
 
     def pictures(self) -> list[Plot]:
-        k, share = self.degrees.k, self.degrees.share
-        shown = k[share > 1e-4 * share.max()]
-        contacts = Axis(tr("Number of contacts"), span=(shown.min() - 1, shown.max() + 1))
-        bars = Line("", k, 100 * share, style="bars")
-        return [
-            Plot(
-                tr("Contacts per person"),
-                contacts,
-                Axis(tr("% of people")),
-                [bars],
-                tr("The network's degree distribution."),
-            )
-        ]
+        return vaccination_plots.pictures(self)
 
     def totals(self, outcome: Outcome) -> tuple[float, float]:
         """The shares ever infected, and vaccinated."""
@@ -202,66 +188,16 @@ class Vaccination(EquationStudy):
         return [Span(tr("Vaccinating"), *active.edges[i : i + 2]) for i in np.flatnonzero(active.levels)]
 
     def answer(self) -> str:
-        if not (levers := self.quarantine()) or not (accepted := levers["quarantine_acceptance"].bounds[0]):
-            return self.campaign_sentence()
-        quarantine = tr(
-            "Quarantine stops {share} of transmission while over {people} are infectious.",
-            share=percent(accepted), people=self.units.people(levers["quarantine_threshold"].bounds[0]),
-        )  # fmt: skip
-        return f"{self.campaign_sentence()} {quarantine}"
-
-    def campaign_sentence(self) -> str:
-        spans, rate, (cases, doses) = self.spans(), self.spec.policy.rate, self.totals(self.best)
-        if self.units.setting.population:
-            outcome = tr("{count} people are infected", count=self.units.people(cases))
-        else:
-            outcome = tr("{share} of people are infected", share=self.units.people(cases))
-        if not spans:
-            if self.decides and rate.bounds[1]:
-                return tr("Do not vaccinate: it would save no more than it costs.")
-            if doses > 0:
-                return tr("Without further vaccination, {outcome}.", outcome=outcome)
-            return tr("Without vaccination, {outcome}.", outcome=outcome)
-        when, levels = self._when(spans), self.campaign.levels[self.campaign.levels > 0]
-        if not self.decides:
-            return tr("With vaccination {when}, {outcome}.", when=when, outcome=outcome)
-        if np.ptp(levels) > 1e-2 * levels.max():
-            return tr("Vaccinate at the varying rate that the schedule shows {when}.", when=when)
-        if levels.min() >= 0.998 * rate.bounds[1]:
-            return tr("Vaccinate at full rate {when}.", when=when)
-        level, unit = number(levels.max()), self.units.unit("{time}")
-        return tr("Vaccinate at a rate of {rate} per {unit} {when}.", rate=level, unit=unit, when=when)
-
-    def _when(self, spans: list[Span]) -> str:
-        if len(spans) > 3:
-            return tr("in {count} periods up to {stop}", count=len(spans), stop=self.units.moment(spans[-1].stop))
-        return listed([self._period(span) for span in spans])
-
-    def _period(self, span: Span) -> str:
-        start, stop = self.units.moment(span.start), self.units.moment(span.stop)
-        if span.stop < self.problem.horizon:
-            return (
-                tr("from {start} until {stop}", start=start, stop=stop) if span.start else tr("until {stop}", stop=stop)
-            )
-        return (
-            tr("from {start} to the end of the horizon", start=start) if span.start else tr("to the end of the horizon")
-        )
+        return vaccination_words.answer(self)
 
     def findings(self) -> Iterator[str]:
-        (cases, doses), (cases_without, past_doses) = self.totals(self.best), self.totals(self.problem.idle)
-        doses -= past_doses
-        if self.spans() and cases_without > cases:
-            given, averted = self.units.people(doses), self.units.people(cases_without - cases)
-            if self.units.setting.population:
-                yield tr("This takes {doses} doses and averts {cases} cases.", doses=given, cases=averted)
-            else:
-                yield tr("This vaccinates {doses} of people, and averts cases in {cases}.", doses=given, cases=averted)
+        yield from vaccination_words.findings(self)
         yield from super().findings()
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
         if self.method == "agents":
-            yield from vaccination_people.notes(self)
+            yield from vaccination_crowd.notes(self)
         elif self.contacts and self.spec.model.seed_share(self.contacts) * len(self.contacts.names) < 0.999:
             yield tr(
                 "{share} of these {people:,} people is less than one first case, so the equations start the outbreak "
@@ -276,45 +212,4 @@ class Vaccination(EquationStudy):
 
     def evidence_plots(self) -> Iterator[Plot]:
         yield from super().evidence_plots()
-        policy, spans = self.spec.policy, self.spans()
-        if self.evidence.broken:
-            return
-        if policy.rate.over_time and spans:
-            yield self._cost_of_stopping(spans[-1].stop)
-        elif self.problem.choices and not policy.rate.decided and self.campaign.levels.any():
-            yield self._switching_function()
-
-    def _cost_of_stopping(self, stop: float) -> Plot:
-        """For a free schedule: the cost if it is cut short, or if its last rate is kept up for longer."""
-        horizon, steps = self.problem.horizon, self.best.policy.schedules[0]
-        kept_up = Steps(
-            steps.edges, np.where(steps.edges[:-1] < stop, steps.levels, steps.at(np.array([stop * (1 - 1e-9)])))
-        )
-        times = np.union1d(np.linspace(self.problem.start, min(3 * stop, horizon), 37), [stop])
-        outcomes = []
-        for time in times:
-            cut = kept_up.split(np.array([time]))
-            levels = np.where(cut.edges[:-1] < time, cut.levels, self.problem.channels[0].lower)
-            outcomes.append(
-                self.problem.evaluate(replace(self.best.policy, schedules=(Steps(cut.edges, levels),)), ROUGH)
-            )
-        costs, kept = np.array([one.cost for one in outcomes]), np.array([one.violation <= 1e-4 for one in outcomes])
-        caption = tr("The total cost if the schedule is cut short, or kept up for longer.")
-        plot = cost_plot(self, tr("Stop time"), Axis(self.lever_axis("stop_time")), times, costs, kept, None, caption)
-        best = Line(tr("Best"), times[times == stop], plot.lines[0].y[times == stop], "orange", "points")
-        return replace(plot, lines=[*plot.lines, best])
-
-    def _switching_function(self) -> Plot:
-        """Of the same campaign, seen as a schedule that could have been anything."""
-        rate = Lever(min=0, max=self.value("rate"), over_time=True)
-        free = {"rate": rate, "start_time": Lever(value=0), "stop_time": None}
-        equations = self.equations_for(self.spec.policy.model_copy(update=self.quarantine() | free))
-        equations.limit(self.spec.limits)
-        problem = self.pose(equations)
-        found = pontryagin(problem, ChosenPolicy(problem.parameters, (self.campaign,)))
-        plot = switching_plot(self, [(tr("Vaccinating"), problem.channels[0], found.switching[0])])
-        caption = tr(
-            "What vaccinating at each time adds to the total cost, with the cases that it averts later taken off. "
-            "Vaccinating pays for as long as this is below zero."
-        )
-        return replace(plot, caption=caption)
+        yield from vaccination_plots.evidence_plots(self)

@@ -1,0 +1,1 @@
+"""Options, the frontier, sweeps, and methods side by side."""

@@ -1,0 +1,1 @@
+"""The changes that the window makes, each from one scenario to another."""

@@ -1,0 +1,130 @@
+"""Changes to a scenario's observed series and unknowns. Like those to its model, each gives a new scenario."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import tomlkit
+from tomlkit.items import Array
+
+from ...models.errors import InputError
+from ...models.expressions import TOKEN
+from ...models.language import later, tr
+from ...models.units import clock_of
+from ..kinds import kind_named
+from ..scenario import Scenario
+from . import model_edits as edits
+from .model_numbers import Number, numbers_in
+
+DATA, PLAN_FROM_TODAY = "data", "plan_from_today"
+Time = datetime.date | float
+
+
+def series(scenario: Scenario) -> list[dict[str, Any]]:
+    return [one if isinstance(one, dict) else {} for one in edits.listed(scenario, DATA)]
+
+
+def unknowns(scenario: Scenario) -> list[Number]:
+    return [one for one in numbers_in(scenario, "model") if one.unknown]
+
+
+def as_unknown(number: Number) -> dict[str, Any]:
+    low, high = number.search_range()
+    return {"min": _short(low, 3), "max": _short(high, 3), "fit": True}
+
+
+def as_fixed(number: Number) -> float:
+    return _short(number.centre or 0, 6)
+
+
+def _short(value: float, digits: int) -> float:
+    rounded = float(f"{value:.{digits}g}")
+    return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded
+
+
+def put_series(scenario: Scenario, index: int, values: dict[str, Any]) -> Scenario:
+    """In place of the series at `index`, or as a new one past the last. None removes a key."""
+    document: Any = tomlkit.parse(scenario.text)
+    if not series(scenario):
+        document.pop(DATA, None)
+        document.add(tomlkit.nl())
+        document[DATA] = tomlkit.aot()
+    written = document[DATA]
+    blank = tomlkit.inline_table() if isinstance(written, Array) else tomlkit.table()
+    if index == len(written):
+        written.append(blank)
+    elif not isinstance(written[index], dict):
+        written[index] = blank
+    changes = {f"{DATA}.{index + 1}.{key}": value for key, value in values.items()}
+    return replace(scenario, text=tomlkit.dumps(document)).with_values(changes)
+
+
+def remove_series(scenario: Scenario, index: int, estimates: dict[str, float]) -> Scenario:
+    """With the last one gone nothing can be estimated, so each unknown is fixed: at its estimate, if it has one."""
+    if len(series(scenario)) > 1:
+        document: Any = tomlkit.parse(scenario.text)
+        del document[DATA][index]
+        return replace(scenario, text=tomlkit.dumps(document))
+    fixed = {one.key: _short(estimates.get(one.name, as_fixed(one)), 6) for one in unknowns(scenario)}
+    return scenario.with_values({DATA: None, PLAN_FROM_TODAY: None} | fixed)
+
+
+def covering(scenario: Scenario, times: Sequence[Time], counts: str) -> dict[str, Any]:
+    """The start date and the horizon that these sorted times need, where the scenario lacks them."""
+    changes: dict[str, Any] = {}
+    first, second, last = times[0], times[min(1, len(times) - 1)], times[-1]
+    if isinstance(first, datetime.date) and isinstance(second, datetime.date) and scenario.get("start_date") is None:
+        period = second.toordinal() - first.toordinal() if counts == "new" else 0  # new cases came before their date
+        changes["start_date"] = datetime.date.fromordinal(max(1, first.toordinal() - period))
+    with suppress(InputError):  # a bad start date or horizon is explained in its own field
+        clock = clock_of(
+            {"start_date": scenario.get("start_date"), "time_unit": scenario.get("time_unit", "day")} | changes
+        )
+        end = clock.time(last) if isinstance(last, datetime.date) else last
+        horizon = clock.read(scenario.get("horizon"), "moment")
+        if isinstance(horizon, int | float) and end >= horizon:
+            changes["horizon"] = math.ceil(1.5 * end)  # with room to look ahead
+    return changes
+
+
+def observables(scenario: Scenario, counts: str) -> list[tuple[str, str]]:
+    """What a series is likely to measure, as a name and an expression: stocks, or else flows."""
+    if counts != "stock":
+        return [
+            (f"{flow.get('from', tr('birth'))} → {flow.get('to', tr('death'))}", str(flow.get("rate")))
+            for flow in edits.flows(scenario)
+        ]
+    if compartments := edits.table(scenario, edits.COMPARTMENTS):
+        infected = " + ".join(map(str, edits.listed(scenario, edits.INFECTED)))
+        return [(name, name) for name in compartments] + [(tr("All infected"), infected)] * ("+" in infected)
+    labels = getattr(kind_named(scenario.get("model.kind")), "series_labels", None) or {"I": (later("Infectious"), "")}
+    population = scenario.get("population")
+    people = f" * {population:.12g}" if isinstance(population, int | float) else ""
+    return [(tr(text), name + people) for name, (text, _) in labels.items()]
+
+
+def with_reported_share(scenario: Scenario, observes: str) -> tuple[Scenario, str]:
+    """A new unknown of a drawn model, and the expression that it scales."""
+    name = edits.unused_name(scenario, "reported") if "reported" in edits.names(scenario) else "reported"
+    share = {f"{edits.PARAMETERS}.{name}": {"min": 0.01, "max": 1, "fit": True}}
+    return scenario.with_values(share), f"{name} * ({observes})"
+
+
+def with_usual_unknowns(scenario: Scenario, observes: str) -> Scenario:
+    """How fast it spreads and how many were infected at first: what nobody knows of a new outbreak."""
+    infected, numbers = edits.listed(scenario, edits.INFECTED), {one.key: one for one in numbers_in(scenario, "model")}
+    infections = [one for one in edits.flows(scenario) if one.get("to") in infected and one.get("from") not in infected]
+    spread = [
+        f"{edits.PARAMETERS}.{word['name']}" for one in infections for word in TOKEN.finditer(str(one.get("rate")))
+    ]
+    first = [f"{edits.COMPARTMENTS}.{name}" for name in reversed(infected)]
+    seen = f"{edits.COMPARTMENTS}.{observes}"
+    empty = [seen] * (scenario.get(seen) == 0)  # the data will hardly start at none
+    wanted = (
+        next((numbers[key] for key in keys if key in numbers), None)
+        for keys in ([*spread, "model.r0"], [*first, "model.initial_infected"], empty)
+    )
+    return scenario.with_values({one.key: as_unknown(one) for one in wanted if one and not isinstance(one.value, dict)})

@@ -1,0 +1,221 @@
+"""Changes to a drawn model. Each gives a new scenario, keeps the comments, and works on one that has mistakes."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import tomlkit
+from tomlkit.items import AbstractTable, Array, Table
+
+from ...models.compartments import check_name
+from ...models.errors import InputError, quote
+from ...models.expressions import TOKEN
+from ...models.language import tr
+from ..diagram import STEP, draw, free_place
+from ..scenario import Scenario
+from . import entry_edits
+from .entry_edits import OPTIONS, SWEEPS
+
+COMPARTMENTS, PARAMETERS, DEFINITIONS, LEVERS = "model.compartments", "model.parameters", "model.definitions", "policy"
+FLOWS, INFECTED, POSITIONS = "model.flows", "model.infected", "model.positions"
+# The tables that give names, and what a new entry of each starts as.
+FIRST_VALUES = {COMPARTMENTS: 0, PARAMETERS: 0.1, DEFINITIONS: "0", LEVERS: 0}
+
+
+def table(scenario: Scenario, key: str) -> dict[str, Any]:
+    return value if isinstance(value := scenario.get(key), dict) else {}
+
+
+def listed(scenario: Scenario, key: str) -> list[Any]:
+    return value if isinstance(value := scenario.get(key), list) else []
+
+
+def flows(scenario: Scenario) -> list[dict[str, Any]]:
+    return [flow if isinstance(flow, dict) else {} for flow in listed(scenario, FLOWS)]
+
+
+def names(scenario: Scenario) -> list[str]:
+    return [name for key in FIRST_VALUES for name in table(scenario, key)]
+
+
+def unused_name(scenario: Scenario, stem: str) -> str:
+    taken = names(scenario)
+    return next(name for number in count(1) if (name := f"{stem}{number}") not in taken)
+
+
+def add(scenario: Scenario, key: str, name: str) -> Scenario:
+    """A new compartment, parameter, definition or lever."""
+    check_new(scenario, name)
+    return scenario.with_values({f"{key}.{name}": FIRST_VALUES[key]})
+
+
+def add_compartment(scenario: Scenario, name: str, place: complex | None = None) -> Scenario:
+    if place is None:
+        taken = [box.centre for box in draw(table(scenario, "model")).boxes]
+        beside = taken[-1] + STEP.real if taken else 0j
+        place = free_place(beside if len(taken) % 5 else complex(taken[0] if taken else 0), taken)
+    return move(add(_pinned(scenario), COMPARTMENTS, name), name, place)
+
+
+def move(scenario: Scenario, name: str, place: complex) -> Scenario:
+    return _pinned(scenario).with_values({f"{POSITIONS}.{name}": [round(place.real), round(place.imag)]})
+
+
+def arrange(scenario: Scenario) -> Scenario:
+    """Without positions, the layout is automatic."""
+    return scenario.with_values({POSITIONS: None})
+
+
+def only_moved(before: Scenario, after: Scenario) -> bool:
+    """Whether the two ask the same question, however they are drawn."""
+    contents = [tomllib.loads(one.text) for one in (before, after)]
+    positions = [content.get("model", {}).pop("positions", None) for content in contents]
+    return positions[0] != positions[1] and repr(contents[0]) == repr(contents[1])
+
+
+def mark_infected(scenario: Scenario, name: str, infected: bool) -> Scenario:
+    others = [one for one in listed(scenario, INFECTED) if one != name]
+    return scenario.with_values({INFECTED: others + [name] * infected or None})
+
+
+def add_flow(scenario: Scenario, source: str | None, target: str | None) -> Scenario:
+    flow = {key: value for key, value in (("from", source), ("to", target), ("rate", "0")) if value is not None}
+    if not flows(scenario):
+        return scenario.with_values({FLOWS: [flow]})
+    document: Any = tomlkit.parse(scenario.text)
+    written = document["model"]["flows"]
+    item = tomlkit.inline_table() if isinstance(written, Array) else tomlkit.table()
+    item.update(flow)
+    written.append(item)
+    return _written(scenario, document)
+
+
+def change_flow(scenario: Scenario, index: int, key: str, value: str | None) -> Scenario:
+    document: Any = tomlkit.parse(scenario.text)
+    written = document["model"]["flows"]
+    if not isinstance(written[index], dict):
+        written[index] = tomlkit.inline_table()
+    if value is None:
+        written[index].pop(key, None)
+    else:
+        written[index][key] = value
+    return _written(scenario, document)
+
+
+def remove_flow(scenario: Scenario, index: int) -> Scenario:
+    document: Any = tomlkit.parse(scenario.text)
+    del document["model"]["flows"][index]
+    return _written(scenario, document)
+
+
+def remove(scenario: Scenario, key: str, name: str) -> Scenario:
+    """A compartment takes its flows with it. Other expressions that use the name are left for the user to mend."""
+    if key == COMPARTMENTS:
+        for index, flow in reversed(list(enumerate(flows(scenario)))):
+            if name in (flow.get("from"), flow.get("to")):
+                scenario = remove_flow(scenario, index)
+        scenario = mark_infected(scenario, name, False)
+    document = tomlkit.parse(scenario.text)
+    for place in (key, POSITIONS) if key == COMPARTMENTS else (key,):
+        _at(document, place).pop(name, None)
+    return _written(scenario, document)
+
+
+def rename(scenario: Scenario, old: str, new: str) -> Scenario:
+    """Wherever the name is given or used: flows, definitions, costs, limits, observed series and comparisons."""
+    if new == old:
+        return scenario
+    check_new(scenario, new)
+    document = tomlkit.parse(scenario.text)
+    for holder, key in _expressions(document):
+        if isinstance(text := holder[key], str) and (changed := _renamed(text, old, new)) != text:
+            holder[key] = changed
+    for place in (*FIRST_VALUES, POSITIONS):
+        if old in (holder := _at(document, place)):
+            if isinstance(holder, AbstractTable) and not getattr(holder[old], "is_super_table", bool)():
+                item: Any = holder.item(old)
+                holder.value._replace(old, new, item)  # no public call keeps a key's place and comment
+                if isinstance(item, Table):
+                    item.display_name = None  # its heading still spells the old name
+            else:
+                holder[new] = holder.pop(old)
+    return _rename_in_comparisons(_written(scenario, document), old, new)
+
+
+def _rename_in_comparisons(scenario: Scenario, old: str, new: str) -> Scenario:
+    """Options, sweeps and notes hold the name in their dotted keys."""
+    tables, texts = (*FIRST_VALUES, POSITIONS), (f"{DEFINITIONS}.", "costs.", "limits.", FLOWS, INFECTED)
+
+    def moved(key: Any) -> Any:
+        place = next((one for one in tables if f"{key}.".startswith(f"{one}.{old}.")), None)
+        return key if place is None else f"{place}.{new}{key[len(place) + len(old) + 1 :]}"
+
+    def reworded(key: str, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {
+                new if part == old and key in tables else part: reworded(f"{key}.{part}", inner)
+                for part, inner in value.items()
+            }
+        if isinstance(value, list):
+            return [reworded(key, item) for item in value]
+        return _renamed(value, old, new) if isinstance(value, str) and key.startswith(texts) else value
+
+    for index, option in enumerate(entry_edits.entries(scenario, OPTIONS)):
+        changes, without = option.get("changes"), option.get("without")
+        if isinstance(changes, dict):
+            changes = {moved(key): reworded(key, value) for key, value in changes.items()}
+        without = list(map(moved, without)) if isinstance(without, list) else without
+        scenario = entry_edits.put(scenario, OPTIONS, index, {"changes": changes, "without": without})
+    for index, sweep in enumerate(entry_edits.entries(scenario, SWEEPS)):
+        shown = {"show": new} if sweep.get("show") == old and new in table(scenario, LEVERS) else {}
+        scenario = entry_edits.put(scenario, SWEEPS, index, {axis: moved(sweep.get(axis)) for axis in "xy"} | shown)
+    for key, text in entry_edits.notes(scenario).items():
+        if moved(key) != key:
+            scenario = entry_edits.with_note(entry_edits.with_note(scenario, moved(key), text), key, "")
+    return scenario
+
+
+def _expressions(document: Any) -> Iterator[tuple[Any, Any]]:
+    """Each place that may hold names, as its table or list and its key."""
+    holders = [_at(document, DEFINITIONS), _at(document, "costs"), *_at(document, "limits").values()]
+    model = _at(document, "model")
+    holders += [model.get("infected"), *(model["flows"] if isinstance(model.get("flows"), list) else ())]
+    for holder in holders:
+        if isinstance(holder, dict | list):
+            yield from ((holder, key) for key in list(holder if isinstance(holder, dict) else range(len(holder))))
+    series = document["data"] if isinstance(document.get("data"), list) else ()
+    yield from ((one, "observes") for one in series if isinstance(one, dict) and "observes" in one)
+
+
+def _renamed(text: str, old: str, new: str) -> str:
+    def swap(token: re.Match[str]) -> str:
+        called = text[token.end() :].lstrip().startswith("(")
+        return new if token["name"] == old and not called else token[0]
+
+    return new if text == old else TOKEN.sub(swap, text)
+
+
+def check_new(scenario: Scenario, name: str) -> None:
+    check_name(name, "")
+    if name in names(scenario):
+        raise InputError("", tr("the name {name} is already in use.", name=quote(name)))
+
+
+def _pinned(scenario: Scenario) -> Scenario:
+    """With every box's place written down, so that changing one leaves the others where they are."""
+    boxes = [box for box in draw(table(scenario, "model")).boxes if box.name not in table(scenario, POSITIONS)]
+    places = {box.name: [round(box.centre.real), round(box.centre.imag)] for box in boxes if box.name.isidentifier()}
+    return scenario.with_values({f"{POSITIONS}.{name}": place for name, place in places.items()})
+
+
+def _at(document: Any, key: str) -> Any:
+    for part in key.split("."):
+        document = document[part] if isinstance(document.get(part), dict) else {}
+    return document
+
+
+def _written(scenario: Scenario, document: Any) -> Scenario:
+    return replace(scenario, text=tomlkit.dumps(document))

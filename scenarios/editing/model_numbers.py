@@ -1,0 +1,116 @@
+"""The numbers of a scenario that may be estimated or uncertain, and a first range for each."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from typing import Any, TypeGuard
+
+from ...models.declarations import declarations
+from ...models.errors import InputError
+from ...models.language import tr
+from ...models.units import clock_of, converted
+from ..dotted_keys import walk
+from ..kinds import kind_named
+from ..scenario import Scenario
+from . import model_edits as edits
+
+
+@dataclass(frozen=True)
+class Number:
+    key: str  # dotted
+    label: str
+    value: Any  # as written, or its default: a number, an unknown or a distribution
+    unit: str = ""
+    least: float = -math.inf
+    most: float = math.inf
+    initial: bool = False
+    time_unit: str = "day"  # into which a value such as "2 weeks" is converted
+
+    @property
+    def name(self) -> str:
+        """Its key in `Result.fit`."""
+        return self.key.rpartition(".")[2]
+
+    @property
+    def unknown(self) -> bool:
+        return isinstance(self.value, dict) and self.value.get("fit") is True
+
+    @property
+    def centre(self) -> float | None:
+        """The one value that would stand for it."""
+        try:
+            plain = converted(self.value, "any", self.key, clock_of({"time_unit": self.time_unit}))
+        except InputError:
+            return None
+        if not isinstance(plain, dict):
+            return plain if _finite(plain) else None
+        given = plain.get
+        low, high, mode = given("min", given("low")), given("max", given("high")), given("mode")
+        if _finite(mode):
+            return mode
+        if not (_finite(low) and _finite(high)):
+            return None
+        by_ratio = low > 0 and high > 0 and (self.unknown or given("distribution") == "lognormal")
+        return math.sqrt(low * high) if by_ratio else (low + high) / 2
+
+    def search_range(self) -> tuple[float, float]:
+        """Wide, since a template's numbers are for another outbreak, and its first cases most of all."""
+        factor, centre = 100 if self.initial else 4, self.centre
+        if not centre:
+            return self._allowed(0, self.most / 100 if self.initial and self.most < math.inf else 1)
+        return self._allowed(*sorted((centre / factor, centre * factor)))
+
+    def plausible_range(self) -> tuple[float, float]:
+        centre = self.centre
+        return self._allowed(*sorted((0.8 * centre, 1.2 * centre))) if centre else self._allowed(0, 0.01)
+
+    def _allowed(self, low: float, high: float) -> tuple[float, float]:
+        return max(low, self.least), min(high, self.most)
+
+
+def _finite(value: Any) -> TypeGuard[float]:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e100
+
+
+def numbers_in(scenario: Scenario, table: str) -> list[Number]:
+    """Those of "model" or "costs", in a scenario that may have mistakes. Lists for groups are left out."""
+    section, written = kind_named(scenario.get("model.kind")).sections()[table], edits.table(scenario, table)
+    replaced = {
+        f"{table}.{other}" for key, one in declarations(section).items() if key in written for other in one.replaces
+    }
+    found: list[Number] = []
+    for key, declared, value in walk(section, written, table):
+        if declared.editor == "compartments":
+            found += _initial_values(scenario)
+        elif declared.editor == "parameters":
+            found[:0] = _parameters(scenario)
+        elif declared.editor in ("number", "first_cases") and key not in replaced:
+            least = next((one for one in (declared.least, declared.above) if one is not None), -math.inf)
+            most = math.inf if declared.most is None else declared.most
+            value = declared.default if value is None and not declared.advanced else value
+            found.append(
+                Number(key, tr(declared.label), value, declared.unit, least, most, declared.editor != "number")
+            )
+    single = [one for one in found if one.value is not None and not isinstance(one.value, list)]
+    return [replace(one, time_unit=scenario.get("time_unit", "day")) for one in single]
+
+
+def _initial_values(scenario: Scenario) -> list[Number]:
+    given = edits.table(scenario, edits.COMPARTMENTS)
+    everyone = sum(Number("", "", value).centre or 0 for value in given.values())
+    return [
+        Number(
+            f"{edits.COMPARTMENTS}.{name}", tr("{name} at the start", name=name), value, least=0, initial=True,
+            # A small compartment cannot hold more than everyone. The largest one sets how many that is.
+            most=everyone if (Number("", "", value).centre or 0) < everyone / 2 else math.inf,
+        )
+        for name, value in given.items()
+    ]  # fmt: skip
+
+
+def _parameters(scenario: Scenario) -> list[Number]:
+    shares = set(re.findall(r"\(\s*1\s*-\s*(\w+)\s*\)", scenario.text))  # or its complement would be negative
+    return [
+        Number(f"{edits.PARAMETERS}.{name}", name, value, most=1 if name in shares else math.inf)
+        for name, value in edits.table(scenario, edits.PARAMETERS).items()
+    ]

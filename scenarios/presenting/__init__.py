@@ -1,0 +1,1 @@
+"""Sentences, tables and plots that several kinds of model share."""

@@ -1,0 +1,68 @@
+"""What the limits cost, and how near an impossible one can be kept."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ...models.language import tr, tr_count
+from ..wording import listed, number
+
+if TYPE_CHECKING:
+    from ..equation_study import EquationStudy
+
+
+def limit_prices(study: EquationStudy) -> dict[int, float]:
+    """For each of the user's limits that binds: the cost saved for each unit that its bound is eased by."""
+    problem = study.problem
+    return {
+        i: float(price / problem.limit_sizes[i])
+        for i, (limit, price) in enumerate(zip(problem.system.constraints, study.evidence.prices, strict=False))
+        if price > 1e-6 * abs(study.best.cost) and not limit.implied
+    }
+
+
+def nearest_limits(study: EquationStudy) -> dict[int, float]:
+    """For each broken limit with a fixed bound: the bound that the policy shown would keep."""
+    problem, best = study.problem, study.best
+    return {
+        i: float(bound + limit.sign * best.excess[best.owners == i].max() * problem.limit_sizes[i])
+        for i, (limit, bound) in enumerate(zip(problem.system.constraints, best.trajectory.bounds, strict=True))
+        if i in study.evidence.broken and bound
+    }
+
+
+def price_sentences(study: EquationStudy) -> Iterator[str]:
+    for i, price in limit_prices(study).items():
+        limit, bound = study.problem.system.constraints[i], study.best.trajectory.bounds[i]
+        # A bound this large counts beds, doses or days, and one more of those means more to a reader than 1%.
+        step = 1.0 if abs(bound) >= 20 else study.problem.limit_sizes[i] / 100
+        saving = study.units.money(price * step)
+        if abs(bound) >= 20:
+            yield tr(
+                'The limit "{limit}" binds. Easing it by one, to {bound}, would save about {saving}.',
+                limit=limit.text,
+                bound=number(bound + limit.sign, 12),
+                saving=saving,
+            )
+        else:
+            yield tr(
+                'The limit "{limit}" binds. Easing it by 1% would save about {saving}.', limit=limit.text, saving=saving
+            )
+
+
+def broken_limits(study: EquationStudy, impossible: bool) -> tuple[str, list[str]]:
+    """The answer, and the findings that follow it."""
+    problem, nearest = study.problem, nearest_limits(study)
+    names = list(dict.fromkeys(f'"{problem.limits[i]}"' for i in study.evidence.broken))
+    limits = tr_count("the limit {names}", "the limits {names}", len(names), names=listed(names))
+    findings = [
+        tr('In "{limit}", the quantity reaches {value}.', limit=problem.limits[i], value=number(bound, 4))
+        for i, bound in nearest.items()
+    ]
+    if not (problem.choices or problem.channels):
+        return tr("This policy breaks {limits}.", limits=limits), findings
+    if not impossible:
+        return tr("The search ended before it found a policy that keeps {limits}.", limits=limits), findings
+    findings.append(tr("The policy shown comes nearest: a limit eased that far can be kept."))
+    return tr("No policy was found within the allowed ranges that keeps {limits}.", limits=limits), findings

@@ -1,0 +1,1 @@
+"""Users' tables, contact files and groups."""

@@ -1,0 +1,185 @@
+"""Timed SBML events, for solvers that have gates in time but never reset a state.
+
+A parameter becomes a definition that steps at each event. A state is moved by a flow that lasts for an INSTANT. Where
+the new value depends on the state, a first instant copies that state into a compartment of its own, which holds it.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import permutations
+from typing import Any
+
+from ...models.errors import InputError
+from ...models.expressions import Node
+from ...models.flow_equations import added, name
+from ...models.language import tr
+from . import notes as sbml_notes
+from .document import place_of
+from .maths import ONE, TIME, ZERO, choice, factors, filled, number, over, terms, times
+from .model import Change, Flow, Translation
+
+INSTANT = 2.0**-26  # a power of two, so that adding it to a time rounds nothing
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
+
+
+@dataclass(frozen=True)
+class Event:
+    label: str
+    place: str
+    when: float
+    time: Node
+    strict: bool  # it happens just after its time
+    condition: Node  # constant; the event happens only if it holds
+    assignments: dict[str, Node]
+
+
+def add_events(model: Translation) -> float:
+    """Gives the time of the last one."""
+    events = [_event(model, one, count) for count, one in enumerate(model.model.getListOfEvents(), 1)]
+    events.sort(key=lambda event: event.when)
+    timeline = _Timeline(model)
+    timeline.check_order(events)
+    for event in events:
+        timeline.add(event)
+    timeline.finish()
+    if any(event.time.names for event in events) and len(events) > 1:
+        model.notes.append(sbml_notes.EVENT_ORDER)
+    return max((event.when for event in events), default=0.0)
+
+
+def _event(model: Translation, event: Any, count: int) -> Event:
+    place = place_of(event)
+    time, strict, condition = _trigger(model, event)
+    assignments = {one.getVariable(): model.read(one, within=event) for one in event.getListOfEventAssignments()}
+    delay = model.read(event.getDelay(), within=event) if event.isSetDelay() else ZERO
+    if delay != ZERO:
+        if not model.is_constant(delay) or not model.at_first(delay) >= 0:
+            raise InputError(place, tr("its delay must be a constant, and not negative."))
+        if event.getUseValuesFromTriggerTime():
+            assignments = {key: filled(value, {"t": time}) for key, value in assignments.items()}
+            if not all(map(model.is_constant, assignments.values())):
+                raise InputError(place, tr("a delayed event that uses values from its trigger time is not supported."))
+        if condition != ONE and not event.getTrigger().getPersistent():
+            raise InputError(place, tr("a delayed event that may be cancelled is not supported."))
+        time = _later(model, time, delay)
+    for key in assignments.keys() & model.amounts.keys():
+        raise InputError(place, tr('it sets "{name}", whose volume changes; that is not supported.', name=key))
+    if not math.isfinite(when := model.at_first(time)):
+        raise InputError(place, tr("its time is not a finite number."))
+    return Event(event.getId() or f"event{count}", place, when, time, strict, condition, assignments)
+
+
+def _later(model: Translation, time: Node, wait: Node) -> Node:
+    total = Node("+", (time, wait))
+    return total if total.names else number(model.at_first(total))
+
+
+def _trigger(model: Translation, event: Any) -> tuple[Node, bool, Node]:
+    """When it turns true, whether only after that time, and what else must hold then."""
+    starts, conditions = list[Node](), list[Node]()
+    for part in factors(model.read(event.getTrigger(), within=event)):
+        if part.form in _MIRRORED and part.args[1] == TIME:
+            part = Node(_MIRRORED[part.form], part.args[::-1])
+        timed = part.form in _MIRRORED and part.args[0] == TIME and model.is_constant(part.args[1])
+        (starts if timed and ">" in part.form else conditions).append(part)
+        if not timed and not model.is_constant(part):
+            starts.clear()
+            break
+    if len(starts) != 1:
+        raise InputError(place_of(event), tr('only timed events are supported, with a trigger such as "time >= 30".'))
+    time, strict = starts[0].args[1], starts[0].form == ">"
+    if model.at_first(starts[0]):  # true from the start
+        if event.getTrigger().getInitialValue():
+            conditions.append(Node(">=" if strict else ">", (time, ZERO)))
+            model.notes.append(sbml_notes.NEVER_FIRES.format(event=place_of(event)))
+        time = Node("max", (time, ZERO)) if time.names else ZERO
+    return time, strict, filled(times(*conditions), {"t": time})
+
+
+class _Timeline:
+    def __init__(self, model: Translation) -> None:
+        self.model = model
+        self.instant = ONE
+        self.steps: dict[str, list[tuple[Node, Node]]] = {}  # each value, with the time from which it holds
+        for key in [key for key in model.parts if key in model.assigned and key not in model.states]:
+            if key in model.parameters:
+                model.parameters[first := model.fresh(f"{key}_0")] = model.parameters.pop(key)
+                model.definitions[key] = name(first)
+            self.steps[key] = [(ZERO, model.definitions[key])]
+
+    def spelt(self, tree: Node) -> Node:
+        """In terms of time, states, constants and what events set."""
+        model, tree = self.model, self.model.with_rates(tree)
+        inner = [key for key in tree.names if key in model.definitions and key not in self.steps]
+        return filled(tree, {k: self.spelt(model.definitions[k]) for k in inner if not model.is_constant(name(k))})
+
+    def check_order(self, events: list[Event]) -> None:
+        for one, other in permutations(events, 2):
+            if abs(one.when - other.when) <= 4 * INSTANT:
+                touched = {key for value in other.assignments.values() for key in self.spelt(value).names}
+                for key in one.assignments.keys() & (touched | other.assignments.keys()):
+                    cause = tr('it sets "{name}" at the same time as {event} uses it: join the two events.',
+                               name=key, event=other.place)  # fmt: skip
+                    raise InputError(one.place, cause)
+
+    def add(self, event: Event) -> None:
+        model, now = self.model, {key: steps[-1][1] for key, steps in self.steps.items()} | {"t": event.time}
+        values = {}
+        for key, value in event.assignments.items():
+            parts = list(terms(value := filled(self.spelt(value), now)))
+            if key in model.states:  # its change, in which X cancels from X + 10
+                parts.remove((1, name(key))) if (1, name(key)) in parts else parts.append((-1, name(key)))
+            values[key] = parts if key in model.states else [(1, value)]
+        read = [key for parts in values.values() for _, part in parts for key in part.names if key in model.states]
+        first = self._lead(event, bool(read) + bool(values.keys() & model.states.keys()))
+        held = {key: self._hold(key, event, first) for key in dict.fromkeys(read)}
+        start = Node("+", (first, self._instant())) if held else first
+        changes: list[Change] = []
+        for key, parts in values.items():
+            if key in self.steps:
+                value = choice(event.condition, filled(parts[0][1], held), now[key])
+                self.steps[key].append((start if held else event.time, value))
+            else:
+                changes += [
+                    (key, s, self._pulse(times(event.condition, filled(part, held)), start)) for s, part in parts
+                ]
+        model.add_flows(changes)
+
+    def _lead(self, event: Event, instants: int) -> Node:
+        """When to begin, so that with "time >= 30" the jump is over at 30."""
+        if event.strict or not instants or event.when < instants * INSTANT:
+            return event.time
+        early = Node("-", (event.time, times(number(instants), self._instant())))
+        return Node("max", (early, ZERO)) if event.time.names else early
+
+    def _hold(self, key: str, event: Event, start: Node) -> Node:
+        self.model.states[copy := self.model.fresh(f"{key}_at_{event.label}")] = 0.0
+        self.model.flows.append(Flow(None, copy, self._pulse(name(key), start)))
+        note = sbml_notes.COPY.format(copy=copy, name=key)
+        self.model.notes.append(note)
+        return name(copy)
+
+    def _pulse(self, amount: Node, start: Node) -> Node:
+        return over(times(amount, Node("during", (start, Node("+", (start, self._instant()))))), self.instant)
+
+    def _instant(self) -> Node:
+        if self.instant == ONE:
+            self.instant = name(self.model.fresh("instant"))
+            self.model.parameters[self.instant.text] = INSTANT
+            note = sbml_notes.JUMP.format(name=self.instant.text, length=INSTANT)
+            self.model.notes.append(note)
+        return self.instant
+
+    def finish(self) -> None:
+        for key, steps in self.steps.items():
+            pieces = []
+            for index, (start, value) in enumerate(steps):
+                stops = [time for time, _ in steps[index + 1 :]]
+                stops = stops[:1] + [time for time in stops[1:] if time.names or stops[0].names]  # these may be moved
+                gates = [Node(">=", (TIME, start))] * (index > 0) + [Node("<", (TIME, stop)) for stop in stops]
+                if index and stops:
+                    gates[:2] = [Node("during", (start, stops[0]))]
+                # A value that is read from a state may not be finite before its event.
+                reads = self.model.states.keys() & set(value.names)
+                pieces.append(choice(times(*gates), value, ZERO) if reads else times(value, *gates))
+            self.model.definitions[key] = added(pieces)

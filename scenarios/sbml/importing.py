@@ -1,0 +1,109 @@
+"""An SBML file as a scenario with a model of compartments and flows."""
+
+import os
+import textwrap
+from contextlib import suppress
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+from ...models import flow_equations
+from ...models.common import FORMAT
+from ...models.errors import InputError
+from ...models.expressions import spell
+from ...models.language import tr
+from ...models.translate import Translator
+from ..scenario import Scenario, spec_of
+from . import guesses as sbml_guesses
+from . import notes as sbml_notes
+from .document import OURS, read_document
+from .events import add_events
+from .model import Translation
+
+
+def import_sbml(path: str | os.PathLike[str]) -> Scenario:
+    """The model as a scenario, whose opening comment says what was guessed. What it cannot hold raises InputError."""
+    path = Path(path)
+    try:
+        document = read_document(path)
+        scenario = _scenario(document.getModel(), path)
+        spec = spec_of(scenario)
+        equations = flow_equations.equations(spec.model, spec.policy, spec.costs, spec.limits, None, 1)
+        Translator(equations.structure)  # refuses now what a run would
+    except InputError as error:
+        raise InputError(error.place, error.cause, "" if str(path) in error.cause else str(path)) from None
+    except RecursionError:
+        raise InputError("", tr("its formulas are circular, or nested too deeply."), str(path)) from None
+    return scenario
+
+
+def import_notes(scenario: Scenario) -> list[str]:
+    """The sentences of an imported scenario's opening comment, in the user's language."""
+    comment = "\n".join(takewhile(lambda line: line.startswith("#"), scenario.text.splitlines()))
+    return [sbml_notes.shown(note.removeprefix("# ")) for note in comment.replace("\n#   ", " ").splitlines()]
+
+
+def _scenario(sbml: Any, path: Path) -> Scenario:
+    model = Translation(sbml)
+    last_event = add_events(model)
+    model.finish()
+    if not model.states:
+        raise InputError("", tr("nothing in this model is changed by a reaction or a rate rule."))
+
+    notes = [sbml_notes.SOURCE.format(name=path.name)]
+    if (unit := sbml_guesses.time_unit(sbml)) is None:
+        notes.append(sbml_notes.GUESSED_UNIT)
+    horizon, infected = _annotated(sbml, model)
+    if horizon is None:
+        horizon = sbml_guesses.horizon(unit or "day", last_event)
+        notes.append(sbml_notes.GUESSED_HORIZON.format(horizon=horizon))
+    if infected is None and (infected := sbml_guesses.infected(model)):
+        notes.append(sbml_notes.GUESSED_INFECTED.format(names=", ".join(infected)))
+    elif not infected:
+        notes.append(sbml_notes.NONE_INFECTED)
+
+    ends = [({"from": flow.source, "to": flow.target}, spell(flow.rate)) for flow in model.flows]
+    values = {
+        "format": FORMAT,
+        "title": _plain(sbml.getName() or sbml.getId() or path.stem)[:200],
+        "horizon": horizon,
+        "time_unit": unit or "day",
+        "model.kind": "compartments",
+        "model.infected": infected,
+        "model.flows": [{end: key for end, key in pair.items() if key} | {"rate": rate} for pair, rate in ends],
+    }
+    tables: dict[str, dict[str, Any]] = {
+        "compartments": _first_source_first(model),
+        "parameters": model.parameters,
+        "definitions": {key: f'"{spell(tree)}"' for key, tree in model.definitions.items()},
+    }
+    lines = [textwrap.fill(_plain(note), 120, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False)
+             for note in notes + model.notes]  # fmt: skip
+    lines.append(Scenario("").with_values(values).text.rstrip())
+    for heading, table in tables.items():  # ids are ASCII words, so they need no quotes
+        lines += [f"\n[model.{heading}]", *(f"{key} = {value}" for key, value in table.items())] * bool(table)
+    return Scenario("\n".join(lines) + "\n")
+
+
+def _plain(text: str) -> str:
+    return "".join(filter(str.isprintable, " ".join(text.split())))
+
+
+def _first_source_first(model: Translation) -> dict[str, float]:
+    """The diagram is laid out from the first compartment, and files often list them by alphabet."""
+    moves = [flow for flow in model.flows if flow.source and flow.target]
+    sources, targets = {flow.source for flow in moves}, {flow.target for flow in moves}
+    first = max(model.states, key=lambda key: (key in sources, key[0] in "Ss", key not in targets))
+    order = [first, *sorted(model.states, key=lambda key: key not in sources | targets)]
+    return {key: model.states[key] for key in order}
+
+
+def _annotated(sbml: Any, model: Translation) -> tuple[float | None, list[str] | None]:
+    """The horizon and the infected, if an export left them and they still make sense."""
+    annotation = sbml.getAnnotation()
+    for one in map(annotation.getChild, range(annotation.getNumChildren())) if annotation else ():
+        with suppress(ValueError):
+            if one.getURI() == OURS and 0 < (horizon := float(one.getAttrValue("horizon"))) <= 1e6:
+                infected = one.getAttrValue("infected").split()
+                return horizon, infected if set(infected) <= model.states.keys() else None
+    return None, None

@@ -1,0 +1,1 @@
+"""Numbers that are not known: fitting, draws, robust policies and sensitivity."""

@@ -1,0 +1,115 @@
+"""What a fit adds to a result."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from ...control.verdict import Check
+from ...models.language import later, tr
+from ..equation_study import EquationStudy
+from ..plots import Axis, Level, Line, Plot
+from ..presenting.standard_plots import colour
+from ..result import Result, Table, under
+from ..wording import Units, listed, number
+from .estimation import Estimation
+
+
+def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Result:
+    """Where nothing is decided, the fit is the answer."""
+    found, names = estimation.found, [key.rpartition(".")[2] for key in estimation.spec.unknowns]
+    estimates = dict(zip(names, estimation.values(found.point).tolist(), strict=True))
+    intervals = {
+        name: [None if end is None else float(low + end * (high - low)) for end in ends]
+        for name, ends, low, high in zip(names, found.intervals, estimation.lower, estimation.upper, strict=True)
+    }
+    rows = [
+        [name, number(value), *(tr("beyond its range") if end is None else number(end) for end in intervals[name])]
+        for name, value in estimates.items()
+    ]
+    parts = [
+        tr("{name} = {value} at the start", name=name, value=number(estimates[name]))
+        if key.startswith("model.compartments.")
+        else f"{name} = {number(estimates[name])}"
+        for name, key in zip(names, estimation.spec.unknowns, strict=True)
+    ]
+    sentence = tr("The data fit best with {values}.", values=listed(parts))
+    sound = bool(found.converged and found.agreeing > 1)
+    detail = later("The search converged, and {count} of its starts ended at this fit (2 are needed).")
+    if not found.converged:
+        detail = later("The search did not converge, and {count} of its starts ended at this fit (2 are needed).")
+    leads, plots = result.status == "ok" and not study.decides, under("fit", _plots(estimation))
+    exact = [tr("Everything else here takes the estimates as exact.")] * (not study.spec.uncertainty.from_fit)
+    today = tr(
+        "The plan starts from the fitted state on {today}. Costs and limits count from then.",
+        today=study.units.moment(study.spec.today),
+    )
+    return replace(
+        result,
+        status=result.status if sound or result.status != "ok" else "doubtful",
+        answer=sentence if leads else result.answer,
+        findings=[result.answer if leads else sentence, *[today] * bool(study.spec.today), *exact, *result.findings],
+        confidence=[*exact, *result.confidence],
+        fit=estimates,
+        summary=result.summary | {"fit_intervals": intervals},
+        checks=[Check("fit", sound, tr(detail, count=found.agreeing)), *result.checks],
+        warnings=[*_warnings(estimation, names), *result.warnings],
+        plots=[*plots, *result.plots] if leads else [*result.plots, *plots],
+        tables=[
+            Table(
+                tr("The fit, with 95% intervals"), [tr("Unknown"), tr("Estimate"), tr("From"), tr("To")], rows, "fit"
+            ),
+            *result.tables,
+        ],
+    )
+
+
+def _warnings(estimation: Estimation, names: list[str]) -> Iterator[str]:
+    found = estimation.found
+    for i, j in combinations(range(len(names)), 2):
+        if abs(found.correlations[i, j]) > 0.995:
+            yield tr(
+                "The data cannot tell {one} and {other} apart: a change in one makes up for the other.",
+                one=names[i],
+                other=names[j],
+            )
+    for name, fraction, ends in zip(names, found.point, found.intervals, strict=True):
+        if min(fraction, 1 - fraction) < 1e-6:
+            yield tr("{name} is fitted at the end of its range. A wider range may fit better.", name=name)
+        elif None in ends:
+            yield tr("The data do not pin {name} down: its interval reaches the end of its range.", name=name)
+    for i, (observation, series) in enumerate(zip(estimation.spec.data, estimation.series, strict=True)):
+        residuals, column = found.residuals[estimation.owners == i], f'"{observation.column}"'
+        squares, margin = residuals @ residuals, 3 / np.sqrt(len(residuals))
+        if observation.noise == "poisson" and squares > len(residuals) * (1 + 1.5 * margin):
+            yield tr("{column} scatters more than Poisson noise would, so the intervals are too narrow.", column=column)
+        if residuals[1:] @ residuals[:-1] > max(margin, 0.4) * squares:
+            yield tr(
+                "The fit misses {column} in long runs: the model may be wrong, and the intervals too narrow.",
+                column=column,
+            )
+        yield from (f"{column}: {note}" for note in series.notes)
+        if series.outside:
+            yield tr(
+                "{count:,} values of {column} lie before time 0 or past the horizon, and were left out.",
+                count=series.outside,
+                column=column,
+            )
+
+
+def _plots(estimation: Estimation) -> Iterator[Plot]:
+    found, residuals = estimation.found, []
+    time = Units(estimation.spec.setting).time_axis()
+    for i, (observation, series) in enumerate(zip(estimation.spec.data, estimation.series, strict=True)):
+        own = estimation.owners == i
+        lines = [Line(tr("Fitted"), series.times, found.expected[own], "red")]
+        lines.append(Line(tr("Observed"), series.times, series.values, "blue", "points"))
+        title = tr("Fit: {column}", column=observation.column)
+        if len(estimation.series) > 1:
+            title = tr("Fit {number}: {column}", number=i + 1, column=observation.column)
+        caption = tr("The data, and the fitted {quantity}.", quantity=observation.observes)
+        yield Plot(title, time, Axis(observation.column), lines, caption)
+        residuals.append(Line(observation.column, series.times, found.residuals[own], colour(i), "points"))
+    caption = tr("Observed less fitted. They should scatter about zero, mostly within 2, with no pattern.")
+    yield Plot(tr("Residuals"), time, Axis(tr("Standard deviations")), residuals, caption, levels=[Level("", 0.0)])
