@@ -50,6 +50,7 @@ class Rehearsal:
     def close(self) -> None:
         self._window.close()
         self._window.workers.close()
+        self._window.preferences.settings.sync()  # now, while its folder is there
         discard(self._window)
         qInstallMessageHandler(None)
 

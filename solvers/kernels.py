@@ -4,12 +4,15 @@ import hashlib
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import platformdirs
+
+from .precompiled import ShippedFirst, usable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,20 +25,19 @@ def _fingerprint(source: Path) -> str:
     return hashlib.sha256("".join([text, *imported]).encode()).hexdigest()[:16]
 
 
-def _compile(function: F, **options: Any) -> F:
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("epilever", appauthor=False))
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder / _fingerprint(Path(function.__code__.co_filename)))
-    try:
-        # Without the GIL, kernels run on a plain thread pool. A division by zero gives inf, as it does in CasADi.
-        return numba.njit(function, cache=True, nogil=True, error_model="numpy", **options)
-    finally:
-        numba.config.CACHE_DIR = usual
-
-
 def kernel(function: F) -> F:
     """A function that Python calls."""
-    return _compile(function)
+    # Without the GIL, kernels run on a plain thread pool. A division by zero gives inf, as it does in CasADi.
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy")
+    fingerprint = _fingerprint(Path(function.__code__.co_filename))
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("epilever", appauthor=False))
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder / fingerprint)
+    with suppress(RuntimeError):  # no folder can be written to
+        dispatcher.enable_caching()
+    numba.config.CACHE_DIR = usual
+    if usable():
+        dispatcher._cache = ShippedFirst(function.__name__, fingerprint, dispatcher._cache)
+    return dispatcher
 
 
 def inner(function: F) -> F:
