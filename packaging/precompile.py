@@ -6,11 +6,13 @@ import tempfile
 
 from project import KERNELS
 
-# Beside the self-test's problems: an example, and the method to run it with.
 SMALL = {"simulation.runs": 2, "simulation.population": 500}
+QUARANTINE = {"quarantine_threshold": 0.25, "quarantine_acceptance": 0.3}
+# Beside the self-test's problems: examples, each with the values to change.
 WORK = [
     ("vaccination-school", {}),
     ("vaccination-people", {"simulation.runs": 2}),
+    ("vaccination-people", {"simulation.runs": 2, "policy": QUARANTINE}),
     ("isolation", {"simulation.method": "agents", **SMALL}),
     ("isolation-waves", {}),
     ("campaign", {}),
