@@ -120,7 +120,7 @@ class StoppingGame:
         mood = self._mood(near.stops if near else np.full(len(shares), lower))
         mood, reach, setbacks = self._mood((mood.stops + mood.responses) / 2), (upper - lower) / 4, 0
         for _ in range(rounds):
-            if mood.unrest <= _SETTLED:
+            if mood.unrest <= _SETTLED or not np.isfinite(feedback + mood.wish + mood.slope).all():  # a failed run
                 break
             trial = self._mood(self._newton(mood, feedback, reach))
             step = trial.stops - mood.stops

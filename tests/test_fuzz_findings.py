@@ -5,7 +5,7 @@ import json
 
 import fuzz
 import pytest
-from builders import SIR, own_model
+from builders import SIR, own_model, solve
 
 import epilever
 from epilever import InputError, Scenario
@@ -21,6 +21,7 @@ COUNTS = {
 }  # fmt: skip
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("target", fuzz.TARGETS)
 def test_spoilt_input_gives_a_result_or_a_refusal(target, tmp_path):
     for number in range(COUNTS[target]):
@@ -89,3 +90,8 @@ def test_full_width_weights_are_numbers_in_xml_but_a_power_is_no_digit():
     contacts = read_graph_xml(f"<gexf><graph><nodes>{nodes}</nodes><edges>{edge}</edges></graph></gexf>")
     assert contacts.known_weights().tolist() == [1.5]
     assert read_number("10²", "point") is None
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_an_equilibrium_whose_outbreak_underflows_is_doubtful():
+    assert solve("who-decides", model__initial_infected=5e-324).status == "doubtful"
