@@ -111,7 +111,7 @@ def integrate(
     order = size * (method.a[1, 1] != 0.0)
     work = Scratch(
         np.zeros((len(method.c), size)), np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size),
-        np.zeros(size), np.zeros((order, order)), np.zeros(order, np.int64),
+        np.zeros(size), np.zeros((order, order)), np.zeros(order, np.int64), np.zeros(program.delays, np.int64),
     )  # fmt: skip
     x, held, guards = np.zeros(size), np.zeros(first_switch + program.switches), np.zeros((2, 2 * program.switches))
     crossed = np.zeros(size, np.int64)  # how often each state has passed the floor, up or down

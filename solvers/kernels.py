@@ -40,10 +40,17 @@ def kernel(function: F) -> F:
     return dispatcher
 
 
-def inner(function: F) -> F:
+def inner(function: F, **options: Any) -> F:
     """A function that only kernels call. It allocates nothing, and so is spared numba's reference counting."""
-    dispatcher = numba.njit(function, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    dispatcher = numba.njit(
+        function, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
+    )
     # numba would compile it again for each constant that it is called with, which doubles the first start.
     typed = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, named: typed([numba.types.unliteral(arg) for arg in args], named)
     return dispatcher
+
+
+def inlined(function: F) -> F:
+    """An inner function that is so small, or so often called, that passing its arguments would cost more than it."""
+    return inner(function, forceinline=True)

@@ -9,7 +9,7 @@ import numpy as np
 from ..models.arrays import Floats, Ints
 from ..models.system import System
 from ..models.translate import stack
-from .kernels import inner
+from .kernels import inlined, inner
 from .native import Native, invoke
 
 # START gives the initial state, the gates' times, the lags and the limits' bounds.
@@ -63,7 +63,7 @@ def compiled(system: System, varied: tuple[int, ...] | None = None) -> Compiled:
     return Compiled(program, (*plain.code, code))
 
 
-@inner
+@inlined
 def call(program: Program, routine: int, memory: Floats, out: Floats) -> None:
     """Run a routine on the inputs now in memory."""
     invoke(program.routines[routine, ADDRESS], memory, out)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..models.arrays import Floats, Ints
-from .kernels import inner, kernel
+from .kernels import inlined, inner, kernel
 from .program import ROWS, WATCHED, Program, call
 
 # What happened just before a step. Changes at one instant each get a step of length zero.
@@ -36,7 +36,11 @@ def step_at(times: Floats, count: int, time: float) -> int:
 @inner
 def look_back(times: Floats, count: int, time: float, inward: float) -> tuple[int, float]:
     """The step, and the fraction of it, at a past time. At a jump, `inward` is a nudge toward the side to take."""
-    i = step_at(times, count, max(time + inward, 0.0))
+    return _within(times, step_at(times, count, max(time + inward, 0.0)), time)
+
+
+@inlined
+def _within(times: Floats, i: int, time: float) -> tuple[int, float]:
     while i > 0 and times[i + 1] == times[i]:
         i -= 1
     length = times[i + 1] - times[i]
@@ -49,9 +53,30 @@ def read_delays(program: Program, record: Record, count: int, time: float, inwar
     curves = record.curves
     for j in range(program.delays):
         i, at = look_back(record.times, count, time - record.start[program.states + program.gates + j], inward)
-        s = program.states - program.delays + j
-        slope = curves[i, 1, s] + at * (2 * curves[i, 2, s] + at * (3 * curves[i, 3, s] + at * 4 * curves[i, 4, s]))
-        memory[first_delay + j] = slope
+        memory[first_delay + j] = _slope(curves, i, at, program.states - program.delays + j)
+
+
+@inlined
+def _slope(curves: Floats, i: int, at: float, s: int) -> float:
+    return curves[i, 1, s] + at * (2 * curves[i, 2, s] + at * (3 * curves[i, 3, s] + at * 4 * curves[i, 4, s]))
+
+
+@inlined
+def follow_delays(
+    program: Program, record: Record, count: int, time: float, inward: float, memory: Floats, steps: Ints
+) -> None:
+    """As `read_delays`, walking from the `steps` that each delay read last, which is quicker than searching."""
+    first_delay, times = 1 + program.states + program.schedules + program.gates + program.switches, record.times
+    for j in range(program.delays):
+        past = time - record.start[program.states + program.gates + j]
+        i, sought = min(steps[j], count - 1), max(past + inward, 0.0)
+        while i + 1 < count and times[i + 1] <= sought:
+            i += 1
+        while i > 0 and times[i] > sought:
+            i -= 1
+        steps[j] = i
+        i, at = _within(times, i, past)
+        memory[first_delay + j] = _slope(record.curves, i, at, program.states - program.delays + j)
 
 
 @inner

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..models.arrays import Floats, Ints
-from .kernels import inner
+from .kernels import inlined, inner
 from .program import RATE, Program, call, jacobian
-from .record import Record, read_delays
-from .tableaus import Tableau
+from .record import Record, follow_delays
+from .tableaus import MOST_STAGES, Tableau
 
 
 class Scratch(NamedTuple):
@@ -21,6 +21,7 @@ class Scratch(NamedTuple):
     weights: Floats  # one over each state's allowed error
     matrix: Floats
     pivots: Ints
+    past: Ints  # the step that each delay read last
 
 
 @inner
@@ -62,7 +63,7 @@ def substitute(matrix: Floats, pivots: Ints, vector: Floats) -> None:
         vector[i] /= matrix[i, i]
 
 
-@inner
+@inlined
 def _norm(vector: Floats, weights: Floats) -> float:
     largest = 0.0
     for s in range(len(vector)):
@@ -92,7 +93,16 @@ def _implicit_stage(program: Program, memory: Floats, scale: float, work: Scratc
     return False
 
 
-@inner
+@inlined
+def _blend(weights: Floats, row: int, stages: int, slopes: Floats, s: int) -> float:
+    total = 0.0
+    for j in range(MOST_STAGES):  # LLVM unrolls a fixed count; for any other it prepares vector code that never runs
+        if j < stages:
+            total += weights[row, j] * slopes[j, s]
+    return total
+
+
+@inlined
 def _sweep(
     program: Program, method: Tableau, record: Record, n: int, fresh: bool, memory: Floats, work: Scratch
 ) -> bool:
@@ -103,13 +113,10 @@ def _sweep(
     for stage in range(0 if fresh else 1, stages):
         memory[0] = t + method.c[stage] * h
         for s in range(size):
-            rise = 0.0
-            for j in range(stage):
-                rise += a[stage, j] * slopes[j, s]
             work.earlier[s] = memory[1 + s]
-            work.base[s] = memory[1 + s] = curves[n, 0, s] + h * rise
+            work.base[s] = memory[1 + s] = curves[n, 0, s] + h * _blend(a, stage, stage, slopes, s)
         if program.delays:
-            read_delays(program, record, n + 1, memory[0], 1e-6 * h * (0.5 - method.c[stage]), memory)
+            follow_delays(program, record, n + 1, memory[0], 1e-6 * h * (0.5 - method.c[stage]), memory, work.past)
         if a[stage, stage] == 0.0:
             call(program, RATE, memory, slopes[stage])
             continue
@@ -119,10 +126,7 @@ def _sweep(
             return False
     for power in range(4):
         for s in range(size):
-            term = 0.0
-            for j in range(stages):
-                term += method.dense[power, j] * slopes[j, s]
-            curves[n, 1 + power, s] = term
+            curves[n, 1 + power, s] = _blend(method.dense, power, stages, slopes, s)
     return True
 
 

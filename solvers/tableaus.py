@@ -6,6 +6,8 @@ import numpy as np
 
 from ..models.arrays import Floats
 
+MOST_STAGES = 7
+
 
 class Tableau(NamedTuple):
     a: Floats  # its last row holds the weights; a stage with a diagonal entry is implicit
