@@ -12,7 +12,7 @@ from contextlib import ExitStack, closing
 from functools import cache, partial, reduce
 from operator import getitem
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import console, desktop
 from .models.language import tr, tr_count
@@ -109,7 +109,8 @@ def _solve(known: Known, folder: Path) -> None:
         (folder / name).write_text(text, encoding="utf-8")
     result = run(Scenario(f"format = 1\n{known.scenario}", folder / "known.toml"), plots=False)
     _expect("status", result.status, "ok")
-    _expect_near(known.key, reduce(getitem, known.key.split("."), result.to_dict()), known.value, known.tolerance)
+    found: Any = reduce(getitem, known.key.split("."), result.to_dict())
+    _expect_near(known.key, found, known.value, known.tolerance)
 
 
 def _files(folder: Path) -> Iterator[Step]:

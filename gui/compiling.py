@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from numba.core import event
 
 
-class _Listener(event.Listener):  # type: ignore[misc]
+class _Listener(event.Listener):
     def __init__(self, tell: Callable[[bool], None]) -> None:
         self._tell, self._depth = tell, 0  # a kernel compiles those that it calls
 
