@@ -42,7 +42,7 @@ def test_its_optimum_is_checked_and_is_the_closed_form(result):
     assert result.status == "ok" and {"replay", "optimality", "rivals"} <= {check.name for check in result.checks}
     assert result.policy["treated"] == pytest.approx(BEST, abs=1e-5)
     assert result.summary["cost"] == pytest.approx(ILLNESS * TIME_ILL * (1 - BEST) + TREATMENT * HORIZON * BEST**2)
-    assert f"{BEST:.1%}" in PAGE
+    assert f"{BEST:.1%}" in result.answer and f"{BEST:.1%}" in PAGE
 
 
 def test_its_best_schedule_is_the_closed_form(scenario):

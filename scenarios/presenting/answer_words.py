@@ -14,18 +14,16 @@ if TYPE_CHECKING:
     from ..equation_study import EquationStudy
 
 
+def _setting(study: EquationStudy, lever: str) -> str:
+    value, unit = study.value(lever), study.lever_unit(lever)
+    shown, unit = (percent(value), "") if unit == study.units.unit("share") else (number(value), unit)
+    return tr("{lever} to {value} {unit}", lever=study.lever_label(lever), value=shown, unit=unit).strip()
+
+
 def policy_sentences(study: EquationStudy) -> Iterator[str]:
     """What to do with each lever that is decided."""
     problem = study.problem
-    values = [
-        tr(
-            "{lever} to {value} {unit}",
-            lever=study.lever_label(lever),
-            value=number(study.value(lever)),
-            unit=study.lever_unit(lever),
-        ).strip()
-        for lever in (choice.lever for choice in problem.choices if not choice.of)
-    ]
+    values = [_setting(study, choice.lever) for choice in problem.choices if not choice.of]
     if values:
         yield tr("Set {values}.", values=listed(values))
     yield from (schedule_sentence(study, channel) for channel in problem.channels if not channel.of)
