@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import pairwise
 from pathlib import Path
 
 # The real `launch`, with settings of its own, leaving as soon as the start page has been painted.
@@ -34,9 +35,9 @@ def window_on_screen(settings: Path) -> float:
     return taken
 
 
-def edits(settings: Path, count: int = 20) -> tuple[list[float], list[float]]:
-    """Seconds from Enter in a field until the optimum is painted, and until every plot is."""
-    from PySide6.QtCore import QEventLoop, QSettings, Qt
+def edits(settings: Path, count: int = 20) -> tuple[list[float], ...]:
+    """Seconds from Enter in a field until the optimum is painted, and until every plot is; and the longest stalls."""
+    from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
     from PySide6.QtTest import QTest
     from PySide6.QtWidgets import QApplication
 
@@ -49,6 +50,10 @@ def edits(settings: Path, count: int = 20) -> tuple[list[float], list[float]]:
     prepare(app)
     window = MainWindow(Preferences(QSettings(str(settings), QSettings.Format.IniFormat)), workers)
     window.show()
+    ticks = []
+    pulse = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+    pulse.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    pulse.start()
     window.open("vaccination")
     analysis = window.page.analysis
     entry = window.page.editor.forms["model"].fields["r0"].input.entry
@@ -61,18 +66,22 @@ def edits(settings: Path, count: int = 20) -> tuple[list[float], list[float]]:
             app.sendPostedEvents()
         return time.perf_counter()
 
-    optimum, everything = [], []
+    optimum, everything, stalls = [], [], []
     painted_when(lambda: analysis.complete and workers.writer.idle)
     for step in range(count):
         entry.selectAll()
         QTest.keyClicks(entry, f"{1.51 + 0.05 * step:.2f}")
         QTest.qWait(100)
-        started = time.perf_counter()
+        ticks[:] = [started := time.perf_counter()]
         QTest.keyClick(entry, Qt.Key.Key_Return)
         optimum.append(painted_when(lambda: not analysis.stale) - started)
         everything.append(painted_when(lambda: analysis.complete) - started)
+        stalls.append(max(later - earlier for earlier, later in pairwise([*ticks, time.perf_counter()])))
+    started = time.perf_counter()
+    window.open("vaccination-stock")
+    opening = time.perf_counter() - started
     workers.close()
-    return optimum, everything
+    return optimum, everything, stalls, [opening]
 
 
 def show(name: str, seconds: list[float], target: str = "") -> None:
@@ -83,6 +92,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         settings = Path(folder, "settings.ini")
         show("window on screen", [window_on_screen(settings) for _ in range(5)], "  (target 1,500 ms)")
-        optimum, everything = edits(settings)
+        optimum, everything, stalls, opening = edits(settings)
         show("edit to redrawn optimum", optimum, "  (target 150 ms)")
         show("edit to every plot", everything)
+        show("longest stall in an edit", stalls, "  (target 50 ms)")
+        show("stall on opening a scenario", opening)

@@ -1,11 +1,13 @@
 """A model's flow diagram as plain geometry. The window and the reports each draw it."""
 
 import cmath
+import json
 import math
 import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -68,6 +70,15 @@ class Diagram:
 
 def draw(model: dict[str, Any]) -> Diagram:
     """From a [model] table as it is written. What is wrong in it is left out, so that the rest can be mended."""
+    drawn = {key: model.get(key) for key in ("compartments", "flows", "positions", "infected")}
+    if isinstance(drawn["compartments"], dict):
+        drawn["compartments"] = dict.fromkeys(drawn["compartments"])
+    return _drawn(json.dumps(drawn, default=str))
+
+
+@lru_cache(maxsize=8)  # most edits change a number, and leave the picture as it was
+def _drawn(text: str) -> Diagram:
+    model = json.loads(text)
 
     def part(key: str, form: type) -> Any:
         return model[key] if isinstance(model.get(key), form) else form()
