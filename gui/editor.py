@@ -171,6 +171,7 @@ class Editor(QFrame):
             self._described[0].show()
         if description is not None:
             self.facts.display([list(fact) for fact in description.facts.items()])
+            self._described[0].setVisible(bool(description.facts))
             while len(self.pictures) > len(description.pictures):
                 discard(self.pictures.pop())
             while len(self.pictures) < len(description.pictures):
