@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 
 from ..models.errors import InputError, quote
@@ -22,6 +22,21 @@ def _call(task: Task, first: int, count: int) -> Any:
     return task(first, count)
 
 
+class _Pending:
+    """Dask's own wait sometimes fails with an UnboundLocalError as it times out, so this one only looks."""
+
+    def __init__(self, future: Any) -> None:
+        self._future, self.cancel = future, future.cancel
+
+    def result(self, timeout: float) -> Any:
+        deadline = monotonic() + timeout
+        while not self._future.done():
+            if monotonic() > deadline:
+                raise TimeoutError
+            sleep(0.002)
+        return self._future.result()
+
+
 class Cluster:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address, self._staffed, self._asked = client, address, monotonic(), 0.0
@@ -32,7 +47,7 @@ class Cluster:
     def starter(self, task: Task) -> Callable[[int, int], Any]:
         # Sent once, as a task and not as scattered data, so that the scheduler can remake it if a worker is lost.
         shared = self._client.submit(_same, task, pure=False)
-        return lambda first, count: self._client.submit(_call, shared, first, count, pure=False)
+        return lambda first, count: _Pending(self._client.submit(_call, shared, first, count, pure=False))
 
     def check(self) -> None:
         if monotonic() < self._asked + 1:

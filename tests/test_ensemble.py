@@ -52,7 +52,8 @@ def test_the_same_seed_gives_the_same_numbers_on_any_number_of_threads(monkeypat
 
 
 def test_the_error_of_the_mean_is_what_other_seeds_show():
-    results = [solve("vaccination", policy__stop_time=50, simulation=agents(seed=seed)).summary for seed in range(25)]
+    quick = {"policy__stop_time": 50, "simulation__network_view": False}
+    results = [solve("vaccination", simulation=agents(seed=seed), **quick).summary for seed in range(25)]
     seen = np.std([one["attack_rate"] for one in results], ddof=1)
     assert np.mean([one["spread"]["attack_rate"]["standard_error"] for one in results]) == pytest.approx(seen, rel=0.4)
 
