@@ -71,7 +71,9 @@ class Editor(QFrame):
         column(self.selected, self.banner, self.tabs, on=self, gap=0)
 
         self.tabs.currentChanged.connect(lambda: self.refresh())
-        analysis.changed.connect(self.refresh)
+        self._state: tuple[object, ...] = ()
+        self._known = Known()
+        analysis.changed.connect(self._follow)
         analysis.described.connect(self._describe)
         self.document.saved.connect(self.refresh)
         self._describe()
@@ -93,13 +95,27 @@ class Editor(QFrame):
                 page.ensureWidgetVisible(field)
 
     def refresh(self) -> None:
-        analysis = self.analysis
+        self._state = ()
+        self._follow()
+
+    def _follow(self) -> None:
+        """One edit brings several results, and most fields have nothing to learn from them."""
+        analysis, document = self.analysis, self.document
         # A tried policy is not in the form, so the form is not to blame for it.
         error = analysis.error if analysis.trial is None else None
         derived = analysis.description.derived if analysis.description and not error else {}
         chosen = {f"policy.{key}": value for key, value in analysis.result.policy.items()} if analysis.result else {}
+        before, self._known = self._known, Known(derived, chosen)
+        state = (document.whole, document.option, document.idle, error, self._fit())
+        if state == self._state:
+            learnt = self._known.changed_from(before)
+            for field in (one for form in self.forms.values() for one in form.fields.values()):
+                if any(f"{key}.".startswith(f"{field.key}.") for key in learnt):
+                    field.refresh(self._known)
+            return
+        self._state = state
         for form in self.forms.values():
-            form.refresh(Known(derived, chosen))
+            form.refresh(self._known)
         self._refresh_data(error)
         self._name_selection()
         faulty = self.faulty_field if error else None
@@ -180,7 +196,7 @@ class Editor(QFrame):
             for view, picture in zip(self.pictures, description.pictures, strict=True):
                 view.display(picture)
             self.equations.display(description.equations)
-        self.refresh()
+        self._follow()
 
     def _remove_stray(self) -> None:
         if error := self.analysis.error:

@@ -53,7 +53,7 @@ class FieldMarks(QWidget):
             if (one in (*keys, f"{key}.kind") if nests else option_edits.within(one, keys))
         ]
         base = document.whole.get(key)
-        words = tr("Changed from the base's {value}", value=as_text(base)) if is_number(base) else ""
+        words = tr("Changed from the base's {value}", value=as_text(base)) if self._changed and is_number(base) else ""
         say(self.change, (words or tr("Changed from the base")) if self._changed else "")
         self.reset.setVisible(bool(self._changed))
         self.reset.setAccessibleName(tr("Reset {name} to the base", name=name))

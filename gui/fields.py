@@ -30,6 +30,10 @@ class Known:
     derived: dict[str, float] = field(default_factory=dict)
     chosen: dict[str, Any] = field(default_factory=dict)
 
+    def changed_from(self, other: "Known") -> list[str]:
+        now, before = self.derived | self.chosen, other.derived | other.chosen
+        return [key for key in now | before if now.get(key) != before.get(key)]
+
 
 def translated(declaration: Declaration) -> Declaration:
     """In the user's language, as a field expects it."""

@@ -118,7 +118,8 @@ class _Filler(Formatter):
 def _filled(text: str, values: dict[str, object]) -> str:
     if not values:
         return text
-    text = _Filler().vformat(text, (), values)
+    plain = (current.decimal, current.thousands) == (".", ",")
+    text = text.format(**values) if plain else _Filler().vformat(text, (), values)
     for pattern, agreed in _AGREEMENTS.get(current.code, ()):
         text = re.sub(pattern, agreed, text)
     return text
