@@ -132,10 +132,10 @@ WORK = {
 
 
 def measure(name, factor):
-    """Processor seconds, after a run at the usual size that loads the code."""
+    """Processor seconds, after a run at a third size, which loads the kernels but leaves no built model to reuse."""
     prepare, size = WORK[name]
     with tempfile.TemporaryDirectory() as folder:
-        prepare(size, Path(folder))()
+        prepare(size * 4 // 5, Path(folder))()
         work = prepare(factor * size, Path(folder))
         started = time.process_time()
         work()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame
+from PySide6.QtWidgets import QFrame, QSplitter
 
 from ..models.language import tr
 from ..scenarios.editing import option_edits
@@ -23,8 +23,9 @@ class Answer(QFrame):
     fault_sought = Signal()  # the user asks where the bad value is
     picked = Signal(object)  # a Pick, to become an option
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, page: QSplitter) -> None:
         super().__init__()
+        page.addWidget(self)
         self.analysis = analysis
         self.setProperty("role", "paper")
         self.setMinimumWidth(480)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QTabWidget, QWidget
 
 from ..models.common import Setting
 from ..models.declarations import declarations
@@ -24,8 +24,9 @@ from .worker import Worker
 
 
 class Editor(QFrame):
-    def __init__(self, analysis: Analysis, writer: Worker) -> None:
+    def __init__(self, analysis: Analysis, writer: Worker, page: QSplitter) -> None:
         super().__init__()
+        page.addWidget(self)
         self.analysis, self.document = analysis, analysis.document
         self.setProperty("role", "panel")
         sections = {"": Setting} | self.document.kind.sections()
@@ -52,6 +53,8 @@ class Editor(QFrame):
 
         forms = self.forms
         self.tabs = QTabWidget()
+        self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 8px 6px; }")  # six must fit beside the answer
+        column(self.selected, self.banner, self.tabs, on=self, gap=0)
         self._pages: list[QScrollArea] = []
         self._add_tab(tr("Model"), facts, forms["model"], described)
         self._add_tab(tr("Policy"), forms["policy"])
@@ -66,9 +69,7 @@ class Editor(QFrame):
         self._add_data_tabs(writer)
         for tab, places in ((1, ["policy"]), (2, ["costs", "limits"])):
             self.tabs.setTabVisible(tab, any(forms[place].fields for place in places))
-        self.tabs.setStyleSheet("QTabBar::tab { padding: 8px 6px; }")  # six must fit beside the answer
         self.setMinimumWidth(max(520 if self.document.drawn else 380, self.tabs.tabBar().sizeHint().width()))
-        column(self.selected, self.banner, self.tabs, on=self, gap=0)
 
         self.tabs.currentChanged.connect(lambda: self.refresh())
         self._state: tuple[object, ...] = ()
@@ -172,11 +173,11 @@ class Editor(QFrame):
 
     def _add_tab(self, name: str, *parts: QWidget) -> None:
         content = frame("panel")
-        column(*parts, None, on=content, gap=14, margin=14)
         page = scrolling(content, name)
         page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._pages.append(page)
         self.tabs.addTab(page, name)
+        column(*parts, None, on=content, gap=14, margin=14)
 
     def _describe(self) -> None:
         description = self.analysis.description

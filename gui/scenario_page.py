@@ -1,6 +1,6 @@
 """One open scenario: its editor beside its answer."""
 
-from PySide6.QtWidgets import QSplitter
+from PySide6.QtWidgets import QSplitter, QStackedWidget
 
 from ..models.language import tr
 from .analysis import Analysis
@@ -13,20 +13,20 @@ from .worker import Workers
 
 
 class ScenarioPage(QSplitter):
-    def __init__(self, document: Document, workers: Workers) -> None:
+    def __init__(self, document: Document, workers: Workers, stack: QStackedWidget) -> None:
         super().__init__()
+        # Qt styles a widget's whole family again whenever it gets a new parent, so the page is built from the top.
+        stack.addWidget(self)
         self.document = document
         self.analysis = Analysis(document, workers.solver)
         for model in (document, self.analysis):
             model.setParent(self)
         self.analysis.solve()  # before the widgets are made, so that both happen at once
-        self.editor = Editor(self.analysis, workers.writer)
-        self.answer = Answer(self.analysis)
+        self.editor = Editor(self.analysis, workers.writer, self)
+        self.answer = Answer(self.analysis, self)
         self.options = OptionsPanel(document)  # the window shows it in its left panel
         self.comparing = Comparing(self.answer)
         self.answer.picked.connect(lambda pick: self.options.add_option(pick.name, pick.changes))
-        self.addWidget(self.editor)
-        self.addWidget(self.answer)
         self.setChildrenCollapsible(False)
         self.setHandleWidth(1)
         self.setStretchFactor(1, 1)

@@ -85,12 +85,11 @@ class MainWindow(QMainWindow):
     def add(self, document: Document) -> ScenarioPage:
         from .scenario_page import ScenarioPage
 
-        page = ScenarioPage(document, self.workers)
+        page = ScenarioPage(document, self.workers, self._stack)
         page.analysis.cluster = self.preferences.cluster
         page.restoreState(self.preferences.split(document.drawn))
         page.splitterMoved.connect(self._remember_split)
         self.pages.append(page)
-        self._stack.addWidget(page)
         self.sidebar.options.addWidget(page.options)
         self._histories.addStack(document.history)
         for signal in (document.changed, document.saved, document.history.cleanChanged):

@@ -200,13 +200,18 @@ def _set(document: Any, key: str, value: Any) -> None:
         for inner in dict.fromkeys([*table[last], *value]):
             _set(document, f"{key}.{inner}", value.get(inner))
     else:
-        table[last] = _item(value) if parents or not isinstance(value, dict) else value
+        table[last] = _item(value) if parents or not isinstance(value, dict) else _without_numpy(value)
+
+
+def _without_numpy(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_numpy(item) for key, item in value.items()}
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _item(value: Any) -> Any:
     """Nested tables stay on their key's line, and a list of them takes a line each."""
-    if hasattr(value, "tolist"):  # numpy
-        value = value.tolist()
+    value = _without_numpy(value)
     if isinstance(value, dict):
         table = tomlkit.inline_table()
         table.update({key: _item(item) for key, item in value.items()})

@@ -1,5 +1,6 @@
 import os
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -129,3 +130,8 @@ def test_what_is_not_a_scenario_is_explained(tmp_path):
     }.items():
         with pytest.raises(InputError, match=words):
             load(source)
+
+
+def test_a_new_table_may_hold_numpy_arrays():
+    scenario = epilever.Scenario("format = 1\n").with_values({"model": {"groups": {"contacts": np.eye(2)}}})
+    assert scenario.get("model.groups.contacts") == [[1, 0], [0, 1]]
