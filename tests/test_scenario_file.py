@@ -133,5 +133,5 @@ def test_what_is_not_a_scenario_is_explained(tmp_path):
 
 
 def test_a_new_table_may_hold_numpy_arrays():
-    scenario = epilever.Scenario("format = 1\n").with_values({"model": {"groups": {"contacts": np.eye(2)}}})
+    scenario = Scenario("format = 1\n").with_values({"model": {"groups": {"contacts": np.eye(2)}}})
     assert scenario.get("model.groups.contacts") == [[1, 0], [0, 1]]
