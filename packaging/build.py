@@ -9,6 +9,7 @@ import shutil
 import sys
 import venv
 
+import metis
 from project import BUILD, DIST, FROZEN, PACKAGING, ROOT, run
 
 SYSTEMS = {"linux": "linux", "win32": "windows", "darwin": "macos"}
@@ -37,6 +38,7 @@ def freeze(python: str) -> None:
     # Modules that go as source could not save their bytecode in a read-only installation.
     unchecked = py_compile.PycInvalidationMode.UNCHECKED_HASH
     compileall.compile_dir(FROZEN.parent, quiet=1, force=True, invalidation_mode=unchecked)
+    metis.require_absent(FROZEN.parent)
 
 
 def main() -> None:
@@ -44,6 +46,7 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="compress lightly, for a trial")
     parser.add_argument("--unpinned", action="store_true", help="freeze what this Python has installed, for a trial")
     options = parser.parse_args()
+    metis.compiler()  # better missed now than after the kernels are compiled
     for folder in (BUILD, DIST):
         folder.mkdir(exist_ok=True)
     os.umask(0o022)  # everyone must be able to read what is installed

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path, PurePath
 
 import casadi
+import metis
 from project import KERNELS
 from PyInstaller.utils.hooks import collect_data_files, copy_metadata, get_package_paths
 
@@ -40,6 +41,13 @@ def casadi_plugins() -> list[tuple[str, str]]:
     """CasADi loads them by name. IPOPT is the only one that we use."""
     plugins = Path(casadi.__file__).parent.glob("libcasadi_nlpsol_ipopt.*")
     return [(str(path), "casadi") for path in plugins if path.suffix in (".so", ".dll", ".dylib")]
+
+
+def without_metis(entry: Entry) -> Entry:
+    name, _, kind = entry
+    if kind == "BINARY" and metis.is_library(name):
+        return name, str(metis.stand_in(PurePath(name).name)), kind
+    return entry
 
 
 def from_system(entry: Entry) -> bool:

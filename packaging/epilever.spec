@@ -20,7 +20,7 @@ found = Analysis(
     # The kernels' cache is keyed on their source, and python-docx finds its templates by way of docx/parts/.
     module_collection_mode={"epilever.solvers": "py", "docx.parts": "pyz+py"},
 )
-files = [entry for entry in found.binaries + found.datas if contents.wanted(entry)]
+files = [contents.without_metis(entry) for entry in found.binaries + found.datas if contents.wanted(entry)]
 licences = write_notices([entry[1] for entry in files if contents.from_system(entry)])
 files.append((licences.name, str(licences), "DATA"))
 modules = PYZ(found.pure)

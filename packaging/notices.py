@@ -12,8 +12,8 @@ from project import BUILD, PACKAGING
 
 from epilever.scenarios.licences import SHIPPED, notice, package_notice, third_party_licences
 
-_IN_CASADI = {"CasADi": "casadi", "IPOPT": "ipopt-external", "MUMPS": "mumps-external", "METIS": "metis-external",
-              "OpenBLAS": "openblas-external"}  # fmt: skip
+_IN_CASADI = {"CasADi": "casadi", "IPOPT": "ipopt-external", "MUMPS": "mumps-external", "OpenBLAS": "openblas-external"}
+_NO_METIS = "METIS is not included. The file named libcoinmetis is part of Epilever, and holds none of METIS's code."
 _LGPL = (
     "Qt, PySide6, Shiboken, CasADi and libSBML are used unchanged under the GNU LGPL. Each is a set of separate files "
     "in the installation, which you may replace. Their authors publish the source of each version named here."
@@ -28,6 +28,7 @@ def write_notices(system_libraries: list[str]) -> Path:
         notice(f"Python {sys.version.split()[0]}", "PSF-2.0", filter(Path.exists, python)),
         package_notice(metadata.distribution("pyinstaller")),
         *(notice(name, "", _files_in(shipped / folder)) for name, folder in _IN_CASADI.items()),
+        notice("METIS", _NO_METIS, []),
         *(notice(name, "", [Path("/usr/share/doc", name, "copyright")]) for name in _debian_packages(system_libraries)),
         notice("GNU licences", _LGPL, _files_in(PACKAGING / "licences")),
     ]
