@@ -4,7 +4,7 @@ import re
 
 from .native import Native
 
-WIDTH = 16  # a few registers' worth, so that the processor has other work while one division finishes
+WIDTH = 8  # a power of two, and two registers' worth, so that the processor has other work while one result is due
 
 
 class Vectors(Native):
