@@ -1,6 +1,7 @@
 """Direct collocation at Radau points: the fast method for schedules, on a model without delays or switches."""
 
 import threading
+from collections.abc import Callable
 from functools import lru_cache
 
 import casadi as ca
@@ -9,14 +10,18 @@ import numpy as np
 from ..models.arrays import Floats, Ints
 from ..models.system import System
 from ..solvers.simulation import simulate
+from . import interior_point
+from .ipopt import Ipopt
 from .mesh import resolving
-from .nlp import COLD, HOT, WARM, Nlp, Piece, Use
+from .newton_system import NewtonSystem
+from .nlp import COLD, HOT, WARM, Nlp, Piece, Point, Use
 from .policy import Policy
 from .problem import ROUGH, Problem
 
 _POINTS = np.array(ca.collocation_points(3, "radau"))
 _SLOPES, _, _WEIGHTS = (np.array(one) for one in ca.collocation_coeff(_POINTS.tolist()))
 _MOST_STATES = 48  # factorising grows with the cube of coupled states: at 122, shooting is far faster
+_MOST_DENSE = 16  # coupled states, up to which our own interior-point method is tried before IPOPT
 _LOCK = threading.Lock()  # the solvers are kept and shared, and each can do one solve at a time
 
 
@@ -108,8 +113,8 @@ def _pieces(system: System, chosen: tuple[int, ...]) -> _Pieces:
 
 
 @lru_cache(maxsize=8)
-def _solved(system: System, chosen: tuple[int, ...]) -> dict[object, dict[str, Floats]]:
-    """The last few solutions, by mesh. After an edit, their multipliers save most of IPOPT's iterations."""
+def _solved(system: System, chosen: tuple[int, ...]) -> dict[object, Point]:
+    """The last few solutions, by mesh. After an edit, their multipliers save most of the iterations."""
     return {}
 
 
@@ -125,8 +130,8 @@ class _Counter:
 
 
 @lru_cache(maxsize=16)
-def _transcribe(system: System, chosen: tuple[int, ...], cell_bytes: bytes, barrier: float) -> tuple[Nlp, Floats]:
-    """The solver, and each row's least value. The cells say which level each schedule takes in each interval."""
+def _transcribe(system: System, chosen: tuple[int, ...], cell_bytes: bytes) -> Nlp:
+    """The cells say which level each schedule takes in each interval."""
     pieces, cells = _pieces(system, chosen), np.frombuffer(cell_bytes, int).reshape(-1, system.u.numel())
     count, kept, summed = len(cells), len(pieces.kept), len(pieces.summed)
     variables, data, rows = _Counter(), _Counter(), _Counter()
@@ -145,8 +150,24 @@ def _transcribe(system: System, chosen: tuple[int, ...], cell_bytes: bytes, barr
             _beside(starts[None], sums, ends, objective),
         ),
     ]  # fmt: skip
-    least = np.where(np.arange(1, rows.count) < equalities, 0.0, -np.inf)
-    return Nlp(uses, variables.count, data.count, rows.count, barrier), least
+    return Nlp(uses, variables.count, data.count, rows.count, equalities)
+
+
+_newton_system, _ipopt = lru_cache(maxsize=16)(NewtonSystem), lru_cache(maxsize=16)(Ipopt)
+
+
+def _solve(
+    nlp: Nlp, small: bool, starts: dict[float, Point], data: Floats, bounds: Floats, tick: Callable[[], None]
+) -> Point | None:
+    """By the quickest way that succeeds. `starts` go by their barriers."""
+    for barrier, start in starts.items() if small else ():
+        (system := _newton_system(nlp)).load(data)
+        if found := interior_point.solve(system, start, bounds, barrier, tick):
+            return found
+    for barrier, start in starts.items():
+        if found := _ipopt(nlp, barrier).solve(start, data, bounds, tick):
+            return found
+    return None
 
 
 def _beside(first: Ints, *others: Ints) -> Ints:
@@ -198,17 +219,16 @@ def collocate(
         floors[:, system.state_rows[name]] = 0.0
     bounds[: len(states) * len(pieces.kept), 0] = floors[:, pieces.kept].ravel()
     with _LOCK:
-        solved, key, found = _solved(system, chosen), (mesh.tobytes(), cells.tobytes(), seek_limits), None
-        for attempt in (one for one in (HOT, WARM, COLD) if one >= barrier and (one != HOT or key in solved)):
-            nlp, least = _transcribe(system, chosen, cells.tobytes(), attempt)
-            earlier = solved[key] if attempt == HOT else {}
-            if found := nlp.solve(earlier | {"x0": guess}, data, bounds, least, problem.monitor.tick):
-                break
+        solved, key = _solved(system, chosen), (mesh.tobytes(), cells.tobytes(), seek_limits)
+        starts = {HOT: solved[key]._replace(variables=guess)} if barrier == HOT and key in solved else {}
+        starts |= {one: Point(guess) for one in (WARM, COLD) if one >= barrier}
+        nlp, small = _transcribe(system, chosen, cells.tobytes()), len(pieces.kept) <= _MOST_DENSE
+        found = _solve(nlp, small, starts, data, bounds, problem.monitor.tick)
         if found is None:
             return None
         solved[key] = found
         if len(solved) > 12:
             del solved[next(iter(solved))]
     numbers = start.numbers
-    numbers[places] = lower[owners] + span[owners] * found["x0"][len(free) : -2].clip(0, 1)
+    numbers[places] = lower[owners] + span[owners] * found.variables[len(free) : -2].clip(0, 1)
     return start.with_numbers(numbers)

@@ -4,7 +4,7 @@ An answer is kept only if no start ended on a close rival, and it serves only wh
 was found for. Otherwise a string of edits could follow one local optimum long after another had become better.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,24 +16,36 @@ from .problem import Problem
 
 _SMALL = 0.15
 
-_ANSWERS: WeakKeyDictionary[System, tuple[object, Floats, list[Policy]]] = WeakKeyDictionary()
+
+@dataclass(frozen=True)
+class Answer:
+    policies: list[Policy]  # on the last two meshes, or on the first alone
+    exact: bool = False  # one policy, whose switch times lie on no mesh
+
+
+_ANSWERS: WeakKeyDictionary[System, tuple[object, Floats, Answer | None]] = WeakKeyDictionary()
 
 
 def _question(problem: Problem) -> object:
     return problem.start, problem.horizon, tuple(problem.choices), tuple(problem.channels)
 
 
-def remember(problem: Problem, policies: list[Policy]) -> None:
-    _ANSWERS[problem.system] = _question(problem), problem.parameters, policies
+def remember(problem: Problem, answer: Answer | None) -> None:
+    _ANSWERS[problem.system] = _question(problem), problem.parameters, answer
 
 
-def recall(problem: Problem) -> list[Policy]:
-    """The kept policies, with this problem's numbers."""
-    question, parameters, policies = _ANSWERS.get(problem.system, (None, problem.parameters, []))
-    if question != _question(problem) or (np.abs(problem.parameters - parameters) > _SMALL * np.abs(parameters)).any():
-        return []
+def recall(problem: Problem) -> Answer | None:
+    """The kept answer, with this problem's numbers."""
+    question, parameters, answer = _ANSWERS.get(problem.system, (None, problem.parameters, None))
+    if answer is None or question != _question(problem):
+        return None
+    if (np.abs(problem.parameters - parameters) > _SMALL * np.abs(parameters)).any():
+        return None
     chosen = np.isin(np.arange(len(parameters)), [choice.index for choice in problem.choices])
-    return [replace(one, parameters=np.where(chosen, one.parameters, problem.parameters)) for one in policies]
+    policies = [
+        replace(one, parameters=np.where(chosen, one.parameters, problem.parameters)) for one in answer.policies
+    ]
+    return replace(answer, policies=policies)
 
 
 def forget() -> None:

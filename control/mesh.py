@@ -41,8 +41,21 @@ def adapted_mesh(problem: Problem, outcome: Outcome, cells: int) -> Floats:
 
 @lru_cache(maxsize=8)
 def _linearised(system: System) -> ca.Function:
-    given = [system.t, system.x, system.u, system.gates, system.p]
+    given = [ca.vertcat(system.t, system.x, system.u, system.gates, system.p)]
     return ca.Function("linearised", given, [ca.jacobian(system.rate, system.x)])
+
+
+@lru_cache(maxsize=1)
+def _growth(problem: Problem) -> float:
+    """The outbreak's fastest, at the start of the plan."""
+    run, start, growth = problem.idle.trajectory, problem.start, 0.0
+    state = run.states_at(np.array([start]))[0]
+    for policy in (problem.policy_at(0), problem.policy_at(1)):
+        levels = [steps.levels[0] for steps in policy.schedules]
+        given = np.concatenate([[start], state, levels, run.gate_times <= start, policy.parameters])
+        matrix = np.nan_to_num(_linearised(problem.system)(given).full(), posinf=0, neginf=0)
+        growth = max(growth, np.linalg.eigvals(matrix).real.max())
+    return growth
 
 
 def resolving(problem: Problem, mesh: Floats) -> Floats:
@@ -50,11 +63,5 @@ def resolving(problem: Problem, mesh: Floats) -> Floats:
 
     Collocation misjudges faster growth so badly that the optimiser would chase the error.
     """
-    growth, run, start = 0.0, problem.idle.trajectory, problem.start
-    state = run.states_at(np.array([start]))[0]
-    for policy in (problem.policy_at(0), problem.policy_at(1)):
-        levels = [steps.levels[0] for steps in policy.schedules]
-        matrix = _linearised(problem.system)(start, state, levels, run.gate_times <= start, policy.parameters).full()
-        growth = max(growth, np.linalg.eigvals(np.nan_to_num(matrix, posinf=0, neginf=0)).real.max())
-    parts = np.ceil(np.diff(mesh) * min(growth / 1.5, 300 / problem.horizon)).clip(1).astype(int)
+    parts = np.ceil(np.diff(mesh) * min(_growth(problem) / 1.5, 300 / problem.horizon)).clip(1).astype(int)
     return np.interp(np.arange(parts.sum() + 1), np.append(0, np.cumsum(parts)), mesh)

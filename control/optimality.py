@@ -41,6 +41,7 @@ def conditions(problem: Problem, space: Space, reach: Floats) -> Conditions:
             1e4 * np.append(slopes.cost * reach / size, 1.0),
             A_ub=1e4 * np.column_stack([rows[near] * reach, -1.0 * (near < peaks)]), b_ub=1e4 * room[near],
             bounds=[*zip(down / reach, up / reach, strict=True), (None, None) if peaks else (0, 0)],
+            options={"presolve": False},  # the rows are dense, so it would take long and find nothing
         )  # fmt: skip
         if solved.success:
             multipliers[near] = -size * solved.ineqlin.marginals

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -34,10 +35,12 @@ class Steps:
 
     def merged(self) -> Steps:
         """The same schedule, without empty steps or edges that change nothing."""
-        lasting = np.diff(self.edges) > 1e-9 * self.edges[-1]
-        starts, levels = self.edges[:-1][lasting], self.levels[lasting]
-        changes = np.flatnonzero(np.diff(levels)) + 1
-        return Steps(np.concatenate([self.edges[:1], starts[changes], self.edges[-1:]]), levels[np.append(0, changes)])
+        edges = self.edges
+        lasting = edges[1:] - edges[:-1] > 1e-9 * edges[-1]
+        starts, levels = edges[:-1][lasting], self.levels[lasting]
+        changes = levels[1:] != levels[:-1]
+        edges = np.concatenate([edges[:1], starts[1:][changes], edges[-1:]])
+        return Steps(edges, np.concatenate([levels[:1], levels[1:][changes]]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +58,7 @@ class Policy:
     def places(self) -> tuple[list[Ints], list[Ints]]:
         """Where `numbers` holds each schedule's inner edges, and its levels."""
         counts = [len(one.levels) - inner for inner in (1, 0) for one in self.schedules]
-        ends = len(self.parameters) + np.cumsum(counts, dtype=int)
-        runs = [np.arange(end - count, end) for end, count in zip(ends, counts, strict=True)]
+        runs = [np.arange(*ends) for ends in pairwise(accumulate(counts, initial=len(self.parameters)))]
         return runs[: len(self.schedules)], runs[len(self.schedules) :]
 
     def with_numbers(self, numbers: Floats) -> Policy:
@@ -89,7 +91,9 @@ class Policy:
         if free is not None:
             lanes[free] = np.arange(count)
         knots, levels = np.zeros(0, int), np.zeros((1, 0), int)
-        if self.schedules:
+        if len(self.schedules) == 1 and ((edges := self.schedules[0].edges)[1:] > edges[:-1]).all():
+            knots, levels = self.places[0][0], self.places[1][0][:, None]  # there is nothing to merge
+        elif self.schedules:
             edge_places, level_places = self.places
             knots = np.concatenate(edge_places)
             owners = np.repeat(np.arange(len(edge_places)), [len(one) for one in edge_places])

@@ -170,9 +170,7 @@ class Problem:
     def policy_at(self, fractions: float | Sequence[float] | Floats) -> Policy:
         """Each decision at a fraction of its range: the single values, then the schedules, held constant."""
         decisions = self.choices + self.channels
-        values = [
-            one.between(at) for one, at in zip(decisions, np.broadcast_to(fractions, len(decisions)), strict=True)
-        ]
+        values = [one.between(at) for one, at in zip(decisions, np.full(len(decisions), fractions), strict=True)]
         parameters = self.parameters.copy()
         parameters[[choice.index for choice in self.choices]] = values[: len(self.choices)]
         return Policy(parameters, tuple(self._constant(value) for value in values[len(self.choices) :]))
@@ -232,6 +230,8 @@ class Problem:
         once = [i for i, limit in enumerate(system.constraints) if limit.timing != "always"]
         rows = [system.peak_cost[1]] if system.peak_cost else []
         rows += [system.constraints[i].row for i in always]
+        if not (rows or once):
+            return Outcome(policy, run, parts, np.zeros(0), np.zeros(0), np.zeros(0, int), np.zeros((0, 3)))
         found = np.zeros((0, 0, 3))
         if rows:
             even = np.linspace(self.equations.since, self.horizon, _WINDOWS + 1)

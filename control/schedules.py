@@ -8,7 +8,7 @@ from ..models.arrays import Floats
 from ..models.language import tr
 from .arcs import sharpen, tidy, tune_switches
 from .collocation import collocate, suits
-from .memory import recall, remember
+from .memory import Answer, recall, remember
 from .mesh import adapted_mesh, busy_times
 from .nlp import COLD, HOT, WARM
 from .optimality import pontryagin
@@ -73,37 +73,42 @@ def _exact(problem: Problem, solution: Solution, outcome: Outcome | None) -> boo
     return True
 
 
+def _finished(problem: Problem, outcome: Outcome) -> Outcome:
+    outcome = tidy(problem, outcome)
+    return sharpen(problem, outcome, everything=False) or outcome
+
+
 def _settled(problem: Problem, solution: Solution, coarser: Outcome, finer: Outcome, slack: float = 1.0) -> bool:
+    """Accept the finer mesh's policy, if refining to it changed little."""
     cells, change, allowed = len(finer.policy.schedules[0].levels), abs(finer.cost - coarser.cost), slack * _SETTLED
     solution.refinement = cells, change
     if not (change <= allowed * abs(finer.cost) and finer.violation <= allowed):
         return False
+    finished = _finished(problem, finer)
     # The cost may settle while the steps are still too wide for the switching function's check.
-    return cells > 300 or pontryagin(problem, finer.policy).saving <= 3 * _SETTLED * abs(finer.cost)
-
-
-def _finish(problem: Problem, solution: Solution, outcome: Outcome) -> None:
-    outcome = tidy(problem, outcome)
-    solution.best = sharpen(problem, outcome, everything=False) or outcome
-
-
-def _resume(problem: Problem, solution: Solution) -> bool:
-    """After a small edit, start from the last answer. False if there is none, or it no longer settles."""
-    earlier = recall(problem)
-    solution.starts += bool(earlier)
-    if len(earlier) == 1:
-        return _exact(problem, solution, tune_switches(problem, earlier[0]))
-    found = [improve(problem, policy, policy.schedules[0].edges, HOT) for policy in earlier]
-    if not found or not _settled(problem, solution, found[0], found[1], slack=2):
+    if cells <= 300 and pontryagin(problem, finished.policy).saving > 3 * _SETTLED * abs(finer.cost):
         return False
-    _finish(problem, solution, found[1])
+    solution.best = finished
     return True
+
+
+def _resume(problem: Problem, solution: Solution, earlier: Answer) -> bool:
+    """After a small edit, start from the last answer. False if it no longer settles."""
+    solution.starts += 1
+    if earlier.exact:
+        return _exact(problem, solution, tune_switches(problem, earlier.policies[0]))
+    found = [improve(problem, policy, policy.schedules[0].edges, HOT) for policy in earlier.policies]
+    if len(found) == 2:
+        return _settled(problem, solution, found[0], found[1], slack=2)
+    return found[0].violation <= _COARSE and _refine(problem, solution, found[0], roughly=False) is not None
 
 
 def choose_schedules(problem: Problem, solution: Solution, roughly: bool = False) -> None:
     """`roughly` stops refining early, which is enough for a comparison."""
     starts = _simple_starts(problem, solution)
-    if _resume(problem, solution):
+    simplest = min((one.cost for one in starts if one.violation <= KEPT), default=np.inf)
+    resumed = (earlier := recall(problem)) and _resume(problem, solution, earlier)
+    if resumed and solution.best.cost <= simplest + 10 * ROUGH * abs(simplest):
         return
     if min(start.violation for start in starts) > KEPT:
         starts[0] = _seek_limits(problem, solution, min(starts, key=Outcome.rank))
@@ -123,26 +128,25 @@ def choose_schedules(problem: Problem, solution: Solution, roughly: bool = False
         answer = _refine(problem, solution, rival, roughly)  # the coarse mesh had flattered the other
     # A small edit may reorder two optima that are close in cost, but not two that are far apart.
     gaps = [abs(one.cost - coarse.cost) / (abs(coarse.cost) or 1.0) for one in found]
-    remember(problem, answer if all(gap <= 1e-4 or gap > 0.5 for gap in gaps) else [])
+    remember(problem, answer if all(gap <= 1e-4 or gap > 0.5 for gap in gaps) else None)
 
 
-def _refine(problem: Problem, solution: Solution, current: Outcome, roughly: bool) -> list[Policy]:
-    """Returns what a later search could resume from: exact switch times, or the last two meshes' policies."""
-    size, resumable = problem.system.state_count + len(problem.channels), []
+def _refine(problem: Problem, solution: Solution, coarse: Outcome, roughly: bool) -> Answer | None:
+    """Returns what a later search could resume from."""
+    size, current = problem.system.state_count + len(problem.channels), coarse
     finest = 128 if roughly else max(_LARGEST / size, MESHES[1])
     for cells in (one for one in MESHES[1:] if one <= finest):
         problem.monitor.stage(
             0.4 + 0.1 * MESHES.index(cells), tr("Refining the schedule to {cells} steps", cells=cells)
         )
         if _exact(problem, solution, sharpen(problem, tidy(problem, current), everything=True)):
-            return [solution.best.policy]
+            return Answer([solution.best.policy], exact=True)
         coarser, mesh = current, adapted_mesh(problem, current, cells)
         current = solution.consider(improve(problem, coarser.policy, mesh, WARM))
         if _settled(problem, solution, coarser, current):
-            # Where a limit is ridden, an edit moves the junctions off the fine part of the mesh: better start afresh.
+            # Where a limit is ridden, an edit moves the junctions off the fine part of the mesh: it must be made again.
             ridden = np.count_nonzero(current.excess > -1e-3) > len(problem.limits) or len(current.peaks)
-            if not ridden and len(coarser.policy.schedules[0].levels) >= MESHES[0]:
-                resumable = [coarser.policy, current.policy]
-            break
-    _finish(problem, solution, current)
-    return resumable
+            kept = [one.policy for one in ([coarse] if ridden else [coarser, current])]
+            return Answer(kept) if len(kept[0].schedules[0].levels) >= MESHES[0] else None
+    solution.best = _finished(problem, current)
+    return None

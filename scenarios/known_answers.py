@@ -127,7 +127,7 @@ KNOWN = (
     Known(later("Each person's own choice (Nash equilibrium)"), _NASH, "summary.cost", 10.624134, 0.01),
     Known(later("Individuals on a network"), _AGENTS, "summary.attack_rate", 0.51665749, 0.02),
     Known(later("How long to isolate"), _ISOLATION, "policy.duration", 22.188544, 0.02),
-    Known(later("A campaign's schedule (IPOPT)"), _SIGNAL, "summary.cost", 2046.6769, 0.2),
+    Known(later("A campaign's schedule (collocation)"), _SIGNAL, "summary.cost", 2046.6769, 0.2),
     Known(later("Distancing under a limit (SLSQP and linear programming)"), _PEAK, "policy.u", 0.125, 0.001),
     Known(later("Fitting to cases (least squares)"), _FIT, "fit.beta", 0.4, 0.001, {"logistic.csv": _LOGISTIC}),
     Known(later("Fear and effort"), _EFFORT, "summary.r_effective", 2.745098, 1e-4),

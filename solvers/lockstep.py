@@ -1,7 +1,7 @@
 """Many runs of plain equations side by side, one in each vector lane.
 
-A whole step along the Taylor series, with its error control and its search for peaks, is one routine without branches. Each
-lane has its own time and step length, and takes the next parameter set as soon as it is done.
+A whole step along the Taylor series, with its error control and its search for peaks, is one routine without
+branches. Each lane has its own time and step length, and takes the next parameter set as soon as it is done.
 """
 
 from functools import lru_cache

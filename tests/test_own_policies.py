@@ -89,7 +89,7 @@ def test_one_more_bed_saves_its_price():
     assert any("by one, to 101, would save" in finding for finding in result.findings)
 
 
-@pytest.mark.parametrize("problem", [BUDGET, SMOOTH])
+@pytest.mark.parametrize("problem", [BUDGET, SMOOTH, CAP])
 def test_a_solve_after_a_small_edit_equals_a_fresh_one(problem):
     best(**problem)
     resumed = best(**problem, model__parameters__beta=0.53)
