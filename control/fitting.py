@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares, minimize_scalar
-from scipy.special import gammaln, stdtrit, xlogy
+import scipy
 
 from ..models.arrays import Floats
 from .values import spread
@@ -60,7 +59,7 @@ class Likelihood:
         y, mean, k = np.abs(self.observed), np.maximum(expected, 1e-30), self.sizes
         with np.errstate(invalid="ignore"):
             rest = np.where(np.isinf(k), y - mean, (y + k) * np.log1p((y - mean) / (mean + k)))
-        signed = np.sign(mean - y) * np.sqrt(2 * np.maximum(xlogy(y, y / mean) - rest, 0))
+        signed = np.sign(mean - y) * np.sqrt(2 * np.maximum(scipy.special.xlogy(y, y / mean) - rest, 0))
         variance, exact = mean + mean**2 / k, np.abs(signed) < 1e-5
         rises = np.where(exact, variance**-0.5, (mean - y) / (variance * np.where(exact, 1, signed))) * (
             expected > 1e-30
@@ -78,9 +77,14 @@ class Likelihood:
 
             def surprise(log_size: float, y: Floats = y, mean: Floats = mean) -> float:
                 k = np.exp(log_size)
-                return -np.sum(gammaln(y + k) - gammaln(k) - k * np.log1p(mean / k) + xlogy(y, mean / (mean + k)))
+                return -np.sum(
+                    scipy.special.gammaln(y + k)
+                    - scipy.special.gammaln(k)
+                    - k * np.log1p(mean / k)
+                    + scipy.special.xlogy(y, mean / (mean + k))
+                )
 
-            self.sizes[own] = np.exp(minimize_scalar(surprise, bounds=(-4, 14)).x)
+            self.sizes[own] = np.exp(scipy.optimize.minimize_scalar(surprise, bounds=(-4, 14)).x)
 
     def descend(self, start: Floats, held: int | None = None) -> tuple[Floats, float, bool]:
         """The nearest optimum, its deviance, and whether the search converged."""
@@ -93,7 +97,7 @@ class Likelihood:
 
         if not free.any():
             return start, float(np.sum(self(start)[0] ** 2)), True
-        found = least_squares(
+        found = scipy.optimize.least_squares(
             lambda part: self(whole(part))[0], start[free], lambda part: self(whole(part))[1][:, free], bounds=(0, 1),
             ftol=1e-10 if held is None else 1e-6, xtol=1e-10, gtol=None, max_nfev=300,
         )  # fmt: skip
@@ -114,7 +118,7 @@ def fit(likelihood: Likelihood, unknowns: int) -> Fit:
     covariance = np.linalg.inv(information + np.diag(1e-10 * np.diag(information) + 1e-4))
     errors = np.sqrt(np.diag(covariance))
     # Student's t allows for the noise's own estimate.
-    critical = stdtrit(len(residuals) - unknowns, 0.975) if likelihood.estimates_noise else 1.959964
+    critical = scipy.special.stdtrit(len(residuals) - unknowns, 0.975) if likelihood.estimates_noise else 1.959964
     intervals = []
     for i in range(unknowns):
         low, high = (_end(likelihood, point, least, i, side * covariance[i] / errors[i], critical) for side in (-1, 1))

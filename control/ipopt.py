@@ -5,7 +5,7 @@ from typing import Any
 
 import casadi as ca
 import numpy as np
-import scipy.sparse
+import scipy
 
 from ..models.arrays import Floats, Ints
 from .nlp import HESSIAN, HOT, Nlp, Point

@@ -5,7 +5,7 @@ which stands in for the curvature that a linear programme lacks.
 """
 
 import numpy as np
-from scipy.optimize import linprog
+import scipy
 
 from ..models.arrays import Floats
 from .policy import Space
@@ -20,7 +20,7 @@ def _step(
     rows = np.vstack([cost_weight * slopes.peaks, slopes.excess]) * reach
     room = np.append(cost_weight * (outcome.peaks.max(initial=-np.inf) - outcome.peaks), -outcome.excess)
     ceilings = -1.0 * np.column_stack([np.arange(len(rows)) < peaks, np.arange(len(rows)) >= peaks])
-    solved = linprog(
+    solved = scipy.optimize.linprog(
         1e3 * np.append(cost_weight * slopes.cost * reach, [1.0, penalty]),
         A_ub=1e3 * np.hstack([rows, ceilings]), b_ub=1e3 * room,
         bounds=[*zip(down / reach, up / reach, strict=True), (None, None) if peaks else (0, 0), (0, None)],

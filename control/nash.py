@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from ..models.arrays import Floats
 from .policy import Policy
@@ -165,5 +165,5 @@ def subsidies(game: StoppingGame, unaided: Equilibrium) -> dict[float, Equilibri
     best = int(np.argmin([cost(subsidy) for subsidy in grid.tolist()]))
     if game.price > 0:
         around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-        minimize_scalar(cost, bounds=around, options={"xatol": 1e-3 * game.price})
+        scipy.optimize.minimize_scalar(cost, bounds=around, options={"xatol": 1e-3 * game.price})
     return dict(sorted(found.items()))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import linprog
+import scipy
 
 from ..models.arrays import Floats
 from .arcs import BETWEEN, sides
@@ -37,7 +37,7 @@ def conditions(problem: Problem, space: Space, reach: Floats) -> Conditions:
     multipliers = np.zeros(len(rows))
     if len(near):
         # Scaled up, so that the programme's own tolerances are far below what the check looks for.
-        solved = linprog(
+        solved = scipy.optimize.linprog(
             1e4 * np.append(slopes.cost * reach / size, 1.0),
             A_ub=1e4 * np.column_stack([rows[near] * reach, -1.0 * (near < peaks)]), b_ub=1e4 * room[near],
             bounds=[*zip(down / reach, up / reach, strict=True), (None, None) if peaks else (0, 0)],

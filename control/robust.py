@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import betainc
+import scipy
 
 from ..models.arrays import Floats
 from ..models.language import tr
@@ -39,7 +38,7 @@ class Aim:
     def quantile_weights(self, values: Floats) -> Floats:
         """Harrell and Davis's: a plain quantile would follow one draw, and jump to the next."""
         count, p = len(values), self.probability
-        weights = np.diff(betainc(p * (count + 1), (1 - p) * (count + 1), np.linspace(0, 1, count + 1)))
+        weights = np.diff(scipy.special.betainc(p * (count + 1), (1 - p) * (count + 1), np.linspace(0, 1, count + 1)))
         return np.asarray(weights[np.argsort(np.argsort(values))])
 
 
@@ -191,7 +190,7 @@ class Robust:
         if np.isfinite(sizes[0]):
             bounds = np.column_stack([space.lower, space.upper]) / units[:, None]
             with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of clipping by a last digit
-                minimize(
+                scipy.optimize.minimize(
                     value, first, (0,), "SLSQP", slopes, bounds=bounds, constraints=constraints,
                     callback=stop_when_stalled, options={"maxiter": iterations, "ftol": 1e-5},
                 )  # fmt: skip

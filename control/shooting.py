@@ -3,7 +3,7 @@
 import warnings
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from ..models.arrays import Floats
 from .linear_steps import step_down
@@ -88,7 +88,7 @@ def descend(problem: Problem, space: Space, seek_limits: bool = False, iteration
         constraints.append({"type": "ineq", "fun": lambda y: matrix @ y + offset, "jac": lambda _: matrix})
     start = np.append(space.point / trials.units, trials.ceiling(trials.best))
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # it reports clipping by a last digit
-        minimize(
+        scipy.optimize.minimize(
             lambda y: 100 * trials.objective(y), start, jac=lambda y: 100 * trials.gradient(y), method="SLSQP",
             bounds=bounds, constraints=constraints, options={"maxiter": iterations, "ftol": 1e-8},
         )  # fmt: skip

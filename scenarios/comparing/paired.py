@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from ...models.language import later, tr
 from ..replays.trial import IDLE
@@ -32,7 +32,10 @@ def with_differences(result: Result, studies: dict[str, Study]) -> Result:
         for key in keys if runs else ():
             count = min(len(runs[key]), len(base.runs[key]))
             gaps = runs[key][:count] - base.runs[key][:count]
-            mean, margin = gaps.mean(), stdtrit(len(gaps) - 1, 0.975) * gaps.std(ddof=1) / np.sqrt(len(gaps))
+            mean, margin = (
+                gaps.mean(),
+                scipy.special.stdtrit(len(gaps) - 1, 0.975) * gaps.std(ddof=1) / np.sqrt(len(gaps)),
+            )
             numbers = [float(one) for one in (mean, mean - margin, mean + margin)]
             for column, value in zip(columns.values(), (name, key, *numbers), strict=True):
                 column.append(value)

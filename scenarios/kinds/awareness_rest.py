@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from ...models.arrays import Floats
 from ...models.awareness_sis import GAINS
@@ -82,7 +82,7 @@ class Landscape:
             low, high = high, 4 * high
             if high > _LOUDEST:
                 return None
-        return float(brentq(push, low, high, xtol=1e-12))
+        return float(scipy.optimize.brentq(push, low, high, xtol=1e-12))
 
     def rest_points(self) -> list[Rest]:
         found = []

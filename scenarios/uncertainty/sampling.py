@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from ...models.arrays import Floats
 from ...models.errors import InputError
@@ -46,7 +46,7 @@ class FitCloud:
 
     def sample(self, count: int, seed: tuple[int, ...]) -> Floats:
         estimation, (sizes, axes) = self.estimation, np.linalg.eigh(self.covariance)
-        scores = ndtri(sobol_points(max(count, 256), len(sizes), seed))
+        scores = scipy.special.ndtri(sobol_points(max(count, 256), len(sizes), seed))
         values = self._values(1.15 * (scores * np.sqrt(sizes.clip(0))) @ axes.T)  # wider, to cover the tails
         points = (values - estimation.lower) / (estimation.upper - estimation.lower)
         deviances = [estimation.deviance(one) if 0 <= one.min() <= one.max() <= 1 else np.inf for one in points]
