@@ -31,7 +31,7 @@ def read_cell(text: str, currency: str = "") -> Shown:
         rf"(?P<sign>[-−+]?)(?P<before>{money}|{re.escape(tr('day {number}', number=''))}|)"
         rf"(?P<whole>0|[1-9]\d{{0,2}}(?:{mark}?\d{{3}}){{0,4}})(?:{point}(?P<decimals>\d{{1,20}}))?"
         rf"(?P<power>e[-+]\d\d|)(?P<scale>{_any(scales)})"
-        rf"(?P<after>(?:(?: de)? {money})?(?: {_any(times)})?{_any(each)}*)",  # Spanish has "millones de €"
+        rf"(?P<after>(?:(?: de)?[ \u00a0]{money})?(?: {_any(times)})?{_any(each)}*)",  # Spanish has "millones de €"
         text,
         re.ASCII,
     )
