@@ -54,9 +54,19 @@ def edits(settings: Path, count: int = 20) -> tuple[list[float], ...]:
     pulse = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
     pulse.timeout.connect(lambda: ticks.append(time.perf_counter()))
     pulse.start()
+
+    def longest_stall() -> float:
+        return max(later - earlier for earlier, later in pairwise([*ticks, time.perf_counter()]))
+
+    QTest.qWait(100)
+    workers.solver.start()
+    ticks[:], loop = [time.perf_counter()], QEventLoop()
+    window.loading.start()
+    window.loading.then(loop.quit)
+    loop.exec()
+    loading = [longest_stall()]
     window.open("vaccination")
     analysis = window.page.analysis
-    entry = window.page.editor.forms["model"].fields["r0"].input.entry
 
     def painted_when(condition) -> float:
         while not condition():
@@ -66,8 +76,9 @@ def edits(settings: Path, count: int = 20) -> tuple[list[float], ...]:
             app.sendPostedEvents()
         return time.perf_counter()
 
-    optimum, everything, stalls = [], [], []
+    optimum, everything, stalls, opening = [], [], [], []
     painted_when(lambda: analysis.complete and workers.writer.idle)
+    entry = window.page.editor.forms["model"].fields["r0"].input.entry
     for step in range(count):
         entry.selectAll()
         QTest.keyClicks(entry, f"{1.51 + 0.05 * step:.2f}")
@@ -76,12 +87,14 @@ def edits(settings: Path, count: int = 20) -> tuple[list[float], ...]:
         QTest.keyClick(entry, Qt.Key.Key_Return)
         optimum.append(painted_when(lambda: not analysis.stale) - started)
         everything.append(painted_when(lambda: analysis.complete) - started)
-        stalls.append(max(later - earlier for earlier, later in pairwise([*ticks, time.perf_counter()])))
-    started = time.perf_counter()
-    window.open("vaccination-stock")
-    opening = time.perf_counter() - started
+        stalls.append(longest_stall())
+    for _ in range(5):
+        ticks[:] = [time.perf_counter()]
+        window.open("vaccination")
+        painted_when(lambda: window.page.analysis.complete)
+        opening.append(longest_stall())
     workers.close()
-    return optimum, everything, stalls, [opening]
+    return optimum, everything, stalls, loading, opening
 
 
 def show(name: str, seconds: list[float], target: str = "") -> None:
@@ -92,8 +105,9 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         settings = Path(folder, "settings.ini")
         show("window on screen", [window_on_screen(settings) for _ in range(5)], "  (target 1,500 ms)")
-        optimum, everything, stalls, opening = edits(settings)
+        optimum, everything, stalls, loading, opening = edits(settings)
         show("edit to redrawn optimum", optimum, "  (target 150 ms)")
         show("edit to every plot", everything)
         show("longest stall in an edit", stalls, "  (target 50 ms)")
-        show("stall on opening a scenario", opening)
+        show("… while libraries load", loading)
+        show("… on opening a scenario", opening)

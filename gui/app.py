@@ -3,7 +3,6 @@
 import os
 import signal
 import sys
-from importlib import import_module
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QLibraryInfo, QLocale, QSettings, QStandardPaths, QTimer, QTranslator
@@ -16,14 +15,6 @@ from .preferences import Preferences
 from .recovery import Recovery
 from .window import MainWindow
 from .worker import Workers
-
-# What the first scenario needs, in pieces small enough for the start page to answer between them.
-LATE_IMPORTS = (
-    "numpy", "pydantic", "tomlkit", "casadi", "..models.declarations", "..models.common", "..scenarios.scenario",
-    ".document", "pyqtgraph", ".analysis", ".answer", ".scenario_page", "llvmlite.binding", "numba",
-    "scipy.special", "scipy.sparse", "scipy.linalg", "scipy.optimize", "..solvers.simulation", "..control.checks",
-    "..scenarios.equation_study", "..scenarios.kinds.vaccination",
-)  # fmt: skip
 
 
 def launch(source: str | None = None) -> int:
@@ -42,10 +33,9 @@ def launch(source: str | None = None) -> int:
 
     def begin() -> None:
         recovery.offer()  # first, so that a file with recovered edits is not opened a second time
-        if source is None:
-            _import_in_turn(window, LATE_IMPORTS)
-        else:
-            window.open(source)
+        window.loading.start()
+        if source is not None:
+            window.open_soon(source)
 
     try:
         workers.solver.start()
@@ -53,6 +43,7 @@ def launch(source: str | None = None) -> int:
         return app.exec()
     finally:
         workers.close()
+        window.loading.wait()
 
 
 def prepare(app: QApplication) -> None:
@@ -83,10 +74,3 @@ def _show(window: MainWindow) -> None:
     else:
         window.resize(1440, 860)
         window.show()
-
-
-def _import_in_turn(window: MainWindow, modules: tuple[str, ...]) -> None:
-    """A thread would be smoother, but could run the garbage collector on Qt's objects."""
-    if modules:
-        import_module(modules[0], __package__)
-        QTimer.singleShot(15, window, lambda: _import_in_turn(window, modules[1:]))

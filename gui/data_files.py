@@ -53,7 +53,8 @@ def _use_network(window: MainWindow, path: Path) -> None:
     network = {"kind": "file", "path": relative_path(path, page.document.folder)}
     without = page.document.scenario.with_values({"model.network": None})  # another file's columns must not stay
     page.document.apply(without.with_values({"model.network": network}), tr("Contact network"))
-    page.editor.reveal(page.editor.faulty_field or page.editor.forms["model"].fields["network"])
+    fields = (field for field in page.editor.all_fields() if field.key == "model.network")
+    page.editor.reveal(page.editor.faulty_field or next(fields))
     window.announce(tr("{name} is now the contact network.", name=path.name))
 
 

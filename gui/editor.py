@@ -1,8 +1,9 @@
 """The tabs in which a scenario is edited."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QTabWidget, QWidget
 
 from ..models.common import Setting
@@ -19,7 +20,7 @@ from .form import Form
 from .number_tables import DistributionsField, EstimatesField
 from .plot_view import PlotView
 from .text_views import Grid
-from .widgets import Banner, Veil, button, column, discard, frame, label, scrolling
+from .widgets import Banner, Veil, button, column, discard, frame, label, put_in_tab_order, scrolling
 from .worker import Worker
 
 
@@ -29,11 +30,8 @@ class Editor(QFrame):
         page.addWidget(self)
         self.analysis, self.document = analysis, analysis.document
         self.setProperty("role", "panel")
-        sections = {"": Setting} | self.document.kind.sections()
-        self.forms = {
-            place: Form(self.document, one, place, explain=place != "model") for place, one in sections.items()
-        }
-        discard(self.forms[""].fields.pop(PLAN_FROM_TODAY))  # it belongs with the data
+        self._reader, self._sections = writer, {"": Setting} | self.document.kind.sections()
+        self.forms: dict[str, Form] = {}  # those that have been made
         self.remove = button(tr("Remove it"), self._remove_stray)
         self.banner = Banner("bad", self.remove)
 
@@ -51,45 +49,52 @@ class Editor(QFrame):
         self._described = [facts, described]
         self._veils = [Veil(part) for part in self._described]
 
-        forms = self.forms
         self.tabs = QTabWidget()
         self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 8px 6px; }")  # six must fit beside the answer
-        column(self.selected, self.banner, self.tabs, on=self, gap=0)
+        self.tabs.setUsesScrollButtons(False)  # so the pane is at least as wide as they are
+        column(self.selected, self.banner, self.tabs, on=self, gap=0).addStrut(520 if self.document.drawn else 380)
+        # Making every form would stall the window, so a tab is filled when it is first needed.
         self._pages: list[QScrollArea] = []
-        self._add_tab(tr("Model"), facts, forms["model"], described)
-        self._add_tab(tr("Policy"), forms["policy"])
-        self._add_tab(
-            tr("Costs and limits"),
-            label(tr("Costs"), "heading"),
-            forms["costs"],
-            label(tr("Limits"), "heading"),
-            forms["limits"],
-        )
-        self._add_tab(tr("Simulation"), forms[""], forms["simulation"])
-        self._add_data_tabs(writer)
-        for tab, places in ((1, ["policy"]), (2, ["costs", "limits"])):
-            self.tabs.setTabVisible(tab, any(forms[place].fields for place in places))
-        self.setMinimumWidth(max(520 if self.document.drawn else 380, self.tabs.tabBar().sizeHint().width()))
+        self._unfilled: dict[QWidget, Callable[[], list[QWidget]]] = {}
+        form, fitted = self._form, self.document.has_equations
+        self._add_tab(tr("Model"), True, lambda: [facts, form("model"), described])
+        self._add_tab(tr("Policy"), self._has_fields("policy"), lambda: [form("policy")])
+        self._add_tab(tr("Costs and limits"), self._has_fields("costs", "limits"), self._costs_and_limits)
+        self._add_tab(tr("Simulation"), True, lambda: [form(""), form("simulation")])
+        self._data = self._add_tab(tr("Data"), fitted, lambda: [self.series, self.today, self.estimates])
+        self._uncertainty = self._add_tab(tr("Uncertainty"), fitted, self._distributions_and_aims)
 
-        self.tabs.currentChanged.connect(lambda: self.refresh())
+        self.tabs.currentChanged.connect(lambda: self._prepare(self.tabs.currentWidget()))
         self._state: tuple[object, ...] = ()
         self._known = Known()
         analysis.changed.connect(self._follow)
         analysis.described.connect(self._describe)
         self.document.saved.connect(self.refresh)
-        self._describe()
+        QTimer.singleShot(0, self, self._describe)
 
     def all_fields(self) -> Iterator[Field]:
+        if self._unfilled:
+            self._prepare(*self._unfilled)
+        return self._fields()
+
+    def _fields(self) -> Iterator[Field]:
+        """Those that have been made."""
         for form in self.forms.values():
             yield from form.all_fields()
-        yield from (self.series, self.today)
+        if self._data not in self._unfilled:
+            yield from (self.series, self.today)
 
     @property
     def faulty_field(self) -> Field | None:
         error = self.analysis.error
-        return next((field for field in self.all_fields() if error and field.owns(error.place)), None)
+        for fields in (self._fields, self.all_fields) if error else ():
+            if field := next((one for one in fields() if error and one.owns(error.place)), None):
+                return field
+        return None
 
     def reveal(self, field: Field) -> None:
+        if not self.isAncestorOf(field):
+            self._prepare(*self._unfilled)
         for page in self._pages:
             if page.isAncestorOf(field):
                 self.tabs.setCurrentWidget(page)
@@ -120,7 +125,7 @@ class Editor(QFrame):
         self._refresh_data(error)
         self._name_selection()
         faulty = self.faulty_field if error else None
-        for field in self.all_fields():
+        for field in self._fields():
             field.complain(error.cause if error and field is faulty else "")
         stray = error and not faulty and (self._faulty_entry(error.place) or self.document.get(error.place) is not None)
         self.banner.say(f"{error.place}: {error.cause}" if error and stray else "")
@@ -136,23 +141,43 @@ class Editor(QFrame):
         else:
             self.selected.say(tr("Doing nothing has no settings. The answer compares the rest with it.") * idle)
 
-    def _add_data_tabs(self, reader: Worker) -> None:
-        document = self.document
-        self.series = SeriesField(document, reader, self._fit)
-        self.estimates = EstimatesField(document)
-        self.today = TickField(document, PLAN_FROM_TODAY, translated(declarations(Setting)[PLAN_FROM_TODAY]))
-        self.distributions = [
-            DistributionsField(document, table, title)
-            for table, title in (("model", tr("Model")), ("costs", tr("Costs")))
+    @cached_property
+    def series(self) -> SeriesField:
+        return SeriesField(self.document, self._reader, self._fit)
+
+    @cached_property
+    def estimates(self) -> EstimatesField:
+        return EstimatesField(self.document)
+
+    @cached_property
+    def today(self) -> TickField:
+        return TickField(self.document, PLAN_FROM_TODAY, translated(declarations(Setting)[PLAN_FROM_TODAY]))
+
+    @cached_property
+    def distributions(self) -> list[DistributionsField]:
+        return [DistributionsField(self.document, *one) for one in (("model", tr("Model")), ("costs", tr("Costs")))]
+
+    def _form(self, place: str) -> Form:
+        form = self.forms[place] = Form(self.document, self._sections[place], place, explain=place != "model")
+        if not place:
+            discard(form.fields.pop(PLAN_FROM_TODAY))  # it belongs with the data
+        return form
+
+    def _has_fields(self, *places: str) -> bool:
+        return any(declarations(self._sections[place]) for place in places)
+
+    def _costs_and_limits(self) -> list[QWidget]:
+        return [
+            label(tr("Costs"), "heading"),
+            self._form("costs"),
+            label(tr("Limits"), "heading"),
+            self._form("limits"),
         ]
-        self._add_tab(tr("Data"), self.series, self.today, self.estimates)
-        lead = label(
-            tr("Give a number that you are unsure of a distribution, to see how far the answer holds."), "small"
-        )
+
+    def _distributions_and_aims(self) -> list[QWidget]:
+        lead = tr("Give a number that you are unsure of a distribution, to see how far the answer holds.")
         deciding = label(tr("Deciding under uncertainty"), "heading")
-        self._add_tab(tr("Uncertainty"), lead, *self.distributions, deciding, self.forms["uncertainty"])
-        for page in self._pages[-2:]:
-            self.tabs.setTabVisible(self.tabs.indexOf(page), document.has_equations)
+        return [label(lead, "small"), *self.distributions, deciding, self._form("uncertainty")]
 
     def _fit(self) -> dict[str, float]:
         """The estimates, unless they belong to an earlier scenario."""
@@ -162,24 +187,40 @@ class Editor(QFrame):
     def _refresh_data(self, error: InputError | None) -> None:
         scenario, page = self.document.scenario, self.tabs.currentWidget()
         # A large model has hundreds of lines in each table, so they wait until their tab is opened.
-        tables = [one for one in (self.estimates, *self.distributions) if page and page.isAncestorOf(one)]
-        for field in (self.series, self.today, *tables):
-            field.refresh(Known())
-        for table in tables:
+        shown = [self.estimates] if page is self._data else self.distributions if page is self._uncertainty else []
+        for table in shown:
+            table.refresh(Known())
             table.point_at(error)
-        self.estimates.show_estimates(self._fit())
-        self.estimates.setVisible(bool(series(scenario) or unknowns(scenario)))
-        self.today.setVisible(bool(series(scenario) or scenario.get(PLAN_FROM_TODAY)))
+        if self._data not in self._unfilled:
+            for field in (self.series, self.today):
+                field.refresh(Known())
+            self.estimates.show_estimates(self._fit())
+            self.estimates.setVisible(bool(series(scenario) or unknowns(scenario)))
+            self.today.setVisible(bool(series(scenario) or scenario.get(PLAN_FROM_TODAY)))
 
-    def _add_tab(self, name: str, *parts: QWidget) -> None:
-        content = frame("panel")
-        page = scrolling(content, name)
+    def _add_tab(self, name: str, wanted: bool, parts: Callable[[], list[QWidget]]) -> QScrollArea:
+        page = scrolling(frame("panel"), name)
         page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._pages.append(page)
-        self.tabs.addTab(page, name)
-        column(*parts, None, on=content, gap=14, margin=14)
+        self._unfilled[page] = parts
+        self.tabs.setTabVisible(self.tabs.addTab(page, name), wanted)
+        return page
+
+    def _fill(self, page: QWidget) -> None:
+        if isinstance(page, QScrollArea) and page in self._unfilled and (content := page.widget()):
+            content.hide()  # else each part would be shown, and the rest laid out again, as it is added
+            column(*self._unfilled.pop(page)(), None, on=content, gap=14, margin=14)
+            content.show()
+            put_in_tab_order(content, after=page)
+
+    def _prepare(self, *pages: QWidget) -> None:
+        for page in pages:
+            self._fill(page)
+        self.refresh()
 
     def _describe(self) -> None:
+        if self._pages[0] in self._unfilled:
+            self._prepare(self._pages[0])
         description = self.analysis.description
         for part in self._described:
             part.setVisible(description is not None)
@@ -194,6 +235,7 @@ class Editor(QFrame):
             while len(self.pictures) < len(description.pictures):
                 self.pictures.append(PlotView())
                 self._gallery.addWidget(self.pictures[-1])
+                put_in_tab_order(self.pictures[-1], after=self.forms["model"].more)
             for view, picture in zip(self.pictures, description.pictures, strict=True):
                 view.display(picture)
             self.equations.display(description.equations)

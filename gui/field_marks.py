@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
@@ -16,7 +16,7 @@ from .widgets import button, column, label, row, say
 
 class FieldMarks(QWidget):
     def __init__(self, document: Document, field: QWidget) -> None:
-        """The `field` gets a context menu, and places this and its `pencil`, which shows under the pointer."""
+        """The `field` gets a context menu, and places this and its `pencil`, which it shows under the pointer."""
         super().__init__(field)
         self.document, self._key, self._name = document, "", ""
         self._changed: list[str] = []
@@ -41,7 +41,6 @@ class FieldMarks(QWidget):
         self._back.triggered.connect(self._reset)
         field.addActions([self.write, self._back])
         field.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        field.installEventFilter(self)
 
     def display(self, key: str, name: str, linked: Sequence[str] = (), nests: bool = False) -> None:
         """The `linked` keys are reset with it. With `nests`, the keys inside it are marked by other fields."""
@@ -61,11 +60,6 @@ class FieldMarks(QWidget):
         note = entry_edits.notes(document.whole).get(key)
         say(self.note, tr("Source: {note}", note=note) if note else "")
         self.setVisible(bool(self._changed or note))
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.Enter, QEvent.Type.Leave):
-            self.pencil.setVisible(event.type() == QEvent.Type.Enter)
-        return False
 
     def _reset(self) -> None:
         document = self.document

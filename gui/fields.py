@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QEnterEvent
 from PySide6.QtWidgets import QFrame, QPlainTextEdit
 
 from ..models.declarations import Declaration
@@ -79,6 +80,12 @@ class Field(QFrame):
 
     def display(self, value: Any, known: Known) -> None:
         raise NotImplementedError
+
+    def enterEvent(self, event: QEnterEvent) -> None:
+        self.marks.pencil.show()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.marks.pencil.hide()
 
     def refresh(self, known: Known) -> None:
         value, unit = self.document.get(self.key), self.document.units.unit(self.declaration.unit)

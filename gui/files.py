@@ -59,6 +59,7 @@ class Files:
 
     def open(self, source: str | Path) -> None:
         """Open a scenario file, an SBML model, a table, a network, or a copy of an example or a report's scenario."""
+        self.window.loading.wait()
         from .data_files import open_data
         from .document import Document
 
@@ -85,12 +86,14 @@ class Files:
             dialogs.tell(self.window, notice, trouble=False)
 
     def open_example(self, name: str) -> ScenarioPage:
+        self.window.loading.wait()
         from .document import Document
 
         return self.window.add(Document.open(find_example(name)))
 
     def import_sbml(self, path: Path) -> None:
         """As an untitled scenario, so that saving never replaces the SBML file."""
+        self.window.loading.wait()
         from ..scenarios.sbml.importing import import_notes, import_sbml
         from .document import Document
 

@@ -21,7 +21,7 @@ from .limits_field import LimitsField
 from .model_rows import DefinitionsField, ParametersField
 from .own_levers_field import OwnLeversField
 from .spread_field import SpreadField
-from .widgets import button, column, discard
+from .widgets import button, column, discard, put_in_tab_order
 
 _FOLDS = later("More options"), later("Fewer options")
 _FOLDS_OF_SUBJECT = later("More {subject} options"), later("Fewer {subject} options")
@@ -113,17 +113,9 @@ class VariantField(Field):
                     self.document, self.declaration.variants[kind], self.key, subject=self.declaration.label
                 )
                 self.body.addWidget(self.form)
-                self._follow_in_tab_order(self.form)
+                put_in_tab_order(self.form, after=self.menu)
         if self.form is not None:
             self.form.refresh(known)
-
-    def _follow_in_tab_order(self, form: Form) -> None:
-        # Qt puts new widgets last, wherever they are on screen.
-        last: QWidget = self.menu
-        for widget in form.findChildren(QWidget):
-            if widget.focusPolicy().value and widget.focusProxy() is None and widget.window() is self.window():
-                QWidget.setTabOrder(last, widget)
-                last = widget
 
     def _switch(self, kind: str | None) -> None:
         if self._kind is not None:

@@ -5,6 +5,7 @@ import math
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QSizePolicy
 
 from ..models.units import Clock
 from ..scenarios.presenting.date_ticks import date_ticks
@@ -47,7 +48,24 @@ class Ruler(pg.AxisItem):
         return [number(value if abs(value) > 1e-6 * spacing else 0, 6) for value in values]
 
 
-class Canvas(pg.PlotWidget):
+class Canvas(pg.GraphicsView):
+    """A view between two rulers. pyqtgraph's own PlotWidget spends most of its making on menus that we do not show."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.view, self.left, self.bottom = pg.ViewBox(enableMenu=False), Ruler("left"), Ruler("bottom")
+        grid = pg.GraphicsLayout()
+        grid.setContentsMargins(1, 1, 1, 1)
+        grid.setSpacing(0)
+        for item, row, column in ((self.left, 0, 0), (self.view, 0, 1), (self.bottom, 1, 1)):
+            grid.addItem(item, row, column)
+        for ruler in (self.left, self.bottom):
+            ruler.linkToView(self.view)
+            ruler.setFlag(ruler.GraphicsItemFlag.ItemNegativeZStacksBehindParent)
+        self.left.setZValue(-1000)  # its grid lines lie under the curves
+        self.setCentralItem(grid)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             super().wheelEvent(event)

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QWidget
 from ..models.language import tr
 from ..scenarios.plots import Plot
 from . import plot_items, theme
-from .plot_canvas import Canvas, Ruler
+from .plot_canvas import Canvas
 from .plot_menu import PlotMenu
 from .plot_notes import Notes
 from .plot_picks import Picks
@@ -37,10 +37,9 @@ class PlotView(QWidget):
 
         self.title, self.legend, self.caption = label(role="heading"), label(role="small"), label(role="small")
         self.legend.setTextFormat(Qt.TextFormat.RichText)
-        self.canvas = Canvas(axisItems={"left": Ruler("left"), "bottom": Ruler("bottom")}, enableMenu=False)
+        self.canvas = Canvas()
         self.canvas.setMinimumHeight(height)
-        self.canvas.hideButtons()
-        self.view = self.canvas.getViewBox()
+        self.view = self.canvas.view
         self.view.setMouseEnabled(x=True, y=False)
         self.view.disableAutoRange()
         self.items = plot_items.Items(self.view)
@@ -139,9 +138,9 @@ class PlotView(QWidget):
 
     def _style(self, plot: Plot) -> None:
         look = theme.current()
-        self.canvas.getAxis("bottom").mark(plot.x.names, plot.x.clock)
-        self.canvas.getAxis("left").mark(plot.row_names, longest=32 if plot.categories else 16)
-        self.canvas.getAxis("left").setGrid(False if plot.categories else 130)
+        self.canvas.bottom.mark(plot.x.names, plot.x.clock)
+        self.canvas.left.mark(plot.row_names, longest=32 if plot.categories else 16)
+        self.canvas.left.setGrid(False if plot.categories else 130)
         if self._styled == (plot.x.label, plot.y.label, look):
             return
         self._styled = (plot.x.label, plot.y.label, look)
@@ -153,8 +152,8 @@ class PlotView(QWidget):
         self.target.setHoverPen(pg.mkPen("white", width=3))
         font = QFont(self.font())
         font.setPixelSize(11)
-        for side, axis in (("bottom", plot.x), ("left", plot.y)):
-            ruler = self.canvas.getAxis(side)
+        for ruler, axis in ((self.canvas.bottom, plot.x), (self.canvas.left, plot.y)):
+            side = ruler.orientation
             ruler.enableAutoSIPrefix(False)
             ruler.setPen(look.line)
             ruler.setTextPen(look.muted)
@@ -162,9 +161,8 @@ class PlotView(QWidget):
             lines = _broken(axis.label) if side == "left" else [axis.label]
             text = "<center>" + "<br>".join(map(html.escape, lines)) + "</center>"
             ruler.setLabel(text, **{"color": look.muted, "font-size": "11px"})
-        self.canvas.getAxis("bottom").setStyle(tickLength=3, tickTextOffset=1)
-        self.canvas.getAxis("left").setTickDensity(1.4)
-        self.canvas.getAxis("left").setZValue(-1000)
+        self.canvas.bottom.setStyle(tickLength=3, tickTextOffset=1)
+        self.canvas.left.setTickDensity(1.4)
 
     def _frame(self, plot: Plot) -> None:
         x, (low, high) = plot_items.extents(plot)

@@ -86,12 +86,17 @@ def _leave_with_the_window() -> None:
 
 
 def warm_up(channel: Channel) -> None:
-    """Load the libraries and compile the kernels while the start page is being read."""
+    """Load the libraries and compile the kernels while the start page is being read, until there is real work."""
     from ..scenarios.examples import QUESTIONS, find_example
     from ..scenarios.running import run
     from ..scenarios.scenario import load
 
-    run(load(find_example(next(iter(QUESTIONS.values())))))
+    def give_way(*_: object) -> None:
+        if channel.stop.value:
+            raise Stopped
+
+    give_way()
+    run(load(find_example(next(iter(QUESTIONS.values())))), progress=give_way)
 
 
 def solve(channel: Channel, scenario: Scenario, plots: bool, cluster: str = "") -> None:

@@ -127,6 +127,17 @@ def follow_in_tab_order(parent: QWidget) -> None:
         QWidget.setTabOrder(first, second)
 
 
+def put_in_tab_order(newcomer: QWidget, after: QWidget) -> None:
+    """Move its stops, which came last, to where it is on screen."""
+    stops, widget = [], after.window().previousInFocusChain()
+    while widget is not None and newcomer.isAncestorOf(widget):
+        if widget.focusPolicy().value and widget.focusProxy() is None:
+            stops.append(widget)
+        widget = widget.previousInFocusChain()
+    for first, second in pairwise([after, *reversed(stops)]):
+        QWidget.setTabOrder(first, second)
+
+
 def discard(widget: QWidget) -> None:
     widget.hide()
     widget.deleteLater()

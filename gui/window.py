@@ -15,6 +15,7 @@ from . import dialogs, theme
 from .arrivals import Arrivals
 from .export import Reporting
 from .files import Files
+from .loading import Loading
 from .menus import Menus
 from .preferences import Preferences
 from .sidebar import Sidebar
@@ -44,14 +45,14 @@ class MainWindow(QMainWindow):
         self._stack.addWidget(self.start)
         self.setCentralWidget(QWidget())
         row(self.sidebar, self._stack, on=self.centralWidget(), gap=0)
-        self.files, self.reporting = Files(self), Reporting(self)
+        self.files, self.reporting, self.loading = Files(self), Reporting(self), Loading(self)
         self.arrivals = Arrivals(self, self.open)
         self.setAcceptDrops(True)
         self.menus = Menus(self, self._histories)
         self.statusBar().messageChanged.connect(self._status_changed)
         self.statusBar().hide()
 
-        self.start.chosen.connect(self.open)
+        self.start.chosen.connect(self.open_soon)
         self.start.browse.connect(self.files.browse)
         self.sidebar.new.clicked.connect(self.new)
         self.sidebar.list.currentRowChanged.connect(lambda index: self.switch_to(self.pages[index]))
@@ -66,6 +67,16 @@ class MainWindow(QMainWindow):
 
     def open(self, source: str | Path) -> None:
         self.files.open(source)
+
+    def open_soon(self, source: str | Path) -> None:
+        """Unlike `open`, it does not hold up the window while the libraries load."""
+
+        def opening() -> None:
+            self.start.unsetCursor()
+            self.open(source)
+
+        self.start.setCursor(Qt.CursorShape.BusyCursor)
+        self.loading.then(opening)
 
     def front(self) -> ScenarioPage | None:
         """The page in front, with whatever is being typed in it taken in."""

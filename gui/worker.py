@@ -1,6 +1,8 @@
 """A process that does jobs for the window, so that no solver can freeze it or take it down."""
 
+import math
 import multiprocessing
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -93,8 +95,10 @@ class Worker(QObject):
     def _next(self) -> None:
         if self._running is None and self._waiting:
             self.start()
-            if self._running is None:  # else it is warming up
+            if self._running is None:
                 self._send(self._waiting.popleft())
+        if self.warming and self._waiting:
+            self._stop.value = 1
 
     def _send(self, job: Job) -> None:
         self._running, self._stop.value = job, 0
@@ -104,8 +108,10 @@ class Worker(QObject):
         except OSError:
             self._died()
 
-    def _read(self) -> None:
-        while (job := self._running) is not None:
+    def _read(self, seconds: float = 0.01) -> None:
+        """After that long it leaves the rest for the next turn, so that the window can paint."""
+        until = time.monotonic() + seconds
+        while (job := self._running) is not None and time.monotonic() < until:
             try:
                 if not self._pipe.poll():
                     return
@@ -120,7 +126,7 @@ class Worker(QObject):
                 return
             if isinstance(message, Compiling):
                 self._compiling = message.begun
-                if self._stop.value:
+                if self._stop.value and not self.warming:
                     self._patience.start()
                 self.preparing_changed.emit()
             else:
@@ -135,7 +141,7 @@ class Worker(QObject):
             job.on_end(Ending("failed", tr("The calculation stopped unexpectedly, perhaps for lack of memory.")))
 
     def _replace(self) -> None:
-        self._read()  # it may have stopped while the window was busy
+        self._read(math.inf)  # it may have stopped while the window was busy
         # Ending a compilation would only make the next job begin it again.
         if (job := self._running) is not None and self._stop.value and not self._compiling:
             self._end_process()

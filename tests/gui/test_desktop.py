@@ -1,7 +1,7 @@
 """What a desktop application is expected to do: drops, menus, the keyboard, and names for a screen reader."""
 
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QAccessible, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QStackedWidget, QWidget
 
@@ -23,7 +23,7 @@ def drop(user, path):
     files.setUrls([QUrl.fromLocalFile(path)])
     actions = Qt.DropAction.CopyAction | Qt.DropAction.MoveAction
     for kind in (QDragEnterEvent, QDropEvent):
-        event = kind(QPoint(300, 300), actions, files, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier)
+        event = kind(QPointF(300, 300), actions, files, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier)
         QApplication.sendEvent(user.window.windowHandle(), event)
         assert event.isAccepted() and event.dropAction() == Qt.DropAction.CopyAction
 
@@ -103,6 +103,7 @@ def unnamed(window):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_stop_of_the_keyboard_has_a_name(unsolved, kind):
     unsolved.window.open(next(one.path for one in examples() if f'kind = "{kind}"' in one.path.read_text("utf-8")))
+    unsolved.page.editor.all_fields()  # which fills every tab
     QApplication.processEvents()
     assert sorted(set(unnamed(unsolved.window))) == []
 
@@ -110,3 +111,14 @@ def test_every_stop_of_the_keyboard_has_a_name(unsolved, kind):
 def test_so_has_every_stop_in_an_answer(user):
     user.open_example()
     assert sorted(set(unnamed(user.window))) == []
+
+
+def test_the_editors_tabs_all_fit_and_the_keyboard_goes_from_each_to_its_form(user):
+    user.open_example()
+    editor = user.page.editor
+    bar = editor.tabs.tabBar()
+    assert bar.tabRect(bar.count() - 1).right() < editor.width()
+    editor.tabs.setCurrentIndex(2)
+    editor.tabs.currentWidget().setFocus()
+    user.window.focusNextChild()
+    assert editor.forms["costs"].isAncestorOf(user.window.focusWidget())

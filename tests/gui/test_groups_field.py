@@ -50,7 +50,7 @@ def test_a_pasted_matrix_is_named_drawn_and_mended(user, field):
     view = user.page.editor.pictures[-1]
     assert readout(view.plot, 0.1, 0.9) == "With group: 0-64\nOne person of: 65+\nContacts: 30"
     view.grab()
-    assert view.canvas.getAxis("left").tickStrings([0, 1], 1, 1) == ["0-64", "65+"]
+    assert view.canvas.left.tickStrings([0, 1], 1, 1) == ["0-64", "65+"]
     user.click(field.mend)
     assert not any("reciprocal" in warning for warning in user.wait().warnings)
     assert field.restore.isVisible() and not field.warning.isVisible()

@@ -36,7 +36,7 @@ def test_every_part_has_a_plain_legend_entry_and_a_readout(qtbot, view):
     view.display(Plot("t", Axis("<i>x"), Axis("y"), lines, spans=spans, levels=[Level("cap", 30)]))
     legend = QTextDocumentFragment.fromHtml(view.legend.text()).toPlainText().split()
     assert legend[1::2] == ["<b>a</b>", "dots", "bars", "on", "cap"]
-    assert view.canvas.getAxis("bottom").label.toPlainText().strip() == "<i>x"
+    assert view.canvas.bottom.label.toPlainText().strip() == "<i>x"
     assert view.view.viewRange()[1][1] > 30
     qtbot.mouseMove(view.canvas.viewport(), pixel(view, 6, 5))
     qtbot.waitUntil(view.readout.isVisible)
@@ -67,7 +67,7 @@ def test_a_time_axis_keeps_its_zoom_through_a_new_result(view):
 
 def test_a_long_upright_label_takes_two_lines(view):
     view.display(Plot("Schedule", Axis("Time"), Axis("Vaccination rate (per day)"), [Line("a", X, X)]))
-    assert view.canvas.getAxis("left").label.toPlainText().splitlines() == ["Vaccination rate", "(per day)"]
+    assert view.canvas.left.label.toPlainText().splitlines() == ["Vaccination rate", "(per day)"]
 
 
 def test_bars_keep_their_rows_top_first(view):
@@ -76,7 +76,7 @@ def test_bars_keep_their_rows_top_first(view):
     view.display(plot)
     assert view.view.viewRange() == [pytest.approx([1, 9], abs=0.2), [-0.5, 1.5]]
     assert readout(plot, 3, 1.2) == "top\nlow: 1\nhigh: 9" and readout(plot, 3, 0) == "bottom\nhigh: 6"
-    assert view.canvas.getAxis("left").tickStrings([1, 0], 1, 1) == ["top", "bottom"]
+    assert view.canvas.left.tickStrings([1, 0], 1, 1) == ["top", "bottom"]
 
 
 def test_a_dated_axis_reads_out_dates_and_bands(view):
@@ -85,5 +85,5 @@ def test_a_dated_axis_reads_out_dates_and_bands(view):
     view.display(plot)
     assert view.view.viewRange()[1][0] < -10
     assert readout(plot, 4, 0) == "1 February 2027 (week 4)\n90%: -4 to 4"
-    ruler = view.canvas.getAxis("bottom")
+    ruler = view.canvas.bottom
     assert ruler.tickStrings(ruler.tickValues(0, 10, 210)[0][1], 1, 1) == ["1 Feb 2027", "1 Mar"]
