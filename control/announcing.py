@@ -91,7 +91,7 @@ def _rounded(fine: Steps, channel: Decision) -> Steps:
     return Steps(fine.edges, np.array(levels))
 
 
-def _announced(problem: Problem, policy: Policy, bias: float = 0.0) -> Policy:
+def announced(problem: Problem, policy: Policy, bias: float = 0.0) -> Policy:
     """The nearest policy that keeps the restrictions, after raising each schedule by `bias` of its height."""
     schedules = []
     for channel, steps in zip(problem.channels, policy.schedules, strict=True):
@@ -164,7 +164,7 @@ def _halved(policy: Policy, channels: list[Decision]) -> Policy:
 
 def choose_announced(problem: Problem, solution: Solution) -> None:
     """The starts are made from the free optimum, unless there are too many schedules to find that first."""
-    constants = [problem.evaluate(_announced(problem, problem.policy_at(at)), ROUGH) for at in (0, 0.25, 0.5, 0.75, 1)]
+    constants = [problem.evaluate(announced(problem, problem.policy_at(at)), ROUGH) for at in (0, 0.25, 0.5, 0.75, 1)]
     solution.rivals += [(one.violation, one.cost + 10 * ROUGH * abs(one.cost)) for one in constants]
     starts, free = [min(constants, key=Outcome.rank).policy], problem.unrestricted()
     if len(problem.channels) <= _FEW:
@@ -172,7 +172,7 @@ def choose_announced(problem: Problem, solution: Solution) -> None:
         choose_schedules(free, unrestricted, roughly=True)
         discrete = any(channel.levels or channel.phases for channel in problem.channels)
         starts += [
-            _announced(problem, unrestricted.best.policy, bias) for bias in ((0, 0.3, -0.3) if discrete else (0,))
+            announced(problem, unrestricted.best.policy, bias) for bias in ((0, 0.3, -0.3) if discrete else (0,))
         ]
         starts += [one.policy for one in (constants[0], constants[-1]) if discrete and one.policy is not starts[0]]
         solution.free = unrestricted.best

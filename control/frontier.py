@@ -5,18 +5,28 @@ from dataclasses import replace
 
 import numpy as np
 
+from .announcing import announced
 from .following import follow, steady
 from .policy import Policy
 from .problem import Outcome, Problem
 from .search import optimise
 
 SLACK = 1e-3  # of a limit's bound
-_SEED_GAP = 6  # points between full searches
+_SEED_GAP = 6  # points between fresh starts
 
 
 def _best(problem: Problem, starts: list[Policy]) -> Outcome:
     nearest = min((problem.evaluate(one) for one in starts), key=lambda outcome: outcome.rank(SLACK))
     return min(nearest, follow(problem, nearest.policy), key=lambda outcome: outcome.rank(SLACK))
+
+
+def _afresh(problem: Problem, near: Policy) -> list[Outcome]:
+    """A local search moves the changes between phases, but cannot add or reorder them."""
+    if any(channel.levels for channel in problem.channels):
+        return [optimise(problem).best]
+    if any(channel.phases for channel in problem.channels):
+        return [follow(problem, announced(problem, follow(problem.unrestricted(), near).policy))]
+    return []
 
 
 def trace(
@@ -40,14 +50,15 @@ def trace(
         return replace(policy, parameters=np.append(policy.parameters[: len(known.parameters)], problem.parameters[-1]))
 
     found: dict[int, Outcome] = {}
-    if any(channel.levels for channel in cheapest.channels):
-        # A local search moves the times of changes between listed levels, but cannot add one. So it needs seeds.
-        found = {i: optimise(problems[i]).best for i in range(len(problems) // 2 % _SEED_GAP, len(problems), _SEED_GAP)}
     for order, last in ((range(len(problems)), ends[0]), (reversed(range(len(problems))), ends[1])):
         for step, i in enumerate(order):
             cheapest.monitor.stage((step / points + (i in found)) / 2, cheapest.monitor.doing)
             problem = problems[i]
-            rivals = [follow(problem, lifted(last.policy, problem)), *([found[i]] if i in found else [])]
+            rivals = [follow(problem, lifted(last.policy, problem))]
+            if i in found:
+                rivals.append(found[i])
+            elif i % _SEED_GAP == len(problems) // 2 % _SEED_GAP:
+                rivals += _afresh(problem, rivals[0].policy)
             last = min(rivals, key=lambda outcome: outcome.rank(SLACK))
             if (optimum := problem.evaluate(lifted(known, problem))).rank(SLACK) < last.rank(SLACK):
                 last = _best(problem, [optimum.policy])

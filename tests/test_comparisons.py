@@ -95,6 +95,14 @@ def test_a_point_on_a_schedules_frontier_is_found_again_from_its_cases():
     assert table["cost"][2] == pytest.approx(table["policy_cost"][2] + 4 * table["cases"][2], rel=0.02)
 
 
+def test_a_frontier_of_phases_is_as_cheap_as_a_full_search():
+    scenario = own_model(policy__u=between(0, 0.5, over_time=True, phases=3), costs__running="I + 0.1 * u^2")
+    curve = run(scenario.with_values({"frontier": {"points": 8}})).to_table("frontier")
+    schedule = run(scenario.with_values({"limits.cases": curve["cases"][1]})).policy["u"]
+    cost = 0.1 * np.diff(schedule["time"]) @ np.square(schedule["value"][:-1])
+    assert curve["policy_cost"][1] == pytest.approx(cost, rel=0.01)
+
+
 def test_a_map_of_two_numbers_holds_each_final_size():
     sweep = {"x": "policy.u", "x_from": 0, "x_to": 0.4, "y": "model.parameters.beta", "y_from": 0.5, "y_to": 1}
     result = run(own_model(**LONG, sweeps=[sweep | {"steps": 3, "show": "cases"}]))
