@@ -57,7 +57,7 @@ def trace(
             rivals = [follow(problem, lifted(last.policy, problem))]
             if i in found:
                 rivals.append(found[i])
-            elif i % _SEED_GAP == len(problems) // 2 % _SEED_GAP:
+            elif (len(problems) - 2 - i) % _SEED_GAP == 0:
                 rivals += _afresh(problem, rivals[0].policy)
             last = min(rivals, key=lambda outcome: outcome.rank(SLACK))
             if (optimum := problem.evaluate(lifted(known, problem))).rank(SLACK) < last.rank(SLACK):
