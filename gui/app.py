@@ -24,6 +24,7 @@ def launch(source: str | None = None) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python would not see Ctrl+C inside Qt's loop
     preferences, workers = Preferences(QSettings("Epilever", "Epilever")), Workers()
     speak(app, preferences.language)
+    workers.solver.start()  # first, since it takes the longest to get ready
     window = MainWindow(preferences, workers)
     own_files = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
     recovery = Recovery(window, own_files / "recovery")
@@ -38,7 +39,6 @@ def launch(source: str | None = None) -> int:
             window.open_soon(source)
 
     try:
-        workers.solver.start()
         QTimer.singleShot(100, window, begin)  # the pause lets the start page be painted first
         return app.exec()
     finally:

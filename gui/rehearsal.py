@@ -30,9 +30,9 @@ class Rehearsal:
         qInstallMessageHandler(_note)
         prepare(self._app)
         settings = QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat)
-        self._window = MainWindow(Preferences(settings), Workers())
+        (workers := Workers()).solver.start()
+        self._window = MainWindow(Preferences(settings), workers)
         self._window.show()
-        self._window.workers.solver.start()
         self._wait(self._window.windowHandle().isExposed)
 
     def answer(self, example: str) -> str:

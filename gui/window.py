@@ -152,6 +152,11 @@ class MainWindow(QMainWindow):
             # A page leaves megabytes in cycles, which the collector would not reach for hours.
             QTimer.singleShot(500, self, lambda: gc.collect())
 
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        if self.page is not None:  # its tabs and rows come and go, so their order is settled when the key is pressed
+            self.page.editor.order_stops()
+        return super().focusNextPrevChild(forward)
+
     def showEvent(self, event: QShowEvent) -> None:
         self.windowHandle().installEventFilter(self.arrivals)
 
