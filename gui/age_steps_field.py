@@ -46,13 +46,8 @@ class AgeStepsField(Field):
         while len(self.rows) > len(given):
             discard(self.rows.pop())
         while len(self.rows) < len(given):
-            last: QWidget | None = self.rows[-1].remove if self.rows else None
-            self.rows.append(new := StepRow(self, len(self.rows)))
-            self._list.addWidget(new)
-            for widget in (*new.entries, new.remove, self.add):  # Qt puts new widgets last in the tab order
-                if last is not None:
-                    QWidget.setTabOrder(last, widget)
-                last = widget
+            self.rows.append(StepRow(self, len(self.rows)))
+            self._list.addWidget(self.rows[-1])
         for shown, step in zip(self.rows, self._steps, strict=True):
             shown.remove.setEnabled(len(given) > 1)
             for entry, part in zip(shown.entries, step, strict=True):

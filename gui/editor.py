@@ -20,7 +20,7 @@ from .form import Form
 from .number_tables import DistributionsField, EstimatesField
 from .plot_view import PlotView
 from .text_views import Grid
-from .widgets import Banner, Veil, button, column, discard, frame, label, put_in_tab_order, scrolling
+from .widgets import Banner, Veil, button, column, discard, frame, label, order_stops, scrolling
 from .worker import Worker
 
 
@@ -99,6 +99,11 @@ class Editor(QFrame):
             if page.isAncestorOf(field):
                 self.tabs.setCurrentWidget(page)
                 page.ensureWidgetVisible(field)
+
+    def order_stops(self) -> None:
+        page = self._pages[self.tabs.currentIndex()]
+        if content := page.widget():
+            order_stops(content, after=page)
 
     def refresh(self) -> None:
         self._state = ()
@@ -211,7 +216,6 @@ class Editor(QFrame):
             content.hide()  # else each part would be shown, and the rest laid out again, as it is added
             column(*self._unfilled.pop(page)(), None, on=content, gap=14, margin=14)
             content.show()
-            put_in_tab_order(content, after=page)
 
     def _prepare(self, *pages: QWidget) -> None:
         for page in pages:
@@ -235,7 +239,6 @@ class Editor(QFrame):
             while len(self.pictures) < len(description.pictures):
                 self.pictures.append(PlotView())
                 self._gallery.addWidget(self.pictures[-1])
-                put_in_tab_order(self.pictures[-1], after=self.forms["model"].more)
             for view, picture in zip(self.pictures, description.pictures, strict=True):
                 view.display(picture)
             self.equations.display(description.equations)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from ..models.declarations import Section, declarations
 from ..models.language import later, tr
-from . import fields
+from . import plain_fields
 from .age_steps_field import AgeStepsField
 from .diagram_field import DiagramField
 from .document import Document
@@ -21,7 +21,7 @@ from .limits_field import LimitsField
 from .model_rows import DefinitionsField, ParametersField
 from .own_levers_field import OwnLeversField
 from .spread_field import SpreadField
-from .widgets import button, column, discard, put_in_tab_order
+from .widgets import button, column, discard
 
 _FOLDS = later("More options"), later("Fewer options")
 _FOLDS_OF_SUBJECT = later("More {subject} options"), later("Fewer {subject} options")
@@ -113,7 +113,6 @@ class VariantField(Field):
                     self.document, self.declaration.variants[kind], self.key, subject=self.declaration.label
                 )
                 self.body.addWidget(self.form)
-                put_in_tab_order(self.form, after=self.menu)
         if self.form is not None:
             self.form.refresh(known)
 
@@ -130,18 +129,18 @@ class VariantField(Field):
 
 # By Declaration.editor. A new kind of field is one class and one line here.
 EDITORS: dict[str, type[Field]] = {
-    "number": fields.NumberField,
-    "integer": fields.NumberField,
-    "first_cases": fields.FirstCasesField,
-    "flag": fields.FlagField,
-    "choice": fields.ChoiceField,
-    "text": fields.TextField,
-    "date": fields.DateField,
-    "expression": fields.ExpressionField,
-    "file": fields.FileField,
-    "columns": fields.ColumnsField,
-    "histogram": fields.HistogramField,
-    "method": fields.MethodField,
+    "number": plain_fields.NumberField,
+    "integer": plain_fields.NumberField,
+    "first_cases": plain_fields.FirstCasesField,
+    "flag": plain_fields.FlagField,
+    "choice": plain_fields.ChoiceField,
+    "text": plain_fields.TextField,
+    "date": plain_fields.DateField,
+    "expression": plain_fields.ExpressionField,
+    "file": plain_fields.FileField,
+    "columns": plain_fields.ColumnsField,
+    "histogram": plain_fields.HistogramField,
+    "method": plain_fields.MethodField,
     "lever": LeverField,
     "spread": SpreadField,
     "age_steps": AgeStepsField,

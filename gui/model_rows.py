@@ -17,7 +17,7 @@ from .field_marks import FieldMarks
 from .fields import Field, Known
 from .inputs import Entry, Menu
 from .typed import as_text, as_written, read_number
-from .widgets import button, column, discard, follow_in_tab_order, label, row
+from .widgets import button, column, discard, label, row
 
 NAME_WIDTH = 120
 
@@ -85,7 +85,6 @@ class Rows(QWidget):
             self.rows.append(self._make())
             self._list.addWidget(self.rows[-1])
             self.rows[-1].show()
-            follow_in_tab_order(self.rows[-1].field)
         for line, key in zip(self.rows, keys, strict=True):
             line.display(key)
 

@@ -12,7 +12,7 @@ from .inputs import Entry
 from .lever_field import LeverField
 from .model_rows import rename, start_typing
 from .typed import as_text, read_number
-from .widgets import button, discard, follow_in_tab_order, label, row
+from .widgets import button, discard, label, row
 
 
 class OwnLever(LeverField):
@@ -99,7 +99,6 @@ class OwnLeversField(Field):
             self.levers.append(OwnLever(self.document, self.key, declared))
             self.body.addWidget(self.levers[-1])
             self.levers[-1].show()
-            follow_in_tab_order(self)
         for lever, name in zip(self.levers, names, strict=True):
             lever.become(name)
             lever.refresh(known)

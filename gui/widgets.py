@@ -113,28 +113,19 @@ def scrolling(content: QWidget, name: str = "") -> QScrollArea:
     return area
 
 
-def follow_in_tab_order(parent: QWidget) -> None:
-    """Qt puts new widgets last, wherever they are on screen. This orders them as their layouts do."""
+def order_stops(content: QWidget, after: QWidget) -> None:
+    """Qt puts new widgets last in the Tab key's order, wherever they are on screen. This follows the layouts."""
 
     def stops(layout: QLayout | None) -> Iterator[QWidget]:
         for item in filter(None, map(layout.itemAt, range(layout.count()))) if layout else ():
             widget = item.widget()
-            if widget and widget.focusPolicy().value & Qt.FocusPolicy.TabFocus.value and not widget.focusProxy():
+            if widget and widget.isHidden():
+                continue
+            if widget and widget.focusPolicy().value and not widget.focusProxy():
                 yield widget
             yield from stops(widget.layout() if widget else item.layout())
 
-    for first, second in pairwise(stops(parent.layout())):
-        QWidget.setTabOrder(first, second)
-
-
-def put_in_tab_order(newcomer: QWidget, after: QWidget) -> None:
-    """Move its stops, which came last, to where it is on screen."""
-    stops, widget = [], after.window().previousInFocusChain()
-    while widget is not None and newcomer.isAncestorOf(widget):
-        if widget.focusPolicy().value and widget.focusProxy() is None:
-            stops.append(widget)
-        widget = widget.previousInFocusChain()
-    for first, second in pairwise([after, *reversed(stops)]):
+    for first, second in pairwise([after, *stops(content.layout())]):
         QWidget.setTabOrder(first, second)
 
 

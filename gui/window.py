@@ -58,6 +58,7 @@ class MainWindow(QMainWindow):
         self.sidebar.list.currentRowChanged.connect(lambda index: self.switch_to(self.pages[index]))
         workers.solver.replaced.connect(self._solver_replaced)
         workers.solver.preparing_changed.connect(self._show_preparing)
+        self._show_preparing()
         QApplication.styleHints().colorSchemeChanged.connect(self.restyle)
         self.switch_to(None)
         self.resize(1366, 740)

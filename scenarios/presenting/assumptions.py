@@ -14,6 +14,7 @@ from ...models.units import dimension, may_have_units
 from ..result import Table
 from ..spec import Spec
 from ..wording import Units, date_text, number
+from .choice_names import choice_name
 
 _TITLES = {
     "setting": later("Setting"),
@@ -28,12 +29,6 @@ _MODES = {
     "per_group": later("by group"),
 }
 _DRAWN = ("compartments", "flows", "infected", "parameters", "definitions", "positions")
-# The choices that declarations offer, and the methods. They are listed here for the translators.
-CHOICES = (
-    later("mean-field"), later("agents"), later("kinetic"), later("transport"), later("planner"),
-    later("individuals"), later("susceptible"), later("infected"), later("both"), later("classes"),
-    later("averaged"), later("majority"), later("replicator"), later("timed"), later("cured"),
-)  # fmt: skip
 
 _Row = tuple[str, list[str]]  # a dotted key, and its cells
 
@@ -127,7 +122,7 @@ def _rows(section: Section, place: str, spec: Spec, units: Units) -> Iterator[_R
             if declared.editor == "age_steps":
                 value = [tr("{rate} from age {age}", rate=shown(rate), age=shown(age)) for age, rate in value]
             if declared.choices and isinstance(value, str):
-                value = tr(value)
+                value = choice_name(value)
             entry = _entry(_dated(value, declared, units), f"{place}.{key}", spec, units, may_have_units(declared))
             yield f"{place}.{key}", [tr(declared.label), declared.symbol, entry, units.unit(declared.unit)]
 

@@ -4,12 +4,12 @@ import pytest
 
 from epilever import use_language
 from epilever.gui import typed
-from epilever.gui.choice_names import NAMES
 from epilever.models.common import Setting
 from epilever.models.declarations import declarations
 from epilever.models.errors import InputError
 from epilever.models.units import Clock
 from epilever.scenarios.kinds import KINDS, kind_named
+from epilever.scenarios.presenting.choice_names import NAMES
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,6 @@
-"""What a menu calls each choice and method. The scenario file keeps the id."""
+"""What menus and reports call each choice and method. The scenario file keeps the id."""
 
-from ..models.language import later, tr
+from ...models.language import later, tr
 
 NAMES = {
     "hour": later("Hour"),
@@ -29,5 +29,9 @@ NAMES = {
 }
 
 
+def choice_name(choice: str) -> str:
+    return tr(NAMES.get(choice, choice))
+
+
 def named(ids: tuple[str, ...]) -> list[tuple[str, str]]:
-    return [(tr(NAMES.get(one, one)), one) for one in ids]
+    return [(choice_name(one), one) for one in ids]
