@@ -1,6 +1,8 @@
 from dataclasses import replace
 
-from epilever.control import fitting, nash, optimality, shooting
+import scipy.optimize
+
+from epilever.control import interior_point
 from epilever.main import main
 from epilever.scenarios import known_answers
 from epilever.scenarios.kinds import KINDS
@@ -14,13 +16,9 @@ def test_it_reaches_every_kind_and_optimiser_and_reports_a_wrong_answer(monkeypa
         unused.add(name)
         monkeypatch.setattr(module, name, lambda *args, **named: (unused.discard(name), real(*args, **named))[1])
 
-    for pair in (
-        (shooting, "minimize"),
-        (optimality, "linprog"),
-        (fitting, "least_squares"),
-        (nash, "minimize_scalar"),
-    ):
-        watch(*pair)
+    for name in ("minimize", "linprog", "least_squares", "minimize_scalar"):
+        watch(scipy.optimize, name)
+    watch(interior_point, "solve")
     known = known_answers.KNOWN
     monkeypatch.setattr(known_answers, "KNOWN", (replace(known[0], title="Spoilt", value=1.5), *known))
 

@@ -27,6 +27,8 @@ NAMES = {
     "majority": later("Follow the majority"),
     "replicator": later("Imitate (replicator)"),
 }
+# Within a sentence, a method goes by its id.
+METHODS = later("mean-field"), later("agents"), later("kinetic"), later("transport")
 
 
 def choice_name(choice: str) -> str:

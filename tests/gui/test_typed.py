@@ -9,7 +9,7 @@ from epilever.models.declarations import declarations
 from epilever.models.errors import InputError
 from epilever.models.units import Clock
 from epilever.scenarios.kinds import KINDS, kind_named
-from epilever.scenarios.presenting.choice_names import NAMES
+from epilever.scenarios.presenting.choice_names import METHODS, NAMES
 
 
 @pytest.fixture(autouse=True)
@@ -85,6 +85,7 @@ def test_every_choice_and_method_has_a_name():
     for kind in map(kind_named, KINDS):
         declared = [one for section in (Setting, *kind.sections().values()) for one in declarations(section).values()]
         assert {*kind.methods, *(choice for one in declared for choice in one.choices)} <= NAMES.keys()
+        assert set(kind.methods) <= set(METHODS)
 
 
 def test_a_histogram_sums_repeats_and_keeps_mistakes():
