@@ -66,6 +66,14 @@ class IsolationProblem(Problem):
         )
         return Regime(r0, gamma, latency, self.timed, probability, delay, duration, 1 - apart)
 
+    @cached_property
+    def earlier_regime(self) -> Regime:
+        """Of those who turned infectious before the plan's start."""
+        policy = self.idle_policy
+        for lever, value in self.equations.levers_before_start.items():
+            policy = self.changed(policy, lever, value)
+        return self.regime(policy)
+
     def evaluate(
         self, policy: Policy, tolerance: float = TOLERANCE, free: Ints | None = None, second_opinion: bool = False
     ) -> Outcome:
@@ -93,7 +101,7 @@ class IsolationProblem(Problem):
         self.monitor.tick()
         regime = self.regime(policy)
         period = regime.duration + 2 * (regime.latency + regime.delay + 2 / regime.gamma)
-        return settle(self.system, policy.inputs(self.horizon)[0], period, tolerance, second_opinion)
+        return settle(self.lasting_system, policy.inputs(self.horizon)[0], period, tolerance, second_opinion)
 
     def steady_rates(self, policy: Policy, state: Floats) -> Floats:
         """The system's rates, had E, I and Q always been `state`: their own, then those of the costs."""
@@ -101,7 +109,7 @@ class IsolationProblem(Problem):
 
     @cached_property
     def _steady_rates(self) -> ca.Function:
-        system = self.system
+        system = self.lasting_system
         rate = ca.substitute(system.rate, system.delayed, system.rate[system.first_signal :])
         rate = ca.substitute(rate, system.gates, ca.SX.ones(system.gates.numel()))
         own = system.state_count

@@ -14,8 +14,9 @@ def integrals(problem: IsolationProblem, outcome: Outcome) -> Check:
     """E and Q are solved for as rates, but they are also sums of past infections."""
     run, regime = outcome.trajectory, problem.regime(outcome.policy)
     times = np.linspace(0, problem.horizon, 21)[1:]
-    lags = np.cumsum([0, regime.latency, regime.delay, regime.duration])
-    ends = (times - lags[:, None]).clip(0)
+    earlier, change = problem.earlier_regime, problem.start - regime.latency  # when the plan's first case was infected
+    now, before = (times - np.cumsum([0, one.latency, one.delay, one.duration])[:, None] for one in (regime, earlier))
+    ends = np.vstack([now[:2], now[2:].clip(min=change), before[2:].clip(max=change)]).clip(0)
     edges = np.union1d(run.record.times, ends)
     nodes, weights = np.polynomial.legendre.leggauss(3)
     half = np.diff(edges)[:, None] / 2
@@ -23,10 +24,8 @@ def integrals(problem: IsolationProblem, outcome: Outcome) -> Check:
     flow = regime.r0 * regime.gamma * (inside["S"] * inside["I"]).reshape(-1, 3)
     cases = np.append(0, np.cumsum(half * flow @ weights))[np.searchsorted(edges, ends)]
     solved = run.series(times)
-    gaps = [
-        solved["E"] - (cases[0] - cases[1]),
-        solved["Q"] - (1 - regime.mixing) - regime.caught * (cases[2] - cases[3]),
-    ]
+    isolated = 1 - regime.mixing + regime.caught * (cases[2] - cases[3]) + earlier.caught * (cases[4] - cases[5])
+    gaps = [solved["E"] - (cases[0] - cases[1]), solved["Q"] - isolated]
     gap = np.abs(gaps).max() / run.states[:, : run.system.state_count].max()
     detail = tr(
         "The latent and the isolated match the sums of past infections to {gap:.1e} of the largest group "

@@ -211,11 +211,10 @@ def equations(model: Model, policy: Policy, costs: Costs, horizon: float, extra_
     else:
         for name, symbol in zip(RULE, ("m", "rho", "sigma", "eta", "W_0"), strict=True):
             eq.lever(name, getattr(policy, name), idle=0 if name == "initial_signal" else None, symbol=symbol)
-        eq.define(
-            "a_star", "log(alpha / beta)" + " + margin" * (model.reproduction_number > 1), later("the rule's aim")
-        )
+        eq.define("a_star", "log(alpha / beta) + margin * (alpha > beta)", later("the rule's aim"))
         growth = "prevalence_gain * I + awareness_gain * (a_star - mean(a)) + signal_gain * (a_star - signal)"
         eq.state("signal", "initial_signal", f"signal * ({growth})", later("the signal"))
+        eq.commands.append("signal")
     eq.rename("signal", "W")
 
     eq.series("I", "awareness", "signal")

@@ -103,6 +103,8 @@ class Equations:
     start: float = 0.0  # of the plan; until then the levers have their `past` values
     past: dict[str, float] = field(default_factory=dict)
     since: float = 0.0  # when costs and limits begin to count
+    cohorts: dict[str, Formula] = field(default_factory=dict)  # flows that obey the policy of this long before
+    commands: list[str] = field(default_factory=list)  # states that are the policy itself, and start at a lever's value
     cases: tuple[Formula, Formula] | None = None  # the first ones, and new ones per unit of time
     effort: Formula | None = None  # what the policy uses per unit of time, such as doses
     values: dict[str, Floats] = field(default_factory=dict)
@@ -181,7 +183,11 @@ class Equations:
         return replace(node, args=tuple(self.spelled_out(arg, inside) for arg in node.args))
 
     def resting_levers(self, fixed_act: bool) -> dict[str, float]:
-        """Each lever before any decision is made."""
+        """Each lever before any decision is made.
+
+        One that cannot be idle only shapes a measure, such as its duration. Until it is set, nothing has begun.
+        """
+        fixed_act &= not any(use.lever.decided and use.idle is None for use in self.levers.values())
         return {
             name: use.lever.bounds[0] if use.idle is None or (fixed_act and not use.lever.decided) else use.idle
             for name, use in self.levers.items()

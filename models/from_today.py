@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from .declarations import LARGEST
-from .equations import Equations, Formula, Structure
+from .equations import Equations, Formula, State, Structure
 from .errors import InputError
 from .expressions import Node
 from .language import tr
@@ -19,6 +19,9 @@ class _Plan:
         self.now, self.counts = (Node("during", (_number(time), end)) for time in (equations.start, equations.since))
         self.place = "plan_from_today" if equations.since else "late_start"
         self.past = {name: _number(equations.levers_before_start[name]) for name in equations.levers}
+        self.start, self.end = _number(equations.start), end
+        self.commands = {name: equations.states[name].initial.tree for name in equations.commands}
+        self.waiting = [name for name, first in self.commands.items() if self.as_it_was(first) == _number(0)]
 
     def blend(self, present: Node, past: Node) -> Node:
         return Node("+", (Node("*", (self.now, present)), Node("*", (Node("-", (_number(1), self.now)), past))))
@@ -29,6 +32,12 @@ class _Plan:
             node = node.replaced(Node("name", text=name), value)
         return node
 
+    def by_cohort(self, flow: Node, age: Node) -> Node:
+        """Those who came under the earlier policy see it out, so for a while both flows may run, or neither."""
+        begins, ends = (Node("+", (self.start, one)) for one in (self.spelled_out(age), self.as_it_was(age)))
+        new = Node("*", (Node("during", (begins, self.end)), self.spelled_out(flow)))
+        return Node("+", (new, Node("*", (Node("during", (_number(0), ends)), self.as_it_was(flow)))))
+
     def levers_in(self, *nodes: Node) -> list[str]:
         return [name for node in nodes for name in self.spelled_out(node).names if name in self.past]
 
@@ -36,6 +45,10 @@ class _Plan:
         """The levers take their past values until today. A time in `during` must be known before the run starts."""
         if node.form == "name" and node.text in self.past:
             return self.blend(node, self.past[node.text])
+        if node.form == "name" and node.text in self.waiting:
+            return Node("*", (self.now, node))
+        if node.form == "name" and node.text in self.commands:  # it carries on, unless it is called off
+            return self.blend(Node("*", (Node(">", (self.commands[node.text], _number(0))), node)), node)
         if node.form == "during":
             node = self.spelled_out(node)
             return self.blend(node, self.as_it_was(node)) if self.levers_in(node) else node
@@ -57,6 +70,14 @@ def from_today(equations: Equations) -> Structure:
     def planned(formula: Formula) -> Formula:
         return replace(formula, tree=plan(formula.tree))
 
+    def defined(name: str, formula: Formula) -> Formula:
+        age = equations.cohorts.get(name)
+        return replace(formula, tree=plan.by_cohort(formula.tree, age.tree)) if age else planned(formula)
+
+    def initial(state: State) -> Formula:
+        tree = state.initial.tree
+        return replace(state.initial, tree=tree if state.name in plan.waiting else plan.as_it_was(tree))
+
     def counted(node: Node) -> Node:
         return Node("*", (plan.counts, node)) if equations.since else node
 
@@ -71,11 +92,8 @@ def from_today(equations: Equations) -> Structure:
 
     return replace(
         whole,
-        definitions=tuple((name, planned(formula)) for name, formula in whole.definitions),
-        states=tuple(
-            replace(one, initial=replace(one.initial, tree=plan.as_it_was(one.initial.tree)), rate=planned(one.rate))
-            for one in whole.states
-        ),
+        definitions=tuple((name, defined(name, formula)) for name, formula in whole.definitions),
+        states=tuple(replace(one, initial=initial(one), rate=planned(one.rate)) for one in whole.states),
         series=tuple((name, planned(formula)) for name, formula in whole.series),
         watched=tuple((name, planned(formula)) for name, formula in whole.watched),
         costs=tuple(

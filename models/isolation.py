@@ -107,12 +107,16 @@ def equations(model: Model, policy: Policy, costs: Costs, horizon: float) -> Equ
     eq.define("F_I", "delay(F, sigma, 0)", later("turning infectious"))
     eq.define("F_Q", "epsilon * delay(F, sigma + detection_delay, 0)", later("entering isolation"))
     eq.define("F_R", "epsilon * delay(F, sigma + detection_delay + duration, 0)", later("released"))
+    eq.define("F_L", "l * F_R", later("released while infectious"))
+    # A case is dealt with under the policy of the day on which they turned infectious.
+    stay = Formula.of("detection_delay + duration")
+    eq.cohorts = {"F_Q": Formula.of("detection_delay"), "F_R": stay, "F_L": stay}
     if model.latent_period:
         eq.state("E", "0", "F - F_I", later("infected, not yet infectious"))
     else:  # a lag of 0 is right but slow, since each step must then be iterated
         eq.define("F_I", "F")
         eq.state("E", "0", "0")
-    eq.state("I", "I_0", "F_I - gamma * I - F_Q + l * F_R", later("infectious, not isolated"))
+    eq.state("I", "I_0", "F_I - gamma * I - F_Q + F_L", later("infectious, not isolated"))
     eq.state("Q", "Q_0", "F_Q - F_R", later("isolated"))
 
     eq.series("S", "E", "I", "Q")

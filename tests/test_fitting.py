@@ -65,7 +65,7 @@ def test_a_built_in_kind_is_fitted_and_then_optimised(tmp_path, example, key, tr
     known, times = {f"model__{key}": truth}, np.arange(5, 60, 5)
     past = epilever.run(variant(example, **known), plots=False)
     levers = {name: value for name, value in variant(example).get("policy").items() if not isinstance(value, dict)}
-    idle = {"stop_time": 0} if example == "vaccination" else {"duration": variant(example).get("policy.duration.min")}
+    idle = {"stop_time": 0} if example == "vaccination" else {"duration": 0}
     series = solve(example, **known, policy=levers | idle).series
     data = observed(tmp_path, np.interp(times, series["time"], series["I"]), times=times)
     result = solve(example, **{f"model__{key}": unknown(1.2, 8)}, data=[data])

@@ -121,6 +121,105 @@ def test_a_late_start_leaves_the_long_run_as_it_was(example, policy):
     assert late["cost"] != pytest.approx(prompt["cost"])
 
 
-def test_a_rule_cannot_start_late():
-    with pytest.raises(epilever.InputError, match="late_start: a rule runs from time 0"):
-        solve("campaign", late_start=5)
+def observed(tmp_path, example, days, **policy):
+    """Keys that fit R₀ to the example's own course under this policy, and plan from its end."""
+    series = solve(example, policy=policy).series
+    rows = "".join(f"{t},{np.interp(t, series['time'], series['I']):.12f}\n" for t in range(days + 1))
+    (tmp_path / "past.csv").write_text("day,seen\n" + rows)
+    data = [{"path": str(tmp_path / "past.csv"), "time": "day", "column": "seen", "observes": "I"}]
+    return {"data": data, "plan_from_today": True, "model__r0": between(1, 4, fit=True)}
+
+
+def as_option(**policy):
+    changes = {f"policy.{lever}": value for lever, value in policy.items()}
+    return {"options": [{"name": "New", "changes": changes}], "option": "New"}
+
+
+def isolating(p, delay, duration):
+    return {"detection_probability": p, "detection_delay": delay, "duration": duration}
+
+
+def daily_cohorts(before, after, change, horizon, step):
+    """I and Q of the isolation example, by following each step's cases under the policy of their first day."""
+    times = np.arange(0, horizon + step / 2, step)
+    onsets, I, Q = np.zeros(len(times) + round(3 / step)), [], []
+    p, delay, duration = (np.where(times + step / 2 < change, old, new) for old, new in zip(before, after, strict=True))
+    for k, now in enumerate(times):
+        age, cases = now - times[:k] - step / 2, onsets[:k]
+        isolated = (age > delay[:k]) & (age < delay[:k] + duration[:k])
+        I.append(0.001 * np.exp(-0.2 * now) + cases @ (np.exp(-0.2 * age) * (1 - p[:k] * isolated)))
+        Q.append(cases @ (isolated * p[:k] * np.exp(-0.2 * delay[:k])))
+        affected = I[-1] + Q[-1] + onsets[k:].sum()
+        onsets[k + round(3 / step)] = step * 1.7 * 0.2 * (1 - affected) * I[-1]
+    return times, np.array(I), np.array(Q)
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [((0.4, 3, 9), (0.9, 1, 4)), ((0.5, 1, 2), (0.8, 4, 12)), ((0.6, 2, 7), (0, 2, 7))],
+    ids=["sooner and shorter", "later and longer", "stopped"],
+)
+def test_cases_see_out_the_isolation_of_the_day_they_turned_infectious(tmp_path, before, after):
+    fitted = observed(tmp_path, "isolation", 30, **isolating(*before))
+    result = solve("isolation", **fitted, horizon=70, policy=isolating(*before), **as_option(**isolating(*after)))
+    assert result.status == "ok", result.checks
+    times, *coarse = daily_cohorts(before, after, 30, 70, 0.05)
+    fine = daily_cohorts(before, after, 30, 70, 0.025)[1:]
+    for name, rough, finer in zip("IQ", coarse, fine, strict=True):
+        truth = (2 * finer[::2] - rough)[::20]  # Richardson's extrapolation, at whole days
+        found = np.interp(times[::20], result.series["time"], result.series[name])
+        assert found == pytest.approx(truth, abs=1e-3 * truth.max())
+    assert f"Of earlier ones, {before[0]:.0%} are found" in " ".join(result.findings)
+
+
+def test_isolation_that_is_still_to_be_decided_had_not_begun(tmp_path):
+    fitted = observed(tmp_path, "isolation", 30, **isolating(0, 2, 7))
+    result, late = solve("isolation", **fitted), solve("isolation", late_start=30)
+    assert result.status == late.status == "ok"
+    assert result.fit["r0"] == pytest.approx(1.7, rel=1e-5)
+    assert result.policy["duration"] == pytest.approx(late.policy["duration"], abs=0.02)
+    assert "from day 30 on. No earlier one is isolated." in " ".join(result.findings)
+
+
+RULE = {"margin": 0.2, "prevalence_gain": 1, "awareness_gain": 0.1, "signal_gain": 0.1, "initial_signal": 0.5}
+ALIKE = {"model__initial_awareness": 0, "model__stubborn_share": 0}
+
+
+def test_a_late_rule_starts_as_a_fresh_one_would_from_that_state():
+    late = solve("campaign", **ALIKE, policy=RULE, late_start=20, horizon=220)
+    infected = 0.5 / (1 + (0.5 / 0.03 - 1) * np.exp(-0.1 * 20))  # the logistic curve of no campaign
+    fresh = solve("campaign", **ALIKE, policy=RULE, model__initial_infected=infected, horizon=200)
+    assert late.status == "ok" and not late.series["signal"][:20].any()
+    for name in ("I", "signal"):
+        assert late.series[name][21:] == pytest.approx(fresh.series[name][1:], abs=1e-6)
+
+
+def test_a_rule_is_tuned_from_today(tmp_path):
+    result = solve("campaign", **observed(tmp_path, "campaign", 20, signal=0))
+    assert result.status == "ok" and result.fit["r0"] == pytest.approx(2, rel=1e-5)
+    assert result.policy == pytest.approx(solve("campaign", late_start=20).policy, abs=0.02)
+
+
+def test_a_rule_under_way_carries_on_and_doing_nothing_stops_it(tmp_path):
+    fitted = observed(tmp_path, "campaign", 20, **RULE) | {"policy": RULE}
+    result, prompt = solve("campaign", **fitted), solve("campaign", policy=RULE)
+    assert result.series["signal"] == pytest.approx(prompt.series["signal"], abs=1e-4)
+    assert any("already under way" in one for one in result.findings)
+
+    def option(**policy):
+        return solve("campaign", **fitted, **as_option(**policy))
+
+    stopped = option(initial_signal=0)
+    assert not stopped.series["signal"][21:].any() and stopped.series["signal"][19] > 0.5
+    assert stopped.summary["cost"] == pytest.approx(result.summary["cost_without_policy"])
+    held = option(prevalence_gain=0, awareness_gain=0, signal_gain=0)
+    assert held.summary["rest_points"][0]["signal"] == pytest.approx(prompt.series["signal"][20], rel=1e-4)
+    with pytest.raises(epilever.InputError, match="initial_signal: the rule is under way"):
+        option(initial_signal=2)
+
+
+def test_a_set_signal_under_way_does_not_become_a_rule_that_forgets_it(tmp_path):
+    fitted = observed(tmp_path, "campaign", 20, signal=0.5) | {"policy": {"signal": 0.5}}
+    options = [as_option(**RULE)["options"][0] | {"without": ["policy.signal"]}]
+    with pytest.raises(epilever.InputError, match="cannot change between a rule and a set signal"):
+        solve("campaign", **fitted, options=options)

@@ -71,14 +71,25 @@ class Awareness(DensityStudy):
 
     def check_timing(self) -> None:
         super().check_timing()
-        spec = self.spec
-        if (
-            (spec.today or spec.setting.late_start)
-            and spec.policy.signal is None
-            and spec.policy.initial_signal.bounds[1]
-        ):
-            cause = tr("a rule runs from time 0, so it cannot start later: use a steady signal or a schedule.")
-            raise InputError("plan_from_today" if spec.today else "late_start", cause)
+        policy, past = self.spec.policy, self.spec.past
+        if (past.get("signal") and not policy.signal) or (past.get("initial_signal") and policy.signal):
+            cause = tr("a campaign that is under way cannot change between a rule and a set signal.")
+            raise InputError("policy.signal", cause)
+        if (first := self.earlier_signal) and policy.initial_signal.bounds not in ((first, first), (0, 0)):
+            cause = tr(
+                "the rule is under way, so this can only stay at {value}, or be 0 to stop it.", value=number(first)
+            )
+            raise InputError("policy.initial_signal", cause)
+
+    @property
+    def earlier_signal(self) -> float:
+        """The starting signal of a rule that was under way before the plan; 0 if none was."""
+        equations = self.timed(self.equations()) if self.spec.today or self.spec.setting.late_start else None
+        return equations.levers_before_start.get("initial_signal", 0.0) if equations else 0.0
+
+    def opening_signal(self, outcome: Outcome) -> float:
+        """When the plan starts."""
+        return float(outcome.trajectory.series(np.nextafter([self.problem.start], np.inf))["signal"][0])
 
     def facts(self) -> dict[str, str]:
         model = self.spec.model
@@ -131,8 +142,11 @@ class Awareness(DensityStudy):
 
     def _find_rest_points(self, best: Outcome, evidence: Evidence) -> None:
         if not self.problem.channels:
+            system, parameters = self.problem.lasting_system, best.policy.parameters.copy()
+            if self.earlier_signal:
+                parameters[system.parameter_rows["initial_signal"]] = self.opening_signal(best)
             try:
-                landscape = Landscape(self.problem.lasting_system, best.policy.parameters)
+                landscape = Landscape(system, parameters)
                 self.rests, self.landscape = tuple(landscape.rest_points()), landscape
             except Unsettled:
                 evidence.add(later("rest points"), False, tr("The search for the long-run state did not converge."))

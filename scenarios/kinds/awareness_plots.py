@@ -151,6 +151,7 @@ def _stubborn(study: Awareness) -> Plot:
     ]
     if not study.problem.channels:
         levers = {name: study.value(name) for name in (("signal",) if study.spec.policy.signal else RULE)}
+        levers |= {"initial_signal": study.opening_signal(study.best)} if study.earlier_signal else {}
         levels, here = factor * endemic_levels(study, levers, shares), shares == model.stubborn_share
         if np.isfinite(levels).any():
             lines.append(Line(tr("With this policy"), 100 * shares, levels, "red"))

@@ -54,7 +54,8 @@ def hopeless(study: Awareness) -> str:
 def answer(study: Awareness) -> str:
     problem, units = study.problem, study.units
     planned = study.plot_times[study.plot_times > problem.start]
-    silent = not study.best.trajectory.series(planned)["signal"].max() > 1e-6
+    highest = max(study.best.trajectory.series(planned)["signal"].max(), study.opening_signal(study.best))
+    silent = not highest > 1e-6
     if not (problem.choices or problem.channels):
         if silent:
             text = later("With no campaign, infections peak at {peak} and stand at {left} on {moment}.")
@@ -73,7 +74,7 @@ def answer(study: Awareness) -> str:
     if study.spec.policy.signal:
         return tr("Hold the signal at {signal}.", signal=number(study.value("signal")))
     values = [tr(_SETTINGS[one.lever], value=number(round(study.value(one.lever), 9))) for one in problem.choices]
-    top = number(study.best.trajectory.series(study.plot_times)["signal"].max(), 2)
+    top = number(highest, 2)
     return tr("Set {values}. The signal then peaks at {signal}.", values=listed(values), signal=top)
 
 
@@ -110,6 +111,8 @@ def _schedule(study: Awareness) -> str:
 
 def findings(study: Awareness) -> Iterator[str]:
     model = study.spec.model
+    if study.earlier_signal and (signal := study.opening_signal(study.best)):
+        yield tr("The rule was already under way, and the signal carries on from {signal}.", signal=number(signal, 2))
     if study.rival_sought:
         yield _against_the_rule(study)
     elif study.landscape:

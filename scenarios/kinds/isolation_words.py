@@ -93,6 +93,8 @@ def _near_waves(regime: Regime) -> bool:
 
 def findings(study: Isolation) -> Iterator[str]:
     regime, duration = study.regime, study.units.duration
+    if study.problem.start:
+        yield _earlier_cases(study)
     if not regime.needed:
         yield tr("The outbreak would die out even without isolation.")
     elif regime.caught <= regime.needed and regime.r_effective > 1 + _EDGE:
@@ -108,6 +110,20 @@ def findings(study: Isolation) -> Iterator[str]:
             "Lasting waves begin at {duration} of isolation, with a period of {period}.",
             duration=duration(first.duration), period=duration(first.period),
         )  # fmt: skip
+
+
+def _earlier_cases(study: Isolation) -> str:
+    earlier, moment = study.problem.earlier_regime, study.units.moment(study.problem.start)
+    if earlier.at_large > 1 - 1e-9:
+        return tr(
+            "This holds for cases who turn infectious from {moment} on. No earlier one is isolated.", moment=moment
+        )
+    return tr(
+        "This holds for cases who turn infectious from {moment} on. Of earlier ones, {share} are found {when}, and "
+        "isolated for {duration}.",
+        moment=moment, share=percent(earlier.probability), when=_after(study, earlier.delay),
+        duration=study.units.duration(earlier.duration),
+    )  # fmt: skip
 
 
 def _better_detection(study: Isolation) -> str:

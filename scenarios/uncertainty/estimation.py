@@ -84,8 +84,10 @@ class Estimation:
             raise InputError(
                 next(iter(self.spec.unknowns)), tr("an unknown changes the form of the equations: fix it.")
             )
-        parameters, chosen = problem.parameters.copy(), [choice.index for choice in problem.choices]
-        parameters[chosen] = problem.idle_policy.parameters[chosen]
+        parameters, rows = problem.parameters.copy(), problem.system.parameter_rows
+        for lever, value in problem.equations.resting_levers(fixed_act=True).items():
+            if lever in rows:
+                parameters[rows[lever]] = value
         return replace(problem.idle_policy, parameters=parameters).inputs(problem.horizon)[0]
 
     def _parameters(self, point: Floats) -> Floats:
