@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import locale
 import os
 import re
 import shutil
@@ -43,10 +44,11 @@ def decode(content: bytes, path: Path, place: str = "") -> str:
 
 
 def text_and_encoding(content: bytes, path: Path, place: str = "") -> tuple[str, str]:
-    """Text in UTF-8, UTF-16 or UTF-32, or else in the Western Windows code page."""
+    """Text in UTF-8, UTF-16 or UTF-32, or else in this computer's Windows code page, or the Western one."""
     for encoding in _likely_encodings(content):
         try:
-            text = _mixed(content) if encoding == "Windows-1252" else content.decode(encoding)
+            page = encoding.replace("Windows-", "cp")
+            text = content.decode(encoding) if page == encoding else _mixed(content, page)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
@@ -56,13 +58,13 @@ def text_and_encoding(content: bytes, path: Path, place: str = "") -> tuple[str,
     raise InputError(place, tr('"{path}" is not a text file. Save it as UTF-8 text.', path=path))
 
 
-def _mixed(content: bytes) -> str:
+def _mixed(content: bytes, page: str) -> str:
     """A file that is mostly UTF-8, with a few letters added in another program, keeps the rest as they are."""
     text = content.decode(errors="surrogateescape")
     valid = content.decode(errors="ignore")
     if len(valid) - len(valid.encode("ascii", "ignore")) < len(text) - len(valid):
-        return content.decode("cp1252")
-    return re.sub("[\udc80-\udcff]", lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252"), text)
+        return content.decode(page)
+    return re.sub("[\udc80-\udcff]", lambda stray: stray[0].encode(errors="surrogateescape").decode(page), text)
 
 
 def _likely_encodings(content: bytes) -> tuple[str, ...]:
@@ -75,7 +77,8 @@ def _likely_encodings(content: bytes) -> tuple[str, ...]:
     for encoding, high, low in (("UTF-16LE", odd, even), ("UTF-16BE", even, odd)):
         if len(high) > 1 and 2 * high.count(0) > len(high) and 0 not in low:
             return (encoding,)
-    return ("UTF-8", "Windows-1252")
+    own = locale.getencoding()  # on Windows, the one in which Excel saves a CSV file
+    return ("UTF-8", *[f"Windows-{own[2:]}"] * own.startswith("cp"), "Windows-1252")
 
 
 def check_writable(path: Path) -> None:

@@ -265,6 +265,13 @@ def test_titles_totals_and_notes_are_no_groups_or_people():
     assert read_edge_list(pairs, None, None).names == ("Ana", "Bo", "Cy")
 
 
+@pytest.mark.parametrize(("page", "place"), [("cp1250", "Łódź"), ("cp1251", "Київ"), ("cp932", "東京都")])
+def test_a_file_in_this_computers_code_page_keeps_its_names(saved, monkeypatch, page, place):
+    monkeypatch.setattr("locale.getencoding", lambda: page)
+    shown = preview(saved(REGIONS.replace("León", place).encode(page, "replace")), {"where": {"region": place}})
+    assert shown.values == [1, 3]
+
+
 def test_a_stray_byte_does_not_garble_the_other_letters(saved):
     shown = preview(saved(REGIONS.encode() + "2020-03-13,León,5\n".encode("cp1252")), {"where": {"region": "León"}})
     assert shown.values == [1, 3, 5]
