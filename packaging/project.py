@@ -1,5 +1,6 @@
 """What the build's scripts share."""
 
+import shutil
 import subprocess
 import tomllib
 from pathlib import Path
@@ -17,5 +18,7 @@ VERSION, DESCRIPTION = _PROJECT["version"], _PROJECT["description"]
 
 def run(*command: str | Path) -> None:
     """Outside the root, whose `control` and `packaging` would hide other packages from Python."""
+    if not shutil.which(command[0]):
+        raise SystemExit(f"The build stopped: {command[0]} was not found. Install it.")
     if subprocess.run(command, cwd=BUILD).returncode:
         raise SystemExit(f"The build stopped: {Path(command[0]).name} failed.")
