@@ -34,7 +34,13 @@ def modules() -> list[str]:
 
 
 def data() -> list[tuple[str, str]]:
-    return [*collect_data_files("epilever"), *copy_metadata("epilever"), (str(KERNELS), "epilever/solvers/compiled")]
+    sobol = collect_data_files("scipy.stats", includes=["_sobol_direction_numbers.npz"])
+    return [
+        *collect_data_files("epilever"),
+        *sobol,
+        *copy_metadata("epilever"),
+        (str(KERNELS), "epilever/solvers/compiled"),
+    ]
 
 
 def casadi_plugins() -> list[tuple[str, str]]:

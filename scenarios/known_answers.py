@@ -82,6 +82,15 @@ infected = ["I"]
 flows = [{ from = "S", to = "I", rate = "beta * S * I / 1000" }]
 """
 _LOGISTIC = "day,infected\n" + "".join(f"{day},{round(1000 / (1 + 99 * math.exp(-0.4 * day)))}\n" for day in range(21))
+_UNCERTAIN = """horizon = 10
+costs = { final = "I" }
+[model]
+kind = "compartments"
+compartments = { I = 1, R = 0 }
+parameters = { gamma = { distribution = "uniform", min = 0.1, max = 0.3 } }
+flows = [{ from = "I", to = "R", rate = "gamma * I" }]
+"""
+_MEAN_LEFT = (math.exp(-1) - math.exp(-3)) / 2
 _EFFORT = """horizon = 200
 [model]
 kind = "effort-sis"
@@ -130,6 +139,7 @@ KNOWN = (
     Known(later("A campaign's schedule (collocation)"), _SIGNAL, "summary.cost", 2046.6769, 0.2),
     Known(later("Distancing under a limit (SLSQP and linear programming)"), _PEAK, "policy.u", 0.125, 0.001),
     Known(later("Fitting to cases (least squares)"), _FIT, "fit.beta", 0.4, 0.001, {"logistic.csv": _LOGISTIC}),
+    Known(later("Draws of an uncertain rate"), _UNCERTAIN, "summary.uncertainty.policy.cost.mean", _MEAN_LEFT, 1e-4),
     Known(later("Fear and effort"), _EFFORT, "summary.r_effective", 2.745098, 1e-4),
     Known(later("The search for a reward"), _GAME, "policy.incentive", 0.1, 1e-6),
     Known(later("Opinions in an ageing population"), _AGEING, "summary.growth_rate", 0.0029333414, 1e-4),

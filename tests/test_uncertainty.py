@@ -148,3 +148,9 @@ def test_a_problem_travels_to_another_computer():
 def test_refusals(example, values, message):
     with pytest.raises(epilever.InputError, match=message):
         solve(example, **values)
+
+
+def test_draws_that_do_not_vary_are_never_passed_off_as_a_spread(monkeypatch):
+    monkeypatch.setattr("scipy.stats._qmc._initialize_v", lambda *_, **__: None)  # as when its table is missing
+    with pytest.raises(RuntimeError, match="Sobol directions"):
+        sobol_points(64, 2, (1,))
