@@ -12,13 +12,14 @@ from ..models.translate import stack
 from .kernels import inlined, inner
 from .native import Native, invoke
 
-# START gives the initial state, the gates' times, the lags and the limits' bounds.
-START, RATE, GUARDS, WATCHED, FINAL, SERIES = range(6)
+# START gives the initial state, the gates' times, the lags and the limits' bounds. STEADY gives the parts of the rate
+# that depend on parameters alone, so that a run works them out once.
+START, RATE, GUARDS, WATCHED, FINAL, SERIES, STEADY = range(7)
 ADDRESS, ROWS, JACOBIAN, FIRST_ENTRY, STOP_ENTRY = range(5)  # the columns of `routines`
 
 
 class Program(NamedTuple):
-    """It acts on `memory`: the System's inputs in their order, then room for one Jacobian's nonzeros."""
+    """It acts on `memory`: the System's inputs in order, the steady parts, then room for a Jacobian's nonzeros."""
 
     routines: Ints
     entries: Ints  # the row of each Jacobian nonzero, and the input that is its column
@@ -43,11 +44,13 @@ def compiled(system: System, varied: tuple[int, ...] | None = None) -> Compiled:
     start = stack([system.initial, system.gate_times, system.lags, system.bounds])
     routines = [start, system.rate, system.guards, system.watched, system.final, system.series]
     if varied is None:
-        code = Native(system.inputs, [ca.densify(one) for one in routines], RATE)
+        routines[RATE], names, steady = ca.extract_parametric(system.rate, system.p)
+        routines.append(stack(steady))
+        code = Native(stack([system.inputs, *names]), [ca.densify(one) for one in routines], RATE)
         table = np.zeros((len(routines), 5), np.int64)
         table[:, ADDRESS], table[:, ROWS] = code.addresses, [one.numel() for one in routines]
         sizes = [one.numel() for one in (system.x, system.u, system.gates, system.switches, system.delayed)]
-        return Compiled(Program._make([table, np.zeros((0, 2), np.int64), *sizes, count, count]), (code,))
+        return Compiled(Program._make([table, np.zeros((0, 2), np.int64), *sizes, count, count + len(names)]), (code,))
 
     plain = compiled(system)
     delayed = range(first_parameter - system.delayed.numel(), first_parameter)
@@ -59,7 +62,7 @@ def compiled(system: System, varied: tuple[int, ...] | None = None) -> Compiled:
     entries[:, 1] = columns[entries[:, 1]]
     table = plain.program.routines.copy()
     table[:SERIES, JACOBIAN:] = np.column_stack([code.addresses, np.cumsum(counts) - counts, np.cumsum(counts)])
-    program = plain.program._replace(routines=table, entries=entries, memory=count + max(counts))
+    program = plain.program._replace(routines=table, entries=entries, memory=plain.program.memory + max(counts))
     return Compiled(program, (*plain.code, code))
 
 
@@ -73,7 +76,7 @@ def call(program: Program, routine: int, memory: Floats, out: Floats) -> None:
 def jacobian(program: Program, routine: int, memory: Floats) -> tuple[Floats, Ints]:
     """A routine's derivatives at the inputs now in memory: the nonzeros, and the row and column of each."""
     entries = program.entries[program.routines[routine, FIRST_ENTRY] : program.routines[routine, STOP_ENTRY]]
-    values = memory[program.inputs : program.inputs + len(entries)]
+    values = memory[program.memory - len(entries) : program.memory]
     invoke(program.routines[routine, JACOBIAN], memory, values)
     return values, entries
 
@@ -82,3 +85,4 @@ def jacobian(program: Program, routine: int, memory: Floats) -> tuple[Floats, In
 def load(program: Program, parameters: Floats, memory: Floats) -> None:
     for i in range(len(parameters)):
         memory[program.inputs - len(parameters) + i] = parameters[i]
+    call(program, STEADY, memory, memory[program.inputs :])
