@@ -15,6 +15,7 @@ from ..models.translate import stack
 from .kernels import inner, kernel
 from .native import invoke
 from .program import FINAL, ROWS, SERIES, START, WATCHED, Program, call, load
+from .pulses import may_pulse
 from .taylor import expansion, has_kinks
 from .vectors import WIDTH, Vectors
 
@@ -34,6 +35,7 @@ def suits(system: System) -> bool:
         or system.delayed.numel()
         or system.u.numel()
         or ca.n_nodes(system.rate) > MAX_INSTRUCTIONS + system.inputs.numel()
+        or may_pulse(system.rate, system.t)
         or ca.depends_on(ca.jacobian(system.watched, moving), moving)
     )
 

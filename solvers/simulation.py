@@ -13,6 +13,7 @@ from ..models.language import tr
 from ..models.system import System
 from .integrator import CHATTER, DONE, FULL, MAX_CROSSINGS, REBOUND, STIFF, integrate
 from .program import FINAL, ROWS, SERIES, START, WATCHED, Compiled, Program, compiled
+from .pulses import may_pulse
 from .record import NOTHING, Record, sample, window_peaks
 from .tableaus import CASH_KARP, DORMAND_PRINCE, HAIRER_WANNER, KVAERNO, Tableau
 from .tangents import differentiate
@@ -167,8 +168,9 @@ def _by_a_fit_method(
 
 @lru_cache(maxsize=32)
 def fewest_steps(system: System) -> int:
-    """Nothing in the states warns of a condition on time that holds only briefly, so it is looked for closely."""
-    return 1000 if system.switches.numel() and ca.depends_on(system.guards, system.t) else 40
+    """Nothing in the states warns of a brief pulse or condition on time, so it is looked for closely."""
+    timed_switch = system.switches.numel() and ca.depends_on(system.guards, system.t)
+    return 1000 if timed_switch or may_pulse(system.rate, system.t) else 40
 
 
 def empty_record(program: Program, steps: int) -> Record:

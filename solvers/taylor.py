@@ -28,7 +28,7 @@ _PARTIALS: dict[int, Callable[..., tuple[ca.SX, ...]]] = {
 }
 
 
-def _nodes(expression: ca.SX) -> list[ca.SX]:
+def nodes_of(expression: ca.SX) -> list[ca.SX]:
     """Each after its operands."""
     function = ca.Function("nodes", ca.symvar(expression), [expression])
     return [one for one in function.instructions_sx().elements() if one.n_dep()]
@@ -36,7 +36,7 @@ def _nodes(expression: ca.SX) -> list[ca.SX]:
 
 def has_kinks(rate: ca.SX, moving: ca.SX) -> bool:
     kinked = (ca.OP_FABS, ca.OP_FMIN, ca.OP_FMAX, ca.OP_SIGN)
-    return any(one.op() in kinked and ca.depends_on(one, moving) for one in _nodes(rate))
+    return any(one.op() in kinked and ca.depends_on(one, moving) for one in nodes_of(rate))
 
 
 class _Series:
@@ -88,7 +88,7 @@ def expansion(rate: ca.SX, t: ca.SX, x: ca.SX, order: int) -> list[ca.SX]:
     """The columns c for which x(t + h) = Σ c[k] h^k. It holds up to the next kink."""
     series, rate = _Series(), ca.cse(ca.densify(rate))
     series.known = {one.element_hash(): [one] for one in x.elements()} | {t.element_hash(): [t, ca.SX(1)]}
-    nodes, columns = _nodes(rate), [x]
+    nodes, columns = nodes_of(rate), [x]
     for k in range(order):
         for node in nodes:  # in this order the recursion stays shallow
             series(node, k)

@@ -44,7 +44,7 @@ def lanes_and_single_runs(problem, name, values):
         "a",
         "0.6 * during(100 * a - 10, 60)",
         "a * sin(t / 9)^2 * exp(-I) * sqrt(S) * S^1.5",
-        "min(a, max(I, 0.1)) * abs(cos(t / 50)) * (a > 0.3) * log(2 + I)",
+        "min(a, max(I, 0.1)) * abs(cos(4 * S)) * (a > 0.3) * log(2 + I)",
     ],
 )
 def test_lanes_agree_with_single_runs(cut):
@@ -71,6 +71,16 @@ def test_switches_and_delays_keep_to_the_general_kernel(cut):
     assert not suits(problem.system)
     batch, runs = lanes_and_single_runs(problem, "a", [0.1, 0.3])
     assert batch.final[:, 0] == pytest.approx([run.final[0] for run in runs], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("pulse", "area"),
+    [("exp(-((t - a) / 0.1)^2)", 0.1 * np.sqrt(np.pi)), ("max(0, 1 - abs(t - a) / 0.2)", 0.2)],
+)
+def test_a_brief_pulse_is_found_wherever_it_falls(pulse, area):
+    problem = problem_of(100, {"x": (1, pulse)}, final="x", a=0)
+    batch, runs = lanes_and_single_runs(problem, "a", np.linspace(5, 95, 47))
+    assert [*batch.final[:, 0], *(run.final[0] for run in runs)] == pytest.approx([1 + area] * 94, rel=1e-4)
 
 
 def assert_like_runs(scenario, values, rows):
