@@ -69,10 +69,7 @@ class IsolationProblem(Problem):
     @cached_property
     def earlier_regime(self) -> Regime:
         """Of those who turned infectious before the plan's start."""
-        policy = self.idle_policy
-        for lever, value in self.equations.levers_before_start.items():
-            policy = self.changed(policy, lever, value)
-        return self.regime(policy)
+        return self.regime(self.holding(self.equations.levers_before_start))
 
     def evaluate(
         self, policy: Policy, tolerance: float = TOLERANCE, free: Ints | None = None, second_opinion: bool = False

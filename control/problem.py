@@ -185,11 +185,14 @@ class Problem:
 
     @cached_property
     def idle_policy(self) -> Policy:
-        parameters = self.parameters.copy()
-        for name, use in self.equations.levers.items():
-            if use.idle is not None and not use.lever.over_time:
-                parameters[self.system.parameter_rows[name]] = use.idle
-        return Policy(parameters, tuple(self._constant(one.idle or 0.0) for one in self.channels))
+        return self.holding({name: use.idle for name, use in self.equations.levers.items() if use.idle is not None})
+
+    def holding(self, levers: dict[str, float]) -> Policy:
+        """With these levers steady at these values."""
+        parameters, rows = self.parameters.copy(), self.system.parameter_rows
+        for name in levers.keys() & rows.keys():
+            parameters[rows[name]] = levers[name]
+        return Policy(parameters, tuple(self._constant(levers.get(one.lever, 0.0)) for one in self.channels))
 
     @cached_property
     def limit_sizes(self) -> Floats:

@@ -68,9 +68,34 @@ class LeverField(Field):
         for key, entry in self.restrictions.items():
             entry.entered.connect(partial(self._restrict, key))
         self.body.addWidget(self.schedule)
+        self.past = Entry(tr("{name}, while the data were gathered", name=declaration.label))
+        self.past.setFixedWidth(self.fit_for_time(self.past, "past"))
+        self.past.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.past.setToolTip(tr("If this is empty, a fixed lever was at its value, and one to be chosen was idle."))
+        self.past.entered.connect(lambda text: self._set_part("past", read_number(text, self.is_share)))
+        self.so_far = QWidget()
+        row(None, label(tr("While the data were gathered"), "muted", wrap=False), self.past, on=self.so_far, gap=8)
+        self.body.addWidget(self.so_far)
+
+    @property
+    def _parts(self) -> dict[str, Any]:
+        value = self.document.get(self.key)
+        return value if isinstance(value, dict) else {"value": self.declaration.default if value is None else value}
+
+    def set(self, value: Any, gesture: object = None) -> None:
+        """Another mode or value leaves the rest of the lever as it is."""
+        parts = value if isinstance(value, dict) else {"value": value}
+        kept = {key: self._parts[key] for key in ("idle", "past") if key in self._parts and value is not None}
+        self._write(parts | kept, gesture)
+
+    def _set_part(self, key: str, value: Any) -> None:
+        self._write({part: held for part, held in (self._parts | {key: value}).items() if held is not None})
+
+    def _write(self, parts: dict[str, Any], gesture: object = None) -> None:
+        super().set(parts["value"] if list(parts) == ["value"] else parts, gesture)
 
     def owns(self, place: str) -> bool:
-        parts = ("value", "min", "max", *self.declaration.modes, *_RESTRICTIONS)
+        parts = ("value", "min", "max", "idle", "past", *self.declaration.modes, *_RESTRICTIONS)
         return place == self.key or any(f"{place}.".startswith(f"{self.key}.{part}.") for part in parts)
 
     def display(self, value: Any, known: Known) -> None:
@@ -96,6 +121,9 @@ class LeverField(Field):
         self.schedule.setVisible(mode == "over_time")
         self._captions["every"].setText(self.document.units.unit(later("Changes every … {times}")))
         self.range.setVisible(isinstance(value, dict))
+        self.past.display(as_text(self._parts.get("past")))
+        fitted = self.document.get("data") and self.document.option is None  # options share the base's past
+        self.so_far.setVisible(bool(fitted) and mode != "unset")
 
     def _switch(self, mode: str) -> None:
         low, high = self.span or (0, self.document.units.setting.horizon)

@@ -30,7 +30,8 @@ class OwnLever(LeverField):
         self.per_group = QCheckBox(tr("One for each group"))
         self.per_group.clicked.connect(lambda on: self._set_part("per_group", on or None))
         self.idle = Entry(tr("Value when nothing is done"), "0")
-        self.idle.setFixedWidth(96)
+        self.idle.setFixedWidth(self.past.width())
+        self.idle.setAlignment(self.past.alignment())
         self.idle.entered.connect(lambda text: self._set_part("idle", read_number(text)))
         self.body.addLayout(
             row(self.per_group, None, label(tr("When nothing is done"), "muted", wrap=False), self.idle)
@@ -40,11 +41,6 @@ class OwnLever(LeverField):
     def become(self, name: str) -> None:
         self.key, self.declaration = f"{edits.LEVERS}.{name}", replace(self.declaration, label=name)
         self.remove.setAccessibleName(tr("Remove {name}", name=name))
-
-    @property
-    def _parts(self) -> dict[str, Any]:
-        value = self.document.get(self.key)
-        return value if isinstance(value, dict) else {"value": value}
 
     def owns(self, place: str) -> bool:
         return Field.owns(self, place)
@@ -59,16 +55,9 @@ class OwnLever(LeverField):
         self.per_group.setVisible(grouped or self.per_group.isChecked())
 
     def set(self, value: Any, gesture: object = None) -> None:
-        """Another mode or value leaves the rest of the lever as it is."""
-        kept = ("idle", "per_group") if isinstance(value, dict) else ("idle",)
-        parts = value if isinstance(value, dict) else {"value": 0 if value is None else value}
-        self._write(parts | {key: self._parts[key] for key in kept if key in self._parts}, gesture)
-
-    def _set_part(self, key: str, value: Any) -> None:
-        self._write({part: held for part, held in (self._parts | {key: value}).items() if held is not None})
-
-    def _write(self, parts: dict[str, Any], gesture: object = None) -> None:
-        super().set(parts["value"] if list(parts) == ["value"] else parts, gesture)
+        if isinstance(value, dict) and "per_group" in self._parts:
+            value = value | {"per_group": self._parts["per_group"]}
+        super().set(0 if value is None else value, gesture)
 
     def _remove(self) -> None:
         name = self.declaration.label

@@ -153,7 +153,7 @@ class Section(Table):
 
 def _numbers(value: Any) -> list[float]:
     if isinstance(value, Lever):
-        return list(value.bounds)
+        return _numbers([*value.bounds, value.idle, value.past])
     if isinstance(value, dict | list):
         return [n for item in (value.values() if isinstance(value, dict) else value) for n in _numbers(item)]
     return [value] if isinstance(value, int | float) and not isinstance(value, bool) else []

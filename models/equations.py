@@ -182,20 +182,29 @@ class Equations:
             return self.spelled_out(self.definitions[node.text].tree, (*inside, node.text))
         return replace(node, args=tuple(self.spelled_out(arg, inside) for arg in node.args))
 
-    def resting_levers(self, fixed_act: bool) -> dict[str, float]:
-        """Each lever before any decision is made.
+    @property
+    def idle_levers(self) -> dict[str, float]:
+        return {name: use.lever.bounds[0] if use.idle is None else use.idle for name, use in self.levers.items()}
 
-        One that cannot be idle only shapes a measure, such as its duration. Until it is set, nothing has begun.
-        """
-        fixed_act &= not any(use.lever.decided and use.idle is None for use in self.levers.values())
-        return {
-            name: use.lever.bounds[0] if use.idle is None or (fixed_act and not use.lever.decided) else use.idle
+    @property
+    def open_levers(self) -> list[str]:
+        """Those that only shape a measure, such as its duration, and that have had no value yet."""
+        return [
+            name
             for name, use in self.levers.items()
-        }
+            if use.lever.decided and use.idle is None and use.lever.past is None
+        ]
+
+    @property
+    def levers_so_far(self) -> dict[str, float]:
+        """While the data were gathered. Fixed levers acted, unless their measure cannot have begun."""
+        levers = {name: use.lever for name, use in self.levers.items()}
+        fixed = {name: one.value for name, one in levers.items() if one.value is not None and not self.open_levers}
+        return self.idle_levers | fixed | {name: one.past for name, one in levers.items() if one.past is not None}
 
     @property
     def levers_before_start(self) -> dict[str, float]:
-        return self.resting_levers(fixed_act=False) | self.past
+        return self.idle_levers | self.past
 
     def limit(self, limits: Limits) -> None:
         timings: tuple[Timing, ...] = ("always", "at_end", "total")

@@ -31,6 +31,7 @@ class Lever(Table):
     per_degree: bool = False
     per_group: bool = False
     idle: float | None = None  # its value when nothing is done
+    past: float | None = None  # its value while the data were gathered
     # Schedules that a government can announce.
     phases: int | None = None
     levels: list[float] | None = None

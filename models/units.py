@@ -35,7 +35,7 @@ _QUANTITY = re.compile(
 _ISO_DATE = re.compile(r"\d{4}-\d\d?-\d\d?(?:[t ].*)?")
 _LONGEST = 100  # characters; longer text is no quantity
 # The keys of a lever, a fitted number or a distribution that are in the unit of the value itself.
-_VALUE_KEYS = ("value", "min", "max", "idle", "levels", "low", "high", "mode", "mean", "median")
+_VALUE_KEYS = ("value", "min", "max", "idle", "past", "levels", "low", "high", "mode", "mean", "median")
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from ..control.monitor import Monitor, OutOfTime
@@ -124,7 +124,7 @@ class _Run:
 
     def _sweeps(self, study: Study) -> list[Exploration]:
         return [
-            Exploration(one, f"sweeps.{number}", study, lambda values: self._variant(study.spec, values))
+            Exploration(one, f"sweeps.{number}", study, partial(self._variant, study.spec), self.estimation)
             for number, one in enumerate(self.spec.sweeps, 1)
         ]
 

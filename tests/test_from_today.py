@@ -101,7 +101,7 @@ def test_doses_given_before_today_are_not_the_plans(vaccinating):
 def test_the_range_of_a_stop_time_says_nothing_of_the_past(vaccinating):
     fits = [solve("vaccination", **vaccinating, policy__stop_time=between(low, 240)).fit for low in (0, 20)]
     assert fits[0] == pytest.approx(fits[1])
-    running = solve("vaccination", **vaccinating, policy__stop_time=between(20, 240, idle=240))
+    running = solve("vaccination", **vaccinating, policy__stop_time=between(20, 240, past=240))
     assert running.fit["r0"] == pytest.approx(1.8, rel=1e-3)
 
 
@@ -178,7 +178,75 @@ def test_isolation_that_is_still_to_be_decided_had_not_begun(tmp_path):
     assert result.status == late.status == "ok"
     assert result.fit["r0"] == pytest.approx(1.7, rel=1e-5)
     assert result.policy["duration"] == pytest.approx(late.policy["duration"], abs=0.02)
+    assert "The fit assumes that nothing was done while the data were gathered." in result.findings
     assert "from day 30 on. No earlier one is isolated." in " ".join(result.findings)
+
+
+@pytest.fixture
+def under_way(tmp_path):
+    return observed(tmp_path, "isolation", 30, **isolating(0.4, 3, 9)) | {"horizon": 120}
+
+
+def test_a_past_value_is_fitted_with_and_is_not_doing_nothing(under_way):
+    policy = isolating({"value": 0.9, "past": 0.4}, {"value": 1, "past": 3}, between(0, 30, past="9 days"))
+    result = solve("isolation", **under_way, policy=policy)
+    fixed = {"policy": isolating(0.4, 3, 9)} | as_option(**isolating(0.9, 1, between(0, 30)))
+    twin = solve("isolation", **under_way, **fixed)
+    assert result.fit["r0"] == pytest.approx(1.7, rel=1e-5)
+    for key in ("cost", "cost_without_policy"):
+        assert result.summary[key] == pytest.approx(twin.summary[key], rel=1e-6)
+    assert any("The fit assumes these levers" in one and "= 9" in one for one in result.findings)
+
+
+def test_a_schedule_has_a_past_too(data):
+    fitted = both(data, policy__u=between(0, 0.8, over_time=True, past=0.3))[0]
+    lifted = both(data, policy__u=between(0, 0.8, over_time=True), model__parameters__beta=0.5 / 0.7)[1]
+    assert fitted.fit["beta"] == pytest.approx(0.5 / 0.7, rel=1e-6)
+    for key in ("cost", "cost_without_policy"):
+        assert fitted.summary[key] == pytest.approx(lifted.summary[key], rel=2e-4)
+
+
+@pytest.mark.parametrize("key", ["past", "idle"])
+def test_the_end_of_a_range_is_not_taken_for_the_past(under_way, key):
+    with pytest.raises(epilever.InputError, match=r"policy\.duration: the measure was in force"):
+        solve("isolation", **under_way, policy=isolating({"value": 0.9, key: 0.4}, 3, between(0, 30)))
+    with pytest.raises(epilever.InputError, match=r"policy\.detection_probability: 4 is"):
+        solve("isolation", **under_way, policy=isolating({"value": 0.9, key: 4}, 3, 9))
+
+
+def compared(under_way, changes):
+    options = [{"name": "Other", "changes": changes}]
+    return solve("isolation", **under_way, policy=isolating(0.4, 3, 9), options=options)
+
+
+def test_a_late_option_is_ranked_against_the_same_doing_nothing(under_way):
+    result = compared(under_way, {"late_start": 10, "policy.detection_probability": 0.9})
+    table = result.comparisons["options"]
+    assert table["remark"][2] == "" and "“Other” costs least" in result.findings[0]
+    assert table["cases_averted"][2] == pytest.approx(table["cases"][0] - table["cases"][2])
+
+
+def test_an_option_that_rewrites_the_past_is_named_when_it_is_cheapest(under_way):
+    result = compared(under_way, {"model.infectious_period": 20})
+    assert "“Other” costs" in result.findings[0] and "another outbreak" in result.findings[0]
+    alone = epilever.run(result.scenario.with_values({"option": "Other"}), plots=False)
+    assert "no longer follows the fitted course" in alone.warnings[0]
+    assert not any("starts from the fitted state" in one for one in alone.findings)
+
+
+@pytest.mark.parametrize(("key", "strays"), [("gamma", True), ("price", False)])
+def test_sweeps_and_draws_say_when_they_stray_from_the_data(data, key, strays):
+    place = f"model.parameters.{key}"
+    values = {
+        "model.parameters.price": 0.25,
+        "costs.running": "price * I",
+        "model.parameters.beta": between(0.1, 1, fit=True),
+    }
+    values[place] = {"distribution": "uniform", "min": 0.2, "max": 0.3}
+    sweeps = [{"x": place, "x_from": 0.2, "x_to": 0.3, "steps": 3}]
+    result = epilever.run(own_model(**values, data=data, plan_from_today=True, sweeps=sweeps), plots=False)
+    assert any("stray from the data" in one for one in result.warnings) == strays
+    assert ("do not follow the fitted course" in result.plots[-1].caption) == strays
 
 
 RULE = {"margin": 0.2, "prevalence_gain": 1, "awareness_gain": 0.1, "signal_gain": 0.1, "initial_signal": 0.5}

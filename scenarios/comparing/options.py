@@ -19,6 +19,7 @@ from .measures import Ledger, Measures
 from .paired import with_differences
 
 BASE = later("This policy")  # in columns of data, this and "Do nothing" are the same in every language
+_BROKEN = later("breaks a limit")
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,10 @@ def rows_of(solved: list[Solved]) -> list[Row]:
         ledger = Ledger(study)
         own, idle = ledger(study.best.policy), ledger(study.problem.idle_policy)
         rows = rows or [Row(tr("Do nothing"), idle, 0.0 * idle.cases)]
-        remark = {"doubtful": later("doubtful"), "infeasible": later("breaks a limit")}.get(one.result.status, "")
-        if abs(idle.cases - rows[0].measures.cases) > 1e-4 * idle.cases:
+        remark = {"doubtful": later("doubtful"), "infeasible": _BROKEN}.get(one.result.status, "")
+        if study.spec.model == solved[0].study.spec.model:  # a late start or an idle value is no other outbreak
+            idle = rows[0].measures
+        elif abs(idle.cases - rows[0].measures.cases) > 1e-4 * idle.cases:
             remark = remark or later("another outbreak")
         rows.append(Row(one.name, own, idle.cases - own.cases, remark))
     return rows
@@ -157,7 +160,15 @@ def _findings(study: Study, rows: list[Row]) -> Iterator[str]:
     if len(ranked) > 1 and any(row.measures.cost for row in ranked) and getattr(study, "horizon_matters", True):
         best = min(reversed(ranked), key=lambda row: (float(f"{row.measures.cost:.5g}"), row is not rows[1]))
         money = study.units.money
-        if best is rows[1]:
+        allowed = [row for row in rows if row.measures.keeps_limits and row.remark != _BROKEN]
+        cheapest = min(allowed, key=lambda row: row.measures.cost)
+        if cheapest.remark and cheapest.measures.cost < best.measures.cost - 1e-4 * abs(best.measures.cost):
+            yield tr(
+                "Of the options that can be ranked, “{name}” costs least in total: {cost}. “{other}” costs {less}, but "
+                "is marked “{remark}”.", name=best.name, cost=money(best.measures.cost), other=cheapest.name,
+                less=money(cheapest.measures.cost), remark=tr(cheapest.remark),
+            )  # fmt: skip
+        elif best is rows[1]:
             yield tr("No other option that keeps the limits costs less in total.")
         elif money(best.measures.cost) == money(rows[1].measures.cost) and rows[1] in ranked:
             yield tr("No other option that keeps the limits costs noticeably less in total.")

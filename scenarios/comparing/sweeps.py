@@ -19,6 +19,7 @@ from ..plots import Axis, Heat, Line, Plot
 from ..result import Result
 from ..spec import Spec, declaration_of
 from ..study import Study
+from ..uncertainty.estimation import Estimation
 from ..wording import number
 from .measures import Ledger
 
@@ -35,7 +36,7 @@ def _from(steps: Steps, start: float) -> Steps:
 
 
 class Exploration:
-    def __init__(self, sweep: Sweep, place: str, base: Study, variant: Variant) -> None:
+    def __init__(self, sweep: Sweep, place: str, base: Study, variant: Variant, fit: Estimation | None) -> None:
         """Both ends are tried at once, so that a bad range is refused before anything is solved."""
         self.sweep, self.place, self.base, self.variant = sweep, place, base, variant
         self.keys = [key for key, _, _ in sweep.axes]
@@ -43,9 +44,11 @@ class Exploration:
         for key in self.keys:
             if not (declaration_of(base.spec, key) or base.spec.holds(key)):
                 raise InputError(place, tr("the scenario has no number {key} to sweep.", key=quote(key)))
+        self.rewrites_past = False
         for end in (0, -1):
             if isinstance(study := self._study([axis[end] for axis in self.axes]), EquationStudy):
                 study.problem  # noqa: B018 - building it checks the equations
+                self.rewrites_past |= bool(fit and fit.rewrites_past(study.spec))
         levers = (
             base.problem.equations.levers if isinstance(base, EquationStudy) else type(base.spec.policy).model_fields
         )
@@ -147,6 +150,8 @@ class Exploration:
         caption = again if self.sweep.reoptimise else tr("Every other decision stays as in the answer.")
         if show in _MONEY and not getattr(self.base, "horizon_matters", True):
             caption += " " + tr("These costs are added up to the horizon, and are not those of the long run.")
+        if self.rewrites_past:
+            caption += " " + tr("The change acts from time 0, so the points do not follow the fitted course.")
         x, kept = Axis(self._label(self.keys[0])), np.where(broken, np.nan, factor * shown)
         if len(self.axes) > 1:
             caption += " " + tr("Where a limit is broken, the map is blank.") if broken.any() else ""

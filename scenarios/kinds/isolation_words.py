@@ -116,10 +116,11 @@ def _earlier_cases(study: Isolation) -> str:
     earlier, moment = study.problem.earlier_regime, study.units.moment(study.problem.start)
     if earlier.at_large > 1 - 1e-9:
         return tr(
-            "This holds for cases who turn infectious from {moment} on. No earlier one is isolated.", moment=moment
+            "The policy applies to cases who turn infectious from {moment} on. No earlier one is isolated.",
+            moment=moment,
         )
     return tr(
-        "This holds for cases who turn infectious from {moment} on. Of earlier ones, {share} are found {when}, and "
+        "The policy applies to cases who turn infectious from {moment} on. Of earlier ones, {share} are found {when}, and "
         "isolated for {duration}.",
         moment=moment, share=percent(earlier.probability), when=_after(study, earlier.delay),
         duration=study.units.duration(earlier.duration),

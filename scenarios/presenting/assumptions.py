@@ -133,6 +133,7 @@ def _terms(lever: Lever) -> str:
         (", ", later("at the levels {value}")): lever.levels,
         (", ", later("changing only at intervals of {value}")): lever.every,
         ("; ", later("{value} when nothing is done")): lever.idle,
+        ("; ", later("{value} while the data were gathered")): lever.past,
     }
     return "".join(mark + tr(words, value=shown(one)) for (mark, words), one in terms.items() if one is not None)
 

@@ -15,11 +15,16 @@ from ...models.equations import Formula
 from ...models.errors import InputError
 from ...models.expressions import Node
 from ...models.language import tr
+from ...models.system import System
 from ...solvers.simulation import Inputs, Lanes, Trajectory, simulate
 from ..equation_study import EquationStudy
 from ..readers.case_series import read_series
 from ..spec import Spec
 from .slopes import slopes_of, straight_slopes
+
+
+def _held(problem: Problem, levers: dict[str, float]) -> Inputs:
+    return problem.holding(levers).inputs(problem.horizon)[0]
 
 
 class Estimation:
@@ -42,7 +47,17 @@ class Estimation:
                     unknowns=len(self.lower),
                 ),
             )
-        self.problem = self._problem(np.full(len(self.lower), 0.5))
+        self.problem = self._problem(self.spec_at(np.full(len(self.lower), 0.5)))
+        self._check_past(self.problem)
+
+    def _check_past(self, problem: Problem) -> None:
+        """The end of a range is no evidence of what was done."""
+        past = problem.equations.levers_so_far
+        for lever in problem.equations.open_levers:
+            other = past | {lever: problem.equations.levers[lever].lever.bounds[1]}
+            if not self._alike(self._replayed(problem, past), self._replayed(problem, other)):
+                cause = tr('the measure was in force while the data were gathered: give this lever its "past" value.')
+                raise InputError(f"policy.{lever}", cause)
 
     def values(self, point: Floats) -> Floats:
         return self.lower + point * (self.upper - self.lower)
@@ -60,11 +75,38 @@ class Estimation:
         today = float(max(one.times[-1] for one in self.series))
         if today >= spec.setting.horizon:
             raise InputError("horizon", tr("the data reach the horizon, so nothing is left to plan: look further."))
-        return replace(spec, today=today, past=self.problem.equations.resting_levers(fixed_act=True))
+        return replace(spec, today=today, past=self.problem_at_fit.equations.levers_so_far)
 
-    def _problem(self, point: Floats) -> Problem:
+    @cached_property
+    def problem_at_fit(self) -> Problem:
+        return self._problem(self.spec_at(self.found.point))
+
+    @cached_property
+    def nothing_was_done(self) -> bool:
+        problem = self.problem_at_fit
+        return self._alike(self.found.expected, self._replayed(problem, problem.equations.idle_levers))
+
+    def rewrites_past(self, spec: Spec) -> bool:
+        """Whether the model of this variant leaves the fitted course before the data end."""
+        if spec.model == self.spec_at(self.found.point).model:
+            return False
+        try:
+            problem = self._problem(replace(spec, today=0.0, past={}))
+        except InputError:  # it lacks what was observed
+            return True
+        levers = problem.equations.idle_levers | self.problem_at_fit.equations.levers_so_far
+        return not self._alike(self.found.expected, self._replayed(problem, levers))
+
+    def _replayed(self, problem: Problem, levers: dict[str, float]) -> Floats:
+        return self._expected(simulate(problem.system, _held(problem, levers)))
+
+    def _alike(self, one: Floats, other: Floats) -> bool:
+        sizes = np.array([np.abs(one[self.owners == i]).max() for i in range(len(self.series))])
+        return bool(np.allclose(one, other, rtol=0, atol=1e-4 * np.nan_to_num(sizes)[self.owners], equal_nan=True))
+
+    def _problem(self, spec: Spec) -> Problem:
         """The model, watching each observed expression or its integral."""
-        study = self.spec.kind.of(self.spec_at(point), self.monitor)
+        study = spec.kind.of(spec, self.monitor)
         assert isinstance(study, EquationStudy)
         equations = study.equations()
         for i, one in enumerate(self.spec.data):
@@ -78,17 +120,12 @@ class Estimation:
         return Problem(equations, self.monitor)
 
     def _inputs_of(self, point: Floats) -> Inputs:
-        """Fixed levers act on the past. Those still to be decided did not."""
-        problem = self._problem(point)
+        problem = self._problem(self.spec_at(point))
         if problem.system is not self.problem.system:
             raise InputError(
                 next(iter(self.spec.unknowns)), tr("an unknown changes the form of the equations: fix it.")
             )
-        parameters, rows = problem.parameters.copy(), problem.system.parameter_rows
-        for lever, value in problem.equations.resting_levers(fixed_act=True).items():
-            if lever in rows:
-                parameters[rows[lever]] = value
-        return replace(problem.idle_policy, parameters=parameters).inputs(problem.horizon)[0]
+        return _held(problem, problem.equations.levers_so_far)
 
     def _parameters(self, point: Floats) -> Floats:
         return self._inputs_of(point).parameters
@@ -111,10 +148,10 @@ class Estimation:
         inputs, slopes = self._plain
         return replace(inputs, parameters=inputs.parameters + slopes @ point), slopes
 
-    def _readings(self) -> Iterator[tuple[int, Floats, float, Ints]]:
+    def _readings(self, system: System) -> Iterator[tuple[int, Floats, float, Ints]]:
         """Each value is a sum of watched ones: a row at some times, with a sign, for some of the values."""
         for i, (observation, series) in enumerate(zip(self.spec.data, self.series, strict=True)):
-            rows, own = self.problem.system.watched_rows[f"data {i}"], np.flatnonzero(self.owners == i)
+            rows, own = system.watched_rows[f"data {i}"], np.flatnonzero(self.owners == i)
             if rows.stop > rows.start + 1:
                 raise InputError(
                     f"data.{i + 1}.observes", tr("this has one value for each class: add them with sum().")
@@ -125,7 +162,7 @@ class Estimation:
 
     def _expected(self, run: Trajectory) -> Floats:
         expected = np.full(len(self.owners), np.nan if run.failure else 0.0)
-        for row, times, sign, own in self._readings():
+        for row, times, sign, own in self._readings(run.system):
             expected[own] += sign * run.watched(times)[:, row]
         return expected
 
@@ -148,7 +185,7 @@ class Estimation:
             int(varied.sum()), np.where(varied, np.cumsum(varied) - 1, -1), np.full(len(inputs.knots), -1),
             np.full(inputs.levels.shape, -1),
         )  # fmt: skip
-        readings = list(self._readings())
+        readings = list(self._readings(run.system))
         points = np.vstack([run.points(row, times) for row, times, _, _ in readings])
         derivatives = run.derivatives(lanes, points)[1] @ chain[varied]
         for _, times, sign, own in readings:

@@ -12,6 +12,7 @@ from ..equation_study import EquationStudy
 from ..plots import Axis, Level, Line, Plot
 from ..presenting.standard_plots import colour
 from ..result import Result, Table, under
+from ..spec import name_of
 from ..wording import Units, listed, number
 from .estimation import Estimation
 
@@ -41,20 +42,17 @@ def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Re
         detail = later("The search did not converge, and {count} of its starts ended at this fit (2 are needed).")
     leads, plots = result.status == "ok" and not study.decides, under("fit", _plots(estimation))
     exact = [tr("Everything else here takes the estimates as exact.")] * (not study.spec.uncertainty.from_fit)
-    today = tr(
-        "The plan starts from the fitted state on {today}. Costs and limits count from then.",
-        today=study.units.moment(study.spec.today),
-    )
+    past, doubts = _the_past(estimation, study)
     return replace(
         result,
         status=result.status if sound or result.status != "ok" else "doubtful",
         answer=sentence if leads else result.answer,
-        findings=[result.answer if leads else sentence, *[today] * bool(study.spec.today), *exact, *result.findings],
+        findings=[result.answer if leads else sentence, *past, *exact, *result.findings],
         confidence=[*exact, *result.confidence],
         fit=estimates,
         summary=result.summary | {"fit_intervals": intervals},
         checks=[Check("fit", sound, tr(detail, count=found.agreeing)), *result.checks],
-        warnings=[*_warnings(estimation, names), *result.warnings],
+        warnings=[*doubts, *_warnings(estimation, names), *result.warnings],
         plots=[*plots, *result.plots] if leads else [*result.plots, *plots],
         tables=[
             Table(
@@ -63,6 +61,34 @@ def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Re
             *result.tables,
         ],
     )
+
+
+def _the_past(estimation: Estimation, study: EquationStudy) -> tuple[list[str], list[str]]:
+    """What is assumed of the time that the data cover, and warnings where the scenario contradicts it."""
+    spec, findings, warnings = study.spec, [], []
+    if not estimation.nothing_was_done:
+        past = estimation.problem_at_fit.equations.levers_so_far
+        values = listed([f"{study.lever_label(lever)} = {number(value)}" for lever, value in past.items()])
+        findings.append(tr("The fit assumes these levers while the data were gathered: {values}.", values=values))
+    elif study.acts:
+        findings.append(tr("The fit assumes that nothing was done while the data were gathered."))
+    if estimation.rewrites_past(spec):
+        warnings.append(tr(
+            "This option changes the model from time 0, so it no longer follows the fitted course. To change only the "
+            "future, use a lever."
+        ))  # fmt: skip
+    else:
+        today = later("The plan starts from the fitted state on {today}. Costs and limits count from then.")
+        findings += [tr(today, today=study.units.moment(spec.today))] * bool(spec.today)
+        warnings += [
+            tr(
+                "{name} is uncertain but not fitted, so its draws also stray from the data, and the ranges are too "
+                "wide. Fit it instead.", name=name_of(spec, key),
+            )
+            for key, one in spec.distributions.items()
+            if any(estimation.rewrites_past(spec.with_numbers({key: end})) for end in one.ends)
+        ]  # fmt: skip
+    return findings, warnings
 
 
 def _warnings(estimation: Estimation, names: list[str]) -> Iterator[str]:

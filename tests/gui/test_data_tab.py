@@ -100,6 +100,19 @@ def test_pasted_cells_are_cut_short_and_saved_alongside(user, editor):
     assert saved["data"][0]["until"] == 6 and "900" in (user.folder / saved["data"][0]["path"]).read_text()
 
 
+def test_a_lever_is_given_its_past_and_keeps_it_in_another_mode(user):
+    (user.folder / "ill.csv").write_text("day,ill\n" + "".join(f"{i},{ill:.4f}\n" for i, ill in enumerate(ILL[:6])))
+    text = DECAY.replace("gamma * I", "(gamma + treated) * I").replace("0.1", "{ min = 0, max = 1, fit = true }")
+    text += '[policy]\ntreated = 0\n[[data]]\npath = "ill.csv"\ntime = "day"\ncolumn = "ill"\nobserves = "I"\n'
+    (path := user.folder / "treated.toml").write_text(text)
+    user.window.open(path)
+    lever = user.field("policy").levers[0]
+    user.type(lever.past, "0.05")
+    assert user.wait().fit["gamma"] == pytest.approx(0.15, rel=1e-4)
+    user.click(lever.modes["best"])
+    assert user.get("policy.treated") == {"min": 0, "max": 1, "past": 0.05}
+
+
 def test_what_is_no_table_is_explained_and_changes_nothing(user, editor):
     QApplication.clipboard().setText("12")
     user.click(editor.series.paste)
