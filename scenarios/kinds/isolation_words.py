@@ -120,8 +120,8 @@ def _earlier_cases(study: Isolation) -> str:
             moment=moment,
         )
     return tr(
-        "The policy applies to cases who turn infectious from {moment} on. Of earlier ones, {share} are found {when}, and "
-        "isolated for {duration}.",
+        "The policy applies to cases who turn infectious from {moment} on. Of earlier ones, {share} are found {when}, "
+        "and isolated for {duration}.",
         moment=moment, share=percent(earlier.probability), when=_after(study, earlier.delay),
         duration=study.units.duration(earlier.duration),
     )  # fmt: skip
