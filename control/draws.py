@@ -22,12 +22,13 @@ _BUILDING = Lock()  # CasADi's expressions must not be built on two threads at o
 class _Task:
     problem: Problem
     reading: Reading
-    policy: Policy
+    policy: Policy | None
     sets: Floats
     built: bool = False
 
     def one(self, index: int) -> Floats:
-        return self.reading(self.problem, self.policy.with_parameters(self.sets[index]))
+        in_draw = self.problem.idle_with if self.policy is None else self.policy.with_parameters
+        return self.reading(self.problem, in_draw(self.sets[index]))
 
     def __call__(self, first: int, count: int) -> Floats:
         with _BUILDING:
@@ -43,10 +44,11 @@ class Draws:
     sets: Floats  # a row of the model's parameters for each draw
     executor: Executor
 
-    def read(self, policy: Policy, reading: Reading) -> Floats:
-        """A row for each draw."""
+    def read(self, policy: Policy | None, reading: Reading) -> Floats:
+        """A row for each draw. No policy is doing nothing."""
         problem, sets = self.problem, self.sets.copy()
-        for name in problem.equations.levers.keys() & problem.system.parameter_rows.keys():
-            sets[:, problem.system.parameter_rows[name]] = policy.parameters[problem.system.parameter_rows[name]]
+        if policy is not None:  # a fixed lever stays as each draw has it
+            chosen = [choice.index for choice in problem.choices]
+            sets[:, chosen] = policy.parameters[chosen]
         task, slots = _Task(problem.portable(), reading, policy, sets), self.executor.slots(0)
         return np.vstack(list(batches(self.executor, task, len(sets), _BATCH, slots, problem.monitor.tick)))

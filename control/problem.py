@@ -185,11 +185,18 @@ class Problem:
 
     @cached_property
     def idle_policy(self) -> Policy:
-        return self.holding({name: use.idle for name, use in self.equations.levers.items() if use.idle is not None})
+        return self.idle_with(self.parameters)
 
-    def holding(self, levers: dict[str, float]) -> Policy:
+    def idle_with(self, parameters: Floats) -> Policy:
+        """Doing nothing, where the model has these parameters."""
+        uses, rows = self.equations.levers, self.system.parameter_rows
+        idle = {name: use.idle for name, use in uses.items() if use.idle is not None}
+        idle |= {name: float(parameters[rows[use.follows].start]) for name, use in uses.items() if use.follows}
+        return self.holding(idle, parameters)
+
+    def holding(self, levers: dict[str, float], parameters: Floats | None = None) -> Policy:
         """With these levers steady at these values."""
-        parameters, rows = self.parameters.copy(), self.system.parameter_rows
+        parameters, rows = (self.parameters if parameters is None else parameters).copy(), self.system.parameter_rows
         for name in levers.keys() & rows.keys():
             parameters[rows[name]] = levers[name]
         return Policy(parameters, tuple(self._constant(levers.get(one.lever, 0.0)) for one in self.channels))

@@ -82,17 +82,11 @@ class LeverField(Field):
         value = self.document.get(self.key)
         return value if isinstance(value, dict) else {"value": self.declaration.default if value is None else value}
 
-    def set(self, value: Any, gesture: object = None) -> None:
-        """Another mode or value leaves the rest of the lever as it is."""
-        parts = value if isinstance(value, dict) else {"value": value}
-        kept = {key: self._parts[key] for key in ("idle", "past") if key in self._parts and value is not None}
-        self._write(parts | kept, gesture)
-
     def _set_part(self, key: str, value: Any) -> None:
-        self._write({part: held for part, held in (self._parts | {key: value}).items() if held is not None})
-
-    def _write(self, parts: dict[str, Any], gesture: object = None) -> None:
-        super().set(parts["value"] if list(parts) == ["value"] else parts, gesture)
+        parts = {part: held for part, held in (self._parts | {key: value}).items() if held is not None}
+        cleared = {f"{self.key}.{key}": None} if value is None and key in self._parts else {}
+        lever = parts["value"] if list(parts) == ["value"] else parts
+        self.document.edit(cleared | {self.key: lever}, self.declaration.label)
 
     def owns(self, place: str) -> bool:
         parts = ("value", "min", "max", "idle", "past", *self.declaration.modes, *_RESTRICTIONS)

@@ -55,6 +55,7 @@ class OwnLever(LeverField):
         self.per_group.setVisible(grouped or self.per_group.isChecked())
 
     def set(self, value: Any, gesture: object = None) -> None:
+        """Another mode leaves it one for each group."""
         if isinstance(value, dict) and "per_group" in self._parts:
             value = value | {"per_group": self._parts["per_group"]}
         super().set(0 if value is None else value, gesture)

@@ -114,7 +114,7 @@ def equations(model: Model, policy: Policy, costs: Costs, horizon: float) -> Equ
     eq.running_cost(later("Taking care"), "c_p * (1 - exposure)")
     for number, name in enumerate(FEELINGS, 1):
         own = getattr(model, name)
-        eq.lever(name, getattr(policy, name) or Lever(value=own), idle=own, symbol=f"h_{number}")
         eq.parameters(**{f"c_{number}": getattr(costs, name), f"n_{number}": own})
+        eq.lever(name, getattr(policy, name) or Lever(value=own), idle=f"n_{number}", symbol=f"h_{number}")
     eq.running_cost(later("Campaigning"), "c_1 * (fear - n_1)^2 + c_2 * (confidence - n_2)^2")
     return eq

@@ -81,6 +81,7 @@ class LeverUse:
     idle: float | None  # its value when nothing is done; None if it then has no effect
     classes: tuple[str, ...] = ()  # what each of its values is for, when it has several
     shares: Floats | None = None  # the share of people in each of those classes
+    follows: str = ""  # the parameter that `idle` is the value of, and which may be uncertain
 
     @property
     def size(self) -> int:
@@ -135,16 +136,28 @@ class Equations:
         self,
         name: str,
         lever: Lever,
-        idle: float | None = None,
+        idle: float | str | None = None,
         symbol: str = "",
         classes: tuple[str, ...] = (),
         shares: Floats | None = None,
     ) -> None:
-        self.levers[name] = use = LeverUse(lever, idle if lever.idle is None else lever.idle, classes, shares)
+        """`idle` may name a parameter."""
+        idle = idle if lever.idle is None else lever.idle
+        value, follows = (float(self.values[idle][0]), idle) if isinstance(idle, str) else (idle, "")
+        self.levers[name] = use = LeverUse(lever, value, classes, shares, follows)
         if not lever.over_time:
             self.values[name] = np.full(use.size, lever.bounds[0])
         if symbol:
             self.rename(name, symbol, indexed=bool(classes))
+
+    def steady_schedules(self) -> None:
+        """Each becomes a single value."""
+        for name, use in self.levers.items():
+            if use.lever.over_time:
+                steady = use.lever.model_copy(
+                    update={"over_time": False, "phases": None, "levels": None, "every": None}
+                )
+                self.levers[name], self.values[name] = replace(use, lever=steady), np.full(use.size, steady.bounds[0])
 
     def rename(self, name: str, shown: str, indexed: bool = False) -> None:
         self.symbols[name] = symbol(shown, self.index * indexed)
@@ -197,10 +210,14 @@ class Equations:
 
     @property
     def levers_so_far(self) -> dict[str, float]:
-        """While the data were gathered. Fixed levers acted, unless their measure cannot have begun."""
+        """While the data were gathered. Fixed levers acted, unless their measure cannot have begun.
+
+        One that only followed a parameter is left out, so that it follows each draw of it.
+        """
         levers = {name: use.lever for name, use in self.levers.items()}
         fixed = {name: one.value for name, one in levers.items() if one.value is not None and not self.open_levers}
-        return self.idle_levers | fixed | {name: one.past for name, one in levers.items() if one.past is not None}
+        past = self.idle_levers | fixed | {name: one.past for name, one in levers.items() if one.past is not None}
+        return {name: past[name] for name, use in self.levers.items() if not use.follows or past[name] != use.idle}
 
     @property
     def levers_before_start(self) -> dict[str, float]:

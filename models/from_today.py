@@ -18,7 +18,15 @@ class _Plan:
         self.spelled_out, end = equations.spelled_out, _number(LARGEST)  # some runs go far past the horizon
         self.now, self.counts = (Node("during", (_number(time), end)) for time in (equations.start, equations.since))
         self.place = "plan_from_today" if equations.since else "late_start"
-        self.past = {name: _number(equations.levers_before_start[name]) for name in equations.levers}
+        before, uses = equations.levers_before_start, equations.levers
+        self.past = {
+            name: Node("name", text=use.follows)
+            if use.follows and name not in equations.past
+            else _number(before[name])
+            for name, use in uses.items()
+        }
+        idle = {name: use.lever.idle for name, use in uses.items() if not use.lever.over_time}
+        self.liftable = {name: _number(one) for name, one in idle.items() if one is not None and one != before[name]}
         self.start, self.end = _number(equations.start), end
         self.commands = {name: equations.states[name].initial.tree for name in equations.commands}
         self.waiting = [name for name, first in self.commands.items() if self.as_it_was(first) == _number(0)]
@@ -38,6 +46,14 @@ class _Plan:
         new = Node("*", (Node("during", (begins, self.end)), self.spelled_out(flow)))
         return Node("+", (new, Node("*", (Node("during", (_number(0), ends)), self.as_it_was(flow)))))
 
+    def unless_lifted(self, switch: Node, levers: list[str]) -> Node:
+        """A trigger that is on today stays on, unless a lever that sets it off is made idle."""
+        for name in sorted(self.liftable.keys() & levers):
+            gap = Node("-", (Node("name", text=name), self.liftable[name]))
+            armed = Node(">", (Node("*", (gap, gap)), _number(0)))
+            switch = Node("*", (switch, self.blend(armed, _number(1))))
+        return switch
+
     def levers_in(self, *nodes: Node) -> list[str]:
         return [name for node in nodes for name in self.spelled_out(node).names if name in self.past]
 
@@ -52,6 +68,8 @@ class _Plan:
         if node.form == "during":
             node = self.spelled_out(node)
             return self.blend(node, self.as_it_was(node)) if self.levers_in(node) else node
+        if node.form == "switch":
+            return self.unless_lifted(replace(node, args=tuple(map(self, node.args))), self.levers_in(node.args[0]))
         if node.form == "delay":
             if levers := self.levers_in(*node.args[1:]):
                 cause = tr('the lever "{name}" sets a delay, which cannot change during a run.', name=levers[0])

@@ -145,7 +145,8 @@ class Policy(Section):
             return stop or Lever(value=horizon)
         low, high = stop.bounds if stop else (0.0, horizon)
         # Before the start the cost is flat, and a search that strayed there would stay.
-        return Lever(min=min(max(low, self.start_time.bounds[0]), high), max=high, per_degree=True)
+        low = min(max(low, self.start_time.bounds[0]), high)
+        return (stop or Lever(min=low, max=high)).model_copy(update={"min": low, "per_degree": True})
 
     def raw_weights(self, k: Floats) -> Floats:
         return evaluate(parse(self.weight, "policy.weight", names=["k"]), {"k": k}) * np.ones_like(k)

@@ -11,10 +11,21 @@ from ..models.errors import InputError
 from ..models.language import tr
 
 
+def keeping_levers(data: dict[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """A lever that is given another value or range keeps its `idle` and `past`, unless those are set too."""
+    kept, levers = dict(values), data.get("policy")
+    for name, old in levers.items() if isinstance(levers, dict) else ():
+        if isinstance(old, dict) and (new := values.get(key := f"policy.{name}")) is not None:
+            parts = dict(new) if isinstance(new, Mapping) else {"value": new}
+            rest = [part for part in ("idle", "past") if part in old.keys() - parts and f"{key}.{part}" not in values]
+            kept[key] = parts | {part: old[part] for part in rest} if rest else new
+    return kept
+
+
 def changed(data: dict[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
     """A parsed file with these dotted keys set, or removed by None. Only the tables on their way are copied."""
     data = dict(data)
-    for key, value in values.items():
+    for key, value in keeping_levers(data, values).items():
         *parents, last = key.split(".")
         table: Any = data
         for part in parents:

@@ -20,6 +20,7 @@ from .spec import Spec
 from .spec_reader import read_spec
 from .study import Study
 from .uncertainty.estimation import Estimation
+from .uncertainty.history import check_past, rewrites_past
 
 Progress = Callable[[float, str], None]
 Show = Callable[[Description | Result], None]
@@ -66,7 +67,8 @@ class _Run:
         if not self.spec.data:
             return None
         base = self._read({key: one for key, one in self.scenario._data.items() if key != "option"})
-        return Estimation(base, self.monitor)
+        check_past(estimation := Estimation(base, self.monitor))
+        return estimation
 
     def _study(self, spec: Spec) -> Study:
         study = spec.kind.of(self.estimation.fitted(spec) if self.estimation else spec, self.monitor)
@@ -98,7 +100,7 @@ class _Run:
             self.monitor.restart(tr("Solving {name}", name=quote(name)))
             with _in_option(number, name):
                 *_, own = option.stages(description, plots=False, extras=False)
-            solved.append(Solved(name, option.study, own))
+            solved.append(Solved(name, option.study, own, rewrites_past(self.estimation, option.study.spec)))
         if options:
             yield (result := with_options(result, solved))
         try:

@@ -17,6 +17,7 @@ from tomlkit.items import InlineTable
 from ..models.errors import InputError
 from ..models.language import tr
 from .data_paths import data_paths, with_paths
+from .dotted_keys import keeping_levers
 from .examples import find_example
 from .files import decode, read_bytes, write_atomically
 from .readers.graph_objects import GraphLike, store_graph
@@ -55,7 +56,7 @@ class Scenario:
 
     def with_values(self, values: Mapping[str, Any]) -> Scenario:
         """A copy with these dotted keys set, and its comments kept. None removes a key."""
-        self._data  # noqa: B018 - broken TOML is reported in one way
+        values = keeping_levers(self._data, values)
         document = tomlkit.parse(self.text)
         for key, value in values.items():
             _set(document, key, value)

@@ -200,3 +200,15 @@ def test_the_frontier_of_listed_levels_has_points_between_its_ends():
     scenario = own_model(policy__u={"levels": [0, 0.6], "phases": 2}, costs__running="I + u", frontier={"points": 4})
     cases = run(scenario).to_table("frontier")["cases"]
     assert cases == pytest.approx(cases[-1] + (cases[0] - cases[-1]) * np.linspace(1, 0.03, 4) ** 2, abs=2e-3)
+
+
+def test_a_lever_keeps_its_idle_value_wherever_it_is_changed():
+    flows = [{"from": "S", "to": "I", "rate": "beta * u * S * I"}, {"from": "I", "to": "R", "rate": "gamma * I"}]
+    base = own_model(model__flows=flows, policy__u={"value": 0.8, "idle": 1}, costs__running="I + 0.1 * (1 - u)")
+    options = [{"name": "More", "changes": {"policy.u": 0.6}}]
+    sweeps = [{"x": "policy.u", "x_from": 0.6, "x_to": 0.8, "steps": 2}]
+    tables = epilever.run(base.with_values({"options": options, "sweeps": sweeps}), plots=False).comparisons
+    assert tables["options"]["policy_cost"] == pytest.approx([0, 2, 4])
+    assert tables["sweep 1"]["policy_cost"] == pytest.approx([4, 2])
+    assert base.with_values({"policy.u": 0.6}).get("policy.u") == {"value": 0.6, "idle": 1}
+    assert base.with_values({"policy.u.idle": None, "policy.u": 0.6}).get("policy.u") == 0.6

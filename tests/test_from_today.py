@@ -105,6 +105,31 @@ def test_the_range_of_a_stop_time_says_nothing_of_the_past(vaccinating):
     assert running.fit["r0"] == pytest.approx(1.8, rel=1e-3)
 
 
+def test_stop_times_by_degree_have_a_past(vaccinating):
+    stop = between(0, 240, past=240, per_degree=True)
+    result = solve("vaccination", **vaccinating, model__network={"kind": "poisson", "mean": 8}, policy__stop_time=stop)
+    assert "The fit assumes these levers" in " ".join(result.findings)
+
+
+def test_a_past_rate_needs_a_past_stop_time(vaccinating):
+    with pytest.raises(epilever.InputError, match=r"policy\.stop_time: another lever says"):
+        solve("vaccination", **vaccinating, policy__rate={"value": 0.008, "past": 0.008})
+
+
+def test_new_weights_would_change_doses_already_given(vaccinating):
+    options = [{"name": "Hubs", "changes": {"policy.weight": "k / 8"}}]
+    result = solve("vaccination", **vaccinating, policy__stop_time=100, options=options)
+    assert result.comparisons["options"]["remark"] == ["", "", "another past"]
+
+
+def test_doing_nothing_lifts_a_trigger_that_is_on_today(data):
+    trigger = {"model__definitions": {"u": "0.4 * switch(I > on, I < 0.001)"}, "policy__u": None}
+    fitted, fresh = both(data, **trigger, policy__on={"value": 0.005, "idle": 2}, model__parameters__beta=0.5 / 0.6)
+    assert fitted.fit["beta"] == pytest.approx(0.5 / 0.6, rel=1e-6)
+    for key in ("cost", "cost_without_policy"):
+        assert fitted.summary[key] == pytest.approx(fresh.summary[key], rel=1e-5)
+
+
 def test_the_words_of_a_late_plan_start_when_it_does():
     assert "from day 20 until" in solve("vaccination", late_start=20).answer
     assert not any("wider" in one for one in solve("vaccination", late_start=150).warnings)
@@ -208,7 +233,7 @@ def test_a_schedule_has_a_past_too(data):
 
 @pytest.mark.parametrize("key", ["past", "idle"])
 def test_the_end_of_a_range_is_not_taken_for_the_past(under_way, key):
-    with pytest.raises(epilever.InputError, match=r"policy\.duration: the measure was in force"):
+    with pytest.raises(epilever.InputError, match=r"policy\.duration: another lever says"):
         solve("isolation", **under_way, policy=isolating({"value": 0.9, key: 0.4}, 3, between(0, 30)))
     with pytest.raises(epilever.InputError, match=r"policy\.detection_probability: 4 is"):
         solve("isolation", **under_way, policy=isolating({"value": 0.9, key: 4}, 3, 9))
@@ -228,9 +253,9 @@ def test_a_late_option_is_ranked_against_the_same_doing_nothing(under_way):
 
 def test_an_option_that_rewrites_the_past_is_named_when_it_is_cheapest(under_way):
     result = compared(under_way, {"model.infectious_period": 20})
-    assert "“Other” costs" in result.findings[0] and "another outbreak" in result.findings[0]
+    assert "“Other” costs" in result.findings[0] and "another past" in result.findings[0]
     alone = epilever.run(result.scenario.with_values({"option": "Other"}), plots=False)
-    assert "no longer follows the fitted course" in alone.warnings[0]
+    assert "does not start from the fitted state" in alone.warnings[0]
     assert not any("starts from the fitted state" in one for one in alone.findings)
 
 
@@ -247,6 +272,12 @@ def test_sweeps_and_draws_say_when_they_stray_from_the_data(data, key, strays):
     result = epilever.run(own_model(**values, data=data, plan_from_today=True, sweeps=sweeps), plots=False)
     assert any("stray from the data" in one for one in result.warnings) == strays
     assert ("do not follow the fitted course" in result.plots[-1].caption) == strays
+
+
+def test_the_models_own_fear_is_fitted_under_a_schedule(tmp_path):
+    data = observed(tmp_path, "fear", 60)["data"]
+    values = {"model__fear": between(0.005, 0.1, fit=True), "policy": {"fear": between(0.03, 0.15, phases=1)}}
+    assert solve("fear", data=data, horizon=100, **values).fit["fear"] == pytest.approx(0.03, rel=1e-5)
 
 
 RULE = {"margin": 0.2, "prevalence_gain": 1, "awareness_gain": 0.1, "signal_gain": 0.1, "initial_signal": 0.5}

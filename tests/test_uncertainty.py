@@ -154,3 +154,14 @@ def test_draws_that_do_not_vary_are_never_passed_off_as_a_spread(monkeypatch):
     monkeypatch.setattr("scipy.stats._qmc._initialize_v", lambda *_, **__: None)  # as when its table is missing
     with pytest.raises(RuntimeError, match="Sobol directions"):
         sobol_points(64, 2, (1,))
+
+
+@pytest.mark.parametrize("late_start", [0, 10])
+def test_draws_of_the_models_own_fear_reach_the_dynamics(late_start):
+    values = {"horizon": 200, "policy": {"confidence": 0.008}, "late_start": late_start}
+    fear = {"distribution": "uniform", "min": 0.01, "max": 0.05}
+    ranges = solve("fear", **values, model__fear=fear, uncertainty={"sensitivity": False}).summary["uncertainty"]
+    for end, value in (("high", 0.011), ("low", 0.049)):
+        fixed = solve("fear", **values, model__fear=value).summary
+        assert ranges["policy"]["cost"][end] == pytest.approx(fixed["cost"], rel=2e-3)
+        assert ranges["without_policy"]["cost"][end] == pytest.approx(fixed["cost_without_policy"], rel=2e-3)

@@ -74,8 +74,4 @@ def _changes(study: EquationStudy, measures: Measures, policy: Policy) -> dict[s
     problem = study.problem
     if problem.channels or any(choice.of for choice in problem.choices):
         return {"limits.cases": float(f"{measures.cases * (1 + 5e-6):.6g}")}
-    levers, changes = study.spec.policy.model_dump(), dict[str, Any]()
-    for choice in problem.choices:
-        value, idle = float(f"{policy.parameters[choice.index]:.6g}"), (levers.get(choice.lever) or {}).get("idle")
-        changes[f"policy.{choice.lever}"] = value if idle is None else {"value": value, "idle": idle}
-    return changes
+    return {f"policy.{one.lever}": float(f"{policy.parameters[one.index]:.6g}") for one in problem.choices}

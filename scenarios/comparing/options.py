@@ -27,6 +27,7 @@ class Solved:
     name: str
     study: Study
     result: Result
+    rewrites_past: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,16 +44,24 @@ def rows_of(solved: list[Solved]) -> list[Row]:
     for one in solved:
         if not isinstance(study := one.study, EquationStudy):
             return []
-        ledger = Ledger(study)
-        own, idle = ledger(study.best.policy), ledger(study.problem.idle_policy)
+        own, base = Ledger(study)(study.best.policy), solved[0].study
+        # Starting late, or a lever's own idle value, makes no other outbreak: only a change to the model does.
+        idle = rows[0].measures if rows and study.spec.model == base.spec.model else _idle(study, base)
         rows = rows or [Row(tr("Do nothing"), idle, 0.0 * idle.cases)]
         remark = {"doubtful": later("doubtful"), "infeasible": _BROKEN}.get(one.result.status, "")
-        if study.spec.model == solved[0].study.spec.model:  # a late start or an idle value is no other outbreak
-            idle = rows[0].measures
+        if one.rewrites_past:
+            remark = remark or later("another past")
         elif abs(idle.cases - rows[0].measures.cases) > 1e-4 * idle.cases:
             remark = remark or later("another outbreak")
         rows.append(Row(one.name, own, idle.cases - own.cases, remark))
     return rows
+
+
+def _idle(study: EquationStudy, base: Study) -> Measures:
+    """With the base's start."""
+    if study.spec.setting != base.spec.setting:
+        study = type(study)(replace(study.spec, setting=base.spec.setting), study.monitor)
+    return Ledger(study)(study.problem.idle_policy)
 
 
 def increments(costs: Floats, cases: Floats) -> Floats:

@@ -20,6 +20,7 @@ from ..result import Result
 from ..spec import Spec, declaration_of
 from ..study import Study
 from ..uncertainty.estimation import Estimation
+from ..uncertainty.history import rewrites_past
 from ..wording import number
 from .measures import Ledger
 
@@ -48,7 +49,7 @@ class Exploration:
         for end in (0, -1):
             if isinstance(study := self._study([axis[end] for axis in self.axes]), EquationStudy):
                 study.problem  # noqa: B018 - building it checks the equations
-                self.rewrites_past |= bool(fit and fit.rewrites_past(study.spec))
+                self.rewrites_past |= rewrites_past(fit, study.spec)
         levers = (
             base.problem.equations.levers if isinstance(base, EquationStudy) else type(base.spec.policy).model_fields
         )

@@ -23,8 +23,9 @@ from ..spec import Spec
 from .slopes import slopes_of, straight_slopes
 
 
-def _held(problem: Problem, levers: dict[str, float]) -> Inputs:
-    return problem.holding(levers).inputs(problem.horizon)[0]
+def held(problem: Problem, levers: dict[str, float]) -> Inputs:
+    """With any other lever idle."""
+    return problem.holding(problem.equations.idle_levers | levers).inputs(problem.horizon)[0]
 
 
 class Estimation:
@@ -38,6 +39,7 @@ class Estimation:
             read_series(one, spec.setting, spec.folder, place) for one, place in zip(spec.data, places, strict=True)
         ]
         self.owners = np.concatenate([np.full(len(one.times), i) for i, one in enumerate(self.series)])
+        self.today = max(float(one.times[-1]) for one in self.series)
         if len(self.owners) <= len(self.lower):
             raise InputError(
                 "data",
@@ -47,17 +49,7 @@ class Estimation:
                     unknowns=len(self.lower),
                 ),
             )
-        self.problem = self._problem(self.spec_at(np.full(len(self.lower), 0.5)))
-        self._check_past(self.problem)
-
-    def _check_past(self, problem: Problem) -> None:
-        """The end of a range is no evidence of what was done."""
-        past = problem.equations.levers_so_far
-        for lever in problem.equations.open_levers:
-            other = past | {lever: problem.equations.levers[lever].lever.bounds[1]}
-            if not self._alike(self._replayed(problem, past), self._replayed(problem, other)):
-                cause = tr('the measure was in force while the data were gathered: give this lever its "past" value.')
-                raise InputError(f"policy.{lever}", cause)
+        self.problem = self.problem_of(self.spec_at(np.full(len(self.lower), 0.5)))
 
     def values(self, point: Floats) -> Floats:
         return self.lower + point * (self.upper - self.lower)
@@ -72,43 +64,20 @@ class Estimation:
         spec = spec.with_numbers(dict(zip(self.spec.unknowns, self.values(self.found.point).tolist(), strict=True)))
         if not spec.setting.plan_from_today:
             return spec
-        today = float(max(one.times[-1] for one in self.series))
-        if today >= spec.setting.horizon:
+        if self.today >= spec.setting.horizon:
             raise InputError("horizon", tr("the data reach the horizon, so nothing is left to plan: look further."))
-        return replace(spec, today=today, past=self.problem_at_fit.equations.levers_so_far)
+        return replace(spec, today=self.today, past=self.problem_at_fit.equations.levers_so_far)
 
     @cached_property
     def problem_at_fit(self) -> Problem:
-        return self._problem(self.spec_at(self.found.point))
+        return self.problem_of(self.spec_at(self.found.point))
 
-    @cached_property
-    def nothing_was_done(self) -> bool:
-        problem = self.problem_at_fit
-        return self._alike(self.found.expected, self._replayed(problem, problem.equations.idle_levers))
-
-    def rewrites_past(self, spec: Spec) -> bool:
-        """Whether the model of this variant leaves the fitted course before the data end."""
-        if spec.model == self.spec_at(self.found.point).model:
-            return False
-        try:
-            problem = self._problem(replace(spec, today=0.0, past={}))
-        except InputError:  # it lacks what was observed
-            return True
-        levers = problem.equations.idle_levers | self.problem_at_fit.equations.levers_so_far
-        return not self._alike(self.found.expected, self._replayed(problem, levers))
-
-    def _replayed(self, problem: Problem, levers: dict[str, float]) -> Floats:
-        return self._expected(simulate(problem.system, _held(problem, levers)))
-
-    def _alike(self, one: Floats, other: Floats) -> bool:
-        sizes = np.array([np.abs(one[self.owners == i]).max() for i in range(len(self.series))])
-        return bool(np.allclose(one, other, rtol=0, atol=1e-4 * np.nan_to_num(sizes)[self.owners], equal_nan=True))
-
-    def _problem(self, spec: Spec) -> Problem:
+    def problem_of(self, spec: Spec) -> Problem:
         """The model, watching each observed expression or its integral."""
         study = spec.kind.of(spec, self.monitor)
         assert isinstance(study, EquationStudy)
         equations = study.equations()
+        equations.steady_schedules()  # so that an idle value which is an unknown is among the parameters
         for i, one in enumerate(self.spec.data):
             formula, name = (
                 study.of_everyone(equations, Formula.of(one.observes, f"data.{i + 1}.observes")),
@@ -120,12 +89,12 @@ class Estimation:
         return Problem(equations, self.monitor)
 
     def _inputs_of(self, point: Floats) -> Inputs:
-        problem = self._problem(self.spec_at(point))
+        problem = self.problem_of(self.spec_at(point))
         if problem.system is not self.problem.system:
             raise InputError(
                 next(iter(self.spec.unknowns)), tr("an unknown changes the form of the equations: fix it.")
             )
-        return _held(problem, problem.equations.levers_so_far)
+        return held(problem, problem.equations.levers_so_far)
 
     def _parameters(self, point: Floats) -> Floats:
         return self._inputs_of(point).parameters
@@ -160,7 +129,7 @@ class Estimation:
             if observation.counts != "stock":
                 yield rows.start, series.since, -1.0, own
 
-    def _expected(self, run: Trajectory) -> Floats:
+    def expected(self, run: Trajectory) -> Floats:
         expected = np.full(len(self.owners), np.nan if run.failure else 0.0)
         for row, times, sign, own in self._readings(run.system):
             expected[own] += sign * run.watched(times)[:, row]
@@ -170,15 +139,14 @@ class Estimation:
         """With the noise as the fit found it."""
         self.monitor.tick()
         inputs = self._inputs(point)[0] if self._plain else self._inputs_of(point)
-        last = max(float(one.times[-1]) for one in self.series)
-        expected = self._expected(simulate(self.problem.system, replace(inputs, horizon=last or inputs.horizon)))
+        expected = self.expected(simulate(self.problem.system, replace(inputs, horizon=self.today or inputs.horizon)))
         return float(np.sum(self.likelihood.misfit(expected, np.zeros((len(expected), 0)))[0] ** 2))
 
     def predict(self, point: Floats) -> tuple[Floats, Floats]:
         self.monitor.tick()
         inputs, chain = self._inputs(point)
         run, varied = simulate(self.problem.system, inputs), self._varied
-        expected, slopes = self._expected(run), np.zeros((len(self.owners), len(point)))
+        expected, slopes = self.expected(run), np.zeros((len(self.owners), len(point)))
         if run.failure:
             return expected, slopes
         lanes = Lanes(

@@ -15,6 +15,7 @@ from ..result import Result, Table, under
 from ..spec import name_of
 from ..wording import Units, listed, number
 from .estimation import Estimation
+from .history import nothing_was_done, rewrites_past, strays_from_data
 
 
 def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Result:
@@ -66,27 +67,28 @@ def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Re
 def _the_past(estimation: Estimation, study: EquationStudy) -> tuple[list[str], list[str]]:
     """What is assumed of the time that the data cover, and warnings where the scenario contradicts it."""
     spec, findings, warnings = study.spec, [], []
-    if not estimation.nothing_was_done:
+    if not nothing_was_done(estimation):
         past = estimation.problem_at_fit.equations.levers_so_far
         values = listed([f"{study.lever_label(lever)} = {number(value)}" for lever, value in past.items()])
         findings.append(tr("The fit assumes these levers while the data were gathered: {values}.", values=values))
     elif study.acts:
         findings.append(tr("The fit assumes that nothing was done while the data were gathered."))
-    if estimation.rewrites_past(spec):
+    if spec.option is not None and rewrites_past(estimation, spec):
         warnings.append(tr(
-            "This option changes the model from time 0, so it no longer follows the fitted course. To change only the "
-            "future, use a lever."
+            "This option's changes act from time 0, so it does not start from the fitted state. To change only the "
+            "future, change only the values of levers."
         ))  # fmt: skip
     else:
         today = later("The plan starts from the fitted state on {today}. Costs and limits count from then.")
         findings += [tr(today, today=study.units.moment(spec.today))] * bool(spec.today)
         warnings += [
             tr(
-                "{name} is uncertain but not fitted, so its draws also stray from the data, and the ranges are too "
-                "wide. Fit it instead.", name=name_of(spec, key),
+                "{name} is uncertain but not fitted, so its draws stray from the data, and the ranges may be too wide "
+                "or too narrow. Fit it instead.", name=name_of(spec, key),
             )
             for key, one in spec.distributions.items()
-            if any(estimation.rewrites_past(spec.with_numbers({key: end})) for end in one.ends)
+            if key.startswith("model.")
+            and any(strays_from_data(estimation, spec.with_numbers({key: end})) for end in one.ends)
         ]  # fmt: skip
     return findings, warnings
 

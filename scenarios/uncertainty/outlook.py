@@ -143,9 +143,9 @@ class Outlook:
     def fates(self) -> dict[str, Fate]:
         study = self.study
         study.monitor.restart(tr("Trying the policy on fresh draws"))
-        policies = {"policy": study.best.policy}
+        policies: dict[str, Policy | None] = {"policy": study.best.policy}
         policies |= {"central_policy": self.central.best.policy} if self.robust else {}
-        policies |= {"without_policy": study.problem.idle_policy} if study.compares else {}
+        policies |= {"without_policy": None} if study.compares else {}
         fates = {}
         for name, policy in policies.items():
             names = self.names if name == "policy" else ()

@@ -111,6 +111,8 @@ def test_a_lever_is_given_its_past_and_keeps_it_in_another_mode(user):
     assert user.wait().fit["gamma"] == pytest.approx(0.15, rel=1e-4)
     user.click(lever.modes["best"])
     assert user.get("policy.treated") == {"min": 0, "max": 1, "past": 0.05}
+    user.type(lever.past, "")
+    assert user.get("policy.treated") == {"min": 0, "max": 1}
 
 
 def test_what_is_no_table_is_explained_and_changes_nothing(user, editor):
