@@ -23,7 +23,7 @@ from .fields import Known
 from .import_choices import KEYS, Choices, add_row, form_on
 from .import_meaning import Meaning
 from .import_preview import PreviewPane
-from .inputs import Entry
+from .inputs import blank
 from .number_tables import EstimatesField
 from .table_task import read_preview
 from .tasks import Ending
@@ -57,8 +57,8 @@ class ImportDialog(QDialog):
         self._asks = not edits.unknowns(document.scenario)
 
         self.choices, self.meaning, self.pane = Choices(given), Meaning(self.draft, given), PreviewPane()
-        self.until = Entry(tr("Last time to use"), tr("the last row"))
-        self.until.display(as_text(given.get("until")))
+        self.until = blank(tr("Last time to use"), tr("the last row"))
+        self.until.setText(as_text(given.get("until")))
         self.picker = DatePicker(self.until)
         period, side = QWidget(), frame("panel")
         add_row(form_on(period), tr("Use rows up to"), self.until)
@@ -94,7 +94,6 @@ class ImportDialog(QDialog):
         self.choices.changed.connect(self._read)
         self.meaning.changed.connect(self._refresh)
         self.until.textChanged.connect(self._draw)
-        self.until.entered.connect(self.until.display)
         self.draft.changed.connect(self._refresh)
         self.finished.connect(self._stop_reading)
         self._read()

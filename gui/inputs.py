@@ -14,6 +14,13 @@ from .widgets import row, set_role
 STEPS = 200
 
 
+def blank(name: str, hint: str = "") -> QLineEdit:
+    """For a dialog, which reads it at the end. An Entry would go back to what it last displayed."""
+    line = QLineEdit(placeholderText=hint)
+    line.setAccessibleName(name)
+    return line
+
+
 class Entry(QLineEdit):
     """A line of text that counts on Enter or on leaving it. Escape takes the typing back."""
 

@@ -14,7 +14,7 @@ from ..scenarios.editing.entry_edits import SWEEPS
 from ..scenarios.editing.sweep_edits import Variable
 from ..scenarios.wording import Units
 from .document import Document
-from .inputs import Entry, Menu
+from .inputs import Menu, blank
 from .typed import as_text, read_number
 from .widgets import button, column, label, row, say
 
@@ -30,7 +30,7 @@ class SweptRange(QWidget):
         self._offered += [(one.label, key) for key, one in variables.items()]
         self.menu = Menu(name, self._offered)
         self.menu.picked.connect(self.pick)
-        self.low, self.high = Entry(tr("{name}: from", name=name)), Entry(tr("{name}: to", name=name))
+        self.low, self.high = blank(tr("{name}: from", name=name)), blank(tr("{name}: to", name=name))
         self.unit = label(role="small")
         self._ends = QWidget()
         words = [label(text, "muted", wrap=False) for text in (tr("from"), tr("to"))]

@@ -121,7 +121,8 @@ def test_sweeps_are_added_and_removed_and_come_to_the_front(user):
         dialog.across.high.setText("1")
         user.click(dialog.draw)
         assert "reversed" in dialog.error.text()
-        dialog.across.high.setText("50")
+        user.type(dialog.across.high, "50", enter=False)
+        dialog.across.high.editingFinished.emit()  # as when the focus leaves it
         user.click(dialog.draw)
 
     user.fills = fill
