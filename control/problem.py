@@ -201,6 +201,10 @@ class Problem:
             parameters[rows[name]] = levers[name]
         return Policy(parameters, tuple(self._constant(levers.get(one.lever, 0.0)) for one in self.channels))
 
+    def peak(self, outcome: Outcome, watched: str = "infected") -> tuple[float, float]:
+        """Its height and time. Like costs, it counts from today if the plan starts there."""
+        return outcome.trajectory.peak(self.system.watched_rows[watched].start, self.equations.since)
+
     @cached_property
     def limit_sizes(self) -> Floats:
         """What each excess is a share of: its bound or, where that is zero or varies, how far the quantity ranges."""

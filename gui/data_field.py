@@ -11,6 +11,7 @@ from ..models.declarations import Declaration
 from ..models.errors import InputError
 from ..models.language import tr
 from ..scenarios.editing import data_edits as edits
+from ..scenarios.result import Result
 from ..scenarios.scenario import relative_path
 from ..scenarios.stored_files import store
 from . import dialogs
@@ -18,6 +19,7 @@ from .document import Document
 from .fields import Field, Known
 from .import_choices import COUNTS
 from .import_dialog import ImportDialog
+from .measure_dialog import MeasureDialog
 from .model_rows import Row, Rows
 from .widgets import Elided, button, column, frame, label, literal, row, set_role
 from .worker import Worker
@@ -48,13 +50,14 @@ class SeriesRow(Row):
         self.remove.setAccessibleName(tr("Remove series {number}", number=key + 1))
 
     def delete(self) -> None:
-        without = edits.remove_series(self.document.scenario, self.index, self.field.estimates())
+        result = self.field.fitted()
+        without = edits.remove_series(self.document.scenario, self.index, result.fit if result else {})
         self.document.apply(without, tr("Remove a series"))
 
 
 class SeriesField(Field):
-    def __init__(self, document: Document, reader: Worker, estimates: Callable[[], dict[str, float]]) -> None:
-        self.reader, self.estimates = reader, estimates
+    def __init__(self, document: Document, reader: Worker, fitted: Callable[[], Result | None]) -> None:
+        self.reader, self.fitted = reader, fitted
         self.dialog: ImportDialog | None = None
         help = tr("Cases, beds or deaths over time, from a spreadsheet or a CSV file. The model is fitted to them.")
         super().__init__(document, edits.DATA, Declaration(tr("Observed series"), help))
@@ -64,10 +67,16 @@ class SeriesField(Field):
         self.list = Rows(partial(SeriesRow, self))
         self.add = button(tr("Add from a file…"), self._add)
         self.paste = button(tr("Paste cells"), self._paste)
-        self.body.addLayout(column(label(self.declaration.help, "small"), self.list, row(self.add, self.paste, None)))
+        self.measure = button(tr("Add a past measure…"), self._add_measure)
+        buttons = row(self.add, self.paste, self.measure, None)
+        self.body.addLayout(column(label(self.declaration.help, "small"), self.list, buttons))
 
     def display(self, value: Any, known: Known) -> None:
-        self.list.display(range(len(edits.series(self.document.scenario))))
+        scenario = self.document.scenario
+        self.list.display(range(len(edits.series(scenario))))
+        self.measure.setVisible(
+            bool(edits.series(scenario) and edits.infections(scenario)) and not self.document.option
+        )
 
     def open_dialog(self, index: int, path: str = "") -> None:
         """For the series at `index`, or for a new one from `path`."""
@@ -84,6 +93,10 @@ class SeriesField(Field):
         tables = f"{tr('Tables')} (*.csv *.tsv *.txt *.xlsx *.gz);;{tr('All files')} (*)"
         if path := dialogs.ask_open(self, tr("Add a series"), start, tables):
             self.open_dialog(len(series), relative_path(path, folder))
+
+    def _add_measure(self) -> None:
+        result = self.fitted()
+        dialogs.accepted(MeasureDialog(self.document, result.summary.get("last_observation") if result else None, self))
 
     def _paste(self) -> None:
         cells = QApplication.clipboard().text()

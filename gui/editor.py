@@ -12,6 +12,7 @@ from ..models.errors import InputError
 from ..models.language import tr
 from ..scenarios.editing import entry_edits
 from ..scenarios.editing.data_edits import PLAN_FROM_TODAY, series, unknowns
+from ..scenarios.result import Result
 from .analysis import Analysis
 from .data_field import SeriesField, TickField
 from .equations_view import EquationsView
@@ -148,7 +149,7 @@ class Editor(QFrame):
 
     @cached_property
     def series(self) -> SeriesField:
-        return SeriesField(self.document, self._reader, self._fit)
+        return SeriesField(self.document, self._reader, self._current)
 
     @cached_property
     def estimates(self) -> EstimatesField:
@@ -184,10 +185,12 @@ class Editor(QFrame):
         deciding = label(tr("Deciding under uncertainty"), "heading")
         return [label(lead, "small"), *self.distributions, deciding, self._form("uncertainty")]
 
+    def _current(self) -> Result | None:
+        """The result, unless it belongs to an earlier scenario."""
+        return self.analysis.result if self.analysis.complete or not self.analysis.stale else None
+
     def _fit(self) -> dict[str, float]:
-        """The estimates, unless they belong to an earlier scenario."""
-        analysis = self.analysis
-        return analysis.result.fit if analysis.result and (analysis.complete or not analysis.stale) else {}
+        return result.fit if (result := self._current()) else {}
 
     def _refresh_data(self, error: InputError | None) -> None:
         scenario, page = self.document.scenario, self.tabs.currentWidget()

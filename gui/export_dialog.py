@@ -112,8 +112,8 @@ class ExportDialog(QDialog):
             control.setEnabled(suffix in WRITTEN)
         self.embed.setEnabled(suffix in REOPENED)
         self._about.setText(
-            tr("Epilever can reopen this report. Contact lists are personal: unless you embed the data files, it "
-               "holds only their checksums.")
+            tr("Epilever can reopen this report. Data files may be personal: unless you embed them, it holds only "
+               "their checksums, and needs them in its folder.")
             if suffix in REOPENED
             else tr("Only PDF and HTML reports can be reopened in Epilever.")
         )  # fmt: skip

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 from ..scenarios.result import Table
 from .widgets import Veil, tooltip
 
-ROW_HEIGHT, MOST_ROWS, LEAST_NAME = 22, 6, 120
+ROW_HEIGHT, MOST_ROWS, LEAST_NAME = 22, 6, 96
 _LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 
 
@@ -64,7 +64,7 @@ class OptionsTable(QTableWidget):
         if not self.columnCount():
             return
         room, font = self.width() - 12 * (self.rowCount() > MOST_ROWS), self.font()
-        for size in (12, 11):
+        for size in (12, 11, 10):
             font.setPixelSize(size)
             self.setFont(font)
             self.resizeColumnsToContents()

@@ -134,6 +134,7 @@ class Folded(QWidget):
         self.more.toggled.connect(lambda opened: self.more.setText(tr("Show less") if opened else more))
         self.more.toggled.connect(self._fold)
         text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        text.setIndent(0)  # Qt would push the lines of a tinted label down, and so cut the last one
         column(text, row(self.more, None), on=self, gap=1)
 
     def say(self, words: str) -> None:

@@ -278,7 +278,7 @@ class Equations:
             else:
                 lines.append((f"{symbols[name]} &= {show(self.definitions[name])}", tr(meaning)))
         running = " + ".join(show(cost.formula) for cost in self.costs if cost.timing == "running")
-        terms = [f"integral_0^T ({running}) dif t"] * bool(running)
+        terms = [f"integral_({self.since:g})^T ({running}) dif t"] * bool(running)
         terms += [f"({show(cost.formula)})_(t = T)" for cost in self.costs if cost.timing == "final"]
         terms += [f"max_t ({show(cost.formula)})" for cost in self.costs if cost.timing == "peak"]
         return lines + [(f"J &= {' + '.join(terms)}", tr("the cost"))] * bool(terms)

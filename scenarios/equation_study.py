@@ -25,7 +25,7 @@ from .presenting import course_plots
 from .presenting.answer_words import cost_tables, policy_sentences, simplicity, standing, terms
 from .presenting.assumptions import assumptions
 from .presenting.cautions import cautions
-from .presenting.limit_words import broken_limits, limit_prices, nearest_limits, price_sentences
+from .presenting.limit_words import broken_limits, limit_prices, limit_sentences, nearest_limits
 from .presenting.policy_calendar import policy_calendar
 from .presenting.schedule_words import class_tables, schedule_data
 from .presenting.standard_plots import active_spans, cost_curve, limit_plots, schedule_plots
@@ -160,7 +160,7 @@ class EquationStudy(Study):
         else:
             answer, findings = (
                 tr("Do nothing: the limits are kept without any measure.") if self._needless else self.answer(),
-                [*terms(self), *self.findings(), *simplicity(self), *price_sentences(self), *standing(self)],
+                [*terms(self), *self.findings(), *simplicity(self), *limit_sentences(self), *standing(self)],
             )
         if not self.solution.finished and not broken:
             answer = tr("The search was cut short, so this may be far from the best. {answer}", answer=answer)
@@ -198,7 +198,7 @@ class EquationStudy(Study):
 
     def peak(self, outcome: Outcome) -> tuple[float, float]:
         """The most infected at once, and when."""
-        return outcome.trajectory.peak(self.problem.system.watched_rows["infected"].start)
+        return self.problem.peak(outcome)
 
     def summary(self) -> dict[str, Any]:
         peak, time = self.peak(self.best)
@@ -269,7 +269,8 @@ class EquationStudy(Study):
 
     @property
     def peak_label(self) -> str:
-        return tr("Most {people} at once", people=tr(self.infected_label).lower())
+        label = later("Most {people} from today") if self.spec.today else later("Most {people} at once")
+        return tr(label, people=tr(self.infected_label).lower())
 
     @property
     def _needless(self) -> bool:
@@ -282,6 +283,8 @@ class EquationStudy(Study):
         if sentences := list(policy_sentences(self)):
             return " ".join(sentences)
         peak, time = self.peak(self.best)
+        if 0 < time <= self.spec.today * (1 + 1e-9):
+            return tr("Infections stay below today's {peak}.", peak=self.units.people(peak))
         return tr(
             "Infections peak at {peak} on {moment}.", peak=self.units.people(peak), moment=self.units.moment(time)
         )

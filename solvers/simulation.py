@@ -117,9 +117,9 @@ class Trajectory:
             peaks[..., 0] = np.nan
         return peaks
 
-    def peak(self, row: int) -> tuple[float, float]:
+    def peak(self, row: int, since: float = 0.0) -> tuple[float, float]:
         """The largest value of a watched row, and its time."""
-        value, step, fraction = self.peaks()[row, 0]
+        value, step, fraction = self.peaks(np.array([since, self.inputs.horizon]))[row, 0]
         early, late = self.record.times[int(step) : int(step) + 2]
         return float(value), float(early + fraction * (late - early))
 

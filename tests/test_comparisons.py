@@ -212,3 +212,16 @@ def test_a_lever_keeps_its_idle_value_wherever_it_is_changed():
     assert tables["sweep 1"]["policy_cost"] == pytest.approx([4, 2])
     assert base.with_values({"policy.u": 0.6}).get("policy.u") == {"value": 0.6, "idle": 1}
     assert base.with_values({"policy.u.idle": None, "policy.u": 0.6}).get("policy.u") == 0.6
+
+
+def test_doing_nothing_that_breaks_a_limit_dominates_no_option():
+    options = [
+        {"name": "Looser", "changes": {"limits.always": ["I <= 0.12"]}},
+        {"name": "Hard", "changes": {"policy.u": 0.6}},
+    ]
+    values = {"policy__u": between(0, 0.8), "costs__running": "I + u", "limits__always": ["I <= 0.1"]}
+    result = epilever.run(own_model(**values, options=options), plots=False)
+    assert not result.comparisons["options"]["dominated"][2]
+    assert result.findings[0].startswith("“Looser” has other limits")
+    assert "Doing nothing would take I to 0.158, against a limit of 0.1." in result.findings
+    assert [row[1] for row in result.tables[1].rows] == ["", "At all times: I <= 0.12", "u: 0.6"]

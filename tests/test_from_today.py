@@ -56,6 +56,15 @@ def test_a_fixed_lever_acted_on_the_past_and_doing_nothing_lifts_it_today(data):
     assert fitted.summary["cost_without_policy"] == pytest.approx(lifted.summary["cost_without_policy"], rel=1e-5)
 
 
+def test_the_peak_is_the_one_that_is_still_to_come(data):
+    fitted = own_model(data=data, model__parameters__beta=between(0.1, 1, fit=True), plan_from_today=True)
+    flows = [{"from": "S", "to": "I", "rate": "beta * during(0, 8) * S * I"}, {"from": "I", "rate": "gamma * I"}]
+    result = epilever.run(fitted.with_values({"model.flows": flows}), plots=False)
+    today = np.interp(TODAY, result.series["time"], result.series["I"])
+    assert today < result.series["I"].max()
+    assert (result.summary["peak_time"], result.summary["peak_infected"]) == pytest.approx((TODAY, today))
+
+
 def test_a_measure_cannot_begin_in_the_past(data):
     fitted, fresh = both(data, **WINDOW, policy__begin=between(0, 50, idle=200), costs__running="I^2")
     assert fitted.policy["begin"] == pytest.approx(TODAY + fresh.policy["begin"], abs=0.02)
@@ -203,7 +212,7 @@ def test_isolation_that_is_still_to_be_decided_had_not_begun(tmp_path):
     assert result.status == late.status == "ok"
     assert result.fit["r0"] == pytest.approx(1.7, rel=1e-5)
     assert result.policy["duration"] == pytest.approx(late.policy["duration"], abs=0.02)
-    assert "The fit assumes that nothing was done while the data were gathered." in result.findings
+    assert "The fit assumes that no lever was in use while the data were gathered." in result.findings
     assert "from day 30 on. No earlier one is isolated." in " ".join(result.findings)
 
 

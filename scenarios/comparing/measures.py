@@ -30,8 +30,8 @@ class Ledger:
 
     def __call__(self, policy: Policy) -> Measures:
         outcome = self.problem.evaluate(policy)
-        parts, system = outcome.parts, self.problem.system
+        parts = outcome.parts
         own, total = (sum(one for label, one in parts.items() if label.startswith(kind)) for kind in (POLICY, TOTAL))
-        peak = outcome.trajectory.peak(system.watched_rows["infected"].start)[0] if CASES in parts else np.nan
+        peak = self.problem.peak(outcome)[0] if CASES in parts else np.nan
         kept = not self.limited.limits or self.limited.evaluate(policy).violation <= ALLOWED
         return Measures(parts.get(CASES, np.nan), peak, parts.get(EFFORT, np.nan), own, total, kept)

@@ -11,8 +11,10 @@ from ...models.arrays import Floats
 from ...models.language import later, tr
 from ..equation_study import EquationStudy
 from ..plots import Axis, Line, Plot
+from ..presenting.assumptions import shown_change
 from ..presenting.standard_plots import COLOURS, colour
 from ..result import Result, Table
+from ..spec import Spec, name_of
 from ..study import Study
 from ..wording import listed
 from .measures import Ledger, Measures
@@ -36,6 +38,11 @@ class Row:
     measures: Measures
     averted: float
     remark: str = ""  # why it is not ranked
+    own_limits: bool = False
+
+    @property
+    def ranked(self) -> bool:
+        return not self.remark and self.measures.keeps_limits
 
 
 def rows_of(solved: list[Solved]) -> list[Row]:
@@ -53,7 +60,7 @@ def rows_of(solved: list[Solved]) -> list[Row]:
             remark = remark or later("another past")
         elif abs(idle.cases - rows[0].measures.cases) > 1e-4 * idle.cases:
             remark = remark or later("another outbreak")
-        rows.append(Row(one.name, own, idle.cases - own.cases, remark))
+        rows.append(Row(one.name, own, idle.cases - own.cases, remark, study.spec.limits != base.spec.limits))
     return rows
 
 
@@ -95,8 +102,8 @@ def with_options(result: Result, solved: list[Solved]) -> Result:
     table, columns = _ranked(solved[0].study, rows) if rows else _by_figures(solved)
     detail = tr("These options failed a check: {names}.", names=listed(doubtful))
     check = Check("options", not doubtful, detail if doubtful else tr("No option's answer is doubtful."))
-    answers = [[one.name, one.result.answer] for one in solved]
-    said = Table(tr("What each option does"), [tr("Option"), tr("Policy")], answers, "options")
+    answers = [[one.name, _changes(one.study.spec), one.result.answer] for one in solved]
+    said = Table(tr("What each option does"), [tr("Option"), tr("What differs"), tr("Policy")], answers, "options")
     result = replace(
         result,
         status="doubtful" if doubtful and result.status == "ok" else result.status,
@@ -110,12 +117,20 @@ def with_options(result: Result, solved: list[Solved]) -> Result:
     return with_differences(result, {one.name: one.study for one in solved})
 
 
+def _changes(spec: Spec) -> str:
+    changes = next((one.values for one in spec.options if one.name == spec.option), {})
+    return "; ".join(
+        f"{name_of(spec, key)}: {tr('left out') if value is None else shown_change(spec, key, value)}"
+        for key, value in changes.items()
+    )
+
+
 def _ranked(study: Study, rows: list[Row]) -> tuple[Table, dict[str, list[Any]]]:
     assert isinstance(study, EquationStudy)
     units, ratios = study.units.of_totals, np.full(len(rows), np.nan)
     numbers = {key: np.array([asdict(row.measures)[key] for row in rows]) for key in asdict(rows[0].measures)}
     if ranks := bool(numbers["policy_cost"].any() and np.isfinite(numbers["cases"][0])):
-        ranked = np.array([not row.remark and np.isfinite(row.measures.cases) for row in rows])
+        ranked = np.array([row.ranked and np.isfinite(row.measures.cases) for row in rows])
         ratios[ranked] = increments(numbers["policy_cost"][ranked], numbers["cases"][ranked])
     # Costs and cases are both per head, or both totals, unless only one of them has a population to go by.
     per_case = (units.setting.population or 1.0) ** (units.per_head - units.shares)
@@ -128,7 +143,7 @@ def _ranked(study: Study, rows: list[Row]) -> tuple[Table, dict[str, list[Any]]]
 
     numbers["cases_averted"] = np.array([row.averted for row in rows])
     shown = [
-        ("cases", tr("Cases"), units.people), ("peak_infected", tr("Peak"), units.people),
+        ("cases", tr("Cases"), units.people), ("peak_infected", tr("Peak infected"), units.people),
         ("effort", tr(study.effort_label, times=units.unit("{times}")), units.people),
         ("policy_cost", tr("Policy's cost"), units.money),
         ("cost", tr("Total cost"), units.money), ("cases_averted", tr("Cases averted"), units.people),
@@ -139,6 +154,7 @@ def _ranked(study: Study, rows: list[Row]) -> tuple[Table, dict[str, list[Any]]]
         for i, row in enumerate(rows)
     ]
     caption = [tr("By the equations, at the central values and up to the horizon.")]
+    caption += [tr("Everything counts from {today}.", today=units.moment(study.spec.today))] * bool(study.spec.today)
     caption += [tr(
         "A further case averted is priced from the policy's cost, against the next cheaper option. A dominated option "
         "averts fewer cases for its money than another, or than a mix of two."
@@ -165,7 +181,7 @@ def _by_figures(solved: list[Solved]) -> tuple[Table, dict[str, list[Any]]]:
 
 
 def _findings(study: Study, rows: list[Row]) -> Iterator[str]:
-    ranked = [row for row in rows if not row.remark and row.measures.keeps_limits]
+    ranked = [row for row in rows if row.ranked]
     if len(ranked) > 1 and any(row.measures.cost for row in ranked) and getattr(study, "horizon_matters", True):
         best = min(reversed(ranked), key=lambda row: (float(f"{row.measures.cost:.5g}"), row is not rows[1]))
         money = study.units.money
@@ -182,10 +198,16 @@ def _findings(study: Study, rows: list[Row]) -> Iterator[str]:
         elif money(best.measures.cost) == money(rows[1].measures.cost) and rows[1] in ranked:
             yield tr("No other option that keeps the limits costs noticeably less in total.")
         else:
-            yield tr(
+            said = later(
                 "Of the options that keep the limits, “{name}” costs least in total: {cost}, against {base} for this "
-                "policy.", name=best.name, cost=money(best.measures.cost), base=money(rows[1].measures.cost),
-            )  # fmt: skip
+                "policy."
+            )
+            if best.own_limits:
+                said = later(
+                    "“{name}” has other limits, and under those it costs least in total: {cost}, against {base} for "
+                    "this policy."
+                )
+            yield tr(said, name=best.name, cost=money(best.measures.cost), base=money(rows[1].measures.cost))
 
 
 def _overlay(solved: list[Solved]) -> Iterator[Plot]:
@@ -199,7 +221,7 @@ def _overlay(solved: list[Solved]) -> Iterator[Plot]:
         plot = base.people_plot(
             title, [*_lines(curves), idle], tr("How many are infected at each time, under each option.")
         )
-        yield replace(plot, spans=[], topic="options")
+        yield replace(plot, spans=plot.spans[: bool(base.spec.today)], topic="options")
     elif compared := base.compared_series() or {"I": (tr("Infectious (%)"), 100.0)}:
         name, (axis, factor) = next(iter(compared.items()))
         series = [(one.name, one.result.series) for one in solved if name in one.result.series]

@@ -113,12 +113,34 @@ def with_reported_share(scenario: Scenario, observes: str) -> tuple[Scenario, st
     return scenario.with_values(share), f"{name} * ({observes})"
 
 
+def infections(scenario: Scenario) -> dict[int, str]:
+    """The rate of each flow that makes new cases, by its place among the flows."""
+    infected = edits.listed(scenario, edits.INFECTED)
+    return {
+        index: str(flow.get("rate"))
+        for index, flow in enumerate(edits.flows(scenario))
+        if flow.get("to") in infected and flow.get("from") not in infected
+    }
+
+
+def with_past_measure(scenario: Scenario, began: Any, ended: Any) -> Scenario:
+    """Between two times, an unknown share of the infections was stopped."""
+    if not (all(isinstance(time, int | float) for time in (began, ended)) and 0 <= began < ended < math.inf):
+        raise InputError("", tr("give two times, or dates such as 2027-01-31, with the earlier one first."))
+    cut, measure = edits.unused_name(scenario, "cut"), edits.unused_name(scenario, "measure")
+    for index, rate in infections(scenario).items():
+        scenario = edits.change_flow(scenario, index, "rate", f"(1 - {measure}) * ({rate})")
+    return scenario.with_values({
+        f"{edits.PARAMETERS}.{cut}": {"min": 0, "max": 1, "fit": True},
+        f"{edits.DEFINITIONS}.{measure}": f"{cut} * during({began:.10g}, {ended:.10g})",
+    })  # fmt: skip
+
+
 def with_usual_unknowns(scenario: Scenario, observes: str) -> Scenario:
     """How fast it spreads and how many were infected at first: what nobody knows of a new outbreak."""
     infected, numbers = edits.listed(scenario, edits.INFECTED), {one.key: one for one in numbers_in(scenario, "model")}
-    infections = [one for one in edits.flows(scenario) if one.get("to") in infected and one.get("from") not in infected]
     spread = [
-        f"{edits.PARAMETERS}.{word['name']}" for one in infections for word in TOKEN.finditer(str(one.get("rate")))
+        f"{edits.PARAMETERS}.{word['name']}" for rate in infections(scenario).values() for word in TOKEN.finditer(rate)
     ]
     first = [f"{edits.COMPARTMENTS}.{name}" for name in reversed(infected)]
     seen = f"{edits.COMPARTMENTS}.{observes}"

@@ -121,7 +121,7 @@ class Isolation(EquationStudy):
             "endemic_infected": float(regime.rest[1]),
             "wave_onset_duration": first and first.duration,
             "wave_period": first and first.period,
-            "peak_isolated": self.best.trajectory.peak(self.problem.system.watched_rows["isolated"].start)[0],
+            "peak_isolated": self.problem.peak(self.best, "isolated")[0],
         } | super().summary()
 
     def crowd(self, policy: ChosenPolicy, times: Floats) -> Crowd:
@@ -151,7 +151,7 @@ class Isolation(EquationStudy):
 
     def figures(self) -> list[Figure]:
         now, before = self.regime.r_effective, self.problem.regime(self.problem.idle.policy).r_effective
-        isolated = self.best.trajectory.peak(self.problem.system.watched_rows["isolated"].start)[0]
+        isolated = self.problem.peak(self.best, "isolated")[0]
         peak, *cost = super().figures()
         return [
             Figure(tr("Reproduction number"), number(now), number(before), change(now, before)),

@@ -46,7 +46,7 @@ def standing(study: EquationStudy) -> Iterator[str]:
     if passed and study.solution.scan:
         yield tr("A scan of the whole allowed range found nothing cheaper.")
     elif passed and study.solution.starts:
-        yield tr("This is a local optimum: no nearby policy is cheaper, and nor is any other that was tried.")
+        yield tr("This is a local optimum: within these ranges and limits, the search found no cheaper policy.")
 
 
 def simplicity(study: EquationStudy) -> Iterator[str]:

@@ -73,6 +73,15 @@ def _entry(value: Any, place: str, spec: Spec, units: Units, timed: bool = True)
     return conversions[0]
 
 
+def shown_change(spec: Spec, key: str, typed: Any) -> str:
+    """What an option gives a key, with a lever or a distribution in words."""
+    table, _, name = key.partition(".")
+    lever = getattr(spec.policy, "levers", vars(spec.policy)).get(name) if table == "policy" else None
+    if key in spec.distributions:
+        return spec.distributions[key].words
+    return shown(lever if isinstance(lever, Lever) and isinstance(typed, dict) else typed)
+
+
 def _dated(value: Any, declared: Declaration, units: Units) -> Any:
     """A fixed moment with its date."""
     time = value.value if isinstance(value, Lever) else value

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from ...control.checks import ALLOWED
 from ...models.language import tr, tr_count
 from ..wording import listed, number
 
@@ -32,7 +36,22 @@ def nearest_limits(study: EquationStudy) -> dict[int, float]:
     }
 
 
-def price_sentences(study: EquationStudy) -> Iterator[str]:
+def limited_quantity(text: str) -> str:
+    """The side of a limit that is not its number."""
+    return max(re.split("[<>]=?", text), key=lambda side: sum(map(str.isalpha, side))).strip()
+
+
+def limit_sentences(study: EquationStudy) -> Iterator[str]:
+    problem, idle = study.problem, study.problem.idle
+    bounds = idle.trajectory.bounds if study.compares and idle.cost < np.inf else ()
+    for i, (limit, bound) in list(enumerate(zip(problem.system.constraints, bounds, strict=False)))[:3]:
+        excess = idle.excess[idle.owners == i].max(initial=0.0)
+        if limit.timing == "always" and bound and not limit.implied and excess > ALLOWED:
+            yield tr(
+                "Doing nothing would take {quantity} to {value}, against a limit of {bound}.",
+                quantity=limited_quantity(limit.text), bound=number(bound, 6),
+                value=number(bound + limit.sign * excess * problem.limit_sizes[i]),
+            )  # fmt: skip
     for i, price in limit_prices(study).items():
         limit, bound = study.problem.system.constraints[i], study.best.trajectory.bounds[i]
         # A bound this large counts beds, doses or days, and one more of those means more to a reader than 1%.

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
+from pathlib import PurePath
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from ..plots import Axis, Level, Line, Plot
 from ..presenting.standard_plots import colour
 from ..result import Result, Table, under
 from ..spec import name_of
-from ..wording import Units, listed, number
+from ..wording import Units, listed, number, percent
 from .estimation import Estimation
 from .history import nothing_was_done, rewrites_past, strays_from_data
+
+GROSS_MISS = 0.5
 
 
 def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Result:
@@ -37,22 +40,19 @@ def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Re
         for name, key in zip(names, estimation.spec.unknowns, strict=True)
     ]
     sentence = tr("The data fit best with {values}.", values=listed(parts))
-    sound = bool(found.converged and found.agreeing > 1)
-    detail = later("The search converged, and {count} of its starts ended at this fit (2 are needed).")
-    if not found.converged:
-        detail = later("The search did not converge, and {count} of its starts ended at this fit (2 are needed).")
-    leads, plots = result.status == "ok" and not study.decides, under("fit", _plots(estimation))
-    exact = [tr("Everything else here takes the estimates as exact.")] * (not study.spec.uncertainty.from_fit)
+    check, plots = _check(estimation), under("fit", _plots(estimation))
+    leads = result.status == "ok" and not study.decides and study.spec.option is None
+    exact = [tr("The answer takes the fitted values as exact.")] * (not study.spec.uncertainty.from_fit)
     past, doubts = _the_past(estimation, study)
     return replace(
         result,
-        status=result.status if sound or result.status != "ok" else "doubtful",
+        status=result.status if check.passed or result.status != "ok" else "doubtful",
         answer=sentence if leads else result.answer,
         findings=[result.answer if leads else sentence, *past, *exact, *result.findings],
         confidence=[*exact, *result.confidence],
         fit=estimates,
-        summary=result.summary | {"fit_intervals": intervals},
-        checks=[Check("fit", sound, tr(detail, count=found.agreeing)), *result.checks],
+        summary=result.summary | {"fit_intervals": intervals, "last_observation": estimation.today},
+        checks=[check, *result.checks],
         warnings=[*doubts, *_warnings(estimation, names), *result.warnings],
         plots=[*plots, *result.plots] if leads else [*result.plots, *plots],
         tables=[
@@ -64,6 +64,30 @@ def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Re
     )
 
 
+def _drift(estimation: Estimation, i: int) -> float:
+    """How far the fit is from a series, as a share of that series' size; 0 if it misses only as noise would."""
+    own, observed = estimation.owners == i, estimation.series[i].values
+    residuals, margin = estimation.found.residuals[own], 3 / np.sqrt(len(observed))
+    in_runs = residuals[1:] @ residuals[:-1] > max(margin, 0.4) * (residuals @ residuals)
+    miss = float(np.linalg.norm(estimation.found.expected[own] - observed) / (np.linalg.norm(observed) or 1.0))
+    return miss if in_runs and miss > 1e-4 else 0.0
+
+
+def _check(estimation: Estimation) -> Check:
+    found = estimation.found
+    for i, observation in enumerate(estimation.spec.data):
+        if (miss := _drift(estimation, i)) > GROSS_MISS:
+            detail = tr(
+                "The model cannot follow {column}: it misses by {miss} of the data's size. If a measure began while "
+                "they were gathered, add it to the model.", column=f'"{observation.column}"', miss=percent(miss, 2),
+            )  # fmt: skip
+            return Check("fit", False, detail)
+    detail = later("The search converged, and {count} of its starts ended at this fit (2 are needed).")
+    if not found.converged:
+        detail = later("The search did not converge, and {count} of its starts ended at this fit (2 are needed).")
+    return Check("fit", bool(found.converged and found.agreeing > 1), tr(detail, count=found.agreeing))
+
+
 def _the_past(estimation: Estimation, study: EquationStudy) -> tuple[list[str], list[str]]:
     """What is assumed of the time that the data cover, and warnings where the scenario contradicts it."""
     spec, findings, warnings = study.spec, [], []
@@ -72,7 +96,7 @@ def _the_past(estimation: Estimation, study: EquationStudy) -> tuple[list[str], 
         values = listed([f"{study.lever_label(lever)} = {number(value)}" for lever, value in past.items()])
         findings.append(tr("The fit assumes these levers while the data were gathered: {values}.", values=values))
     elif study.acts:
-        findings.append(tr("The fit assumes that nothing was done while the data were gathered."))
+        findings.append(tr("The fit assumes that no lever was in use while the data were gathered."))
     if spec.option is not None and rewrites_past(estimation, spec):
         warnings.append(tr(
             "This option's changes act from time 0, so it does not start from the fitted state. To change only the "
@@ -112,10 +136,12 @@ def _warnings(estimation: Estimation, names: list[str]) -> Iterator[str]:
         squares, margin = residuals @ residuals, 3 / np.sqrt(len(residuals))
         if observation.noise == "poisson" and squares > len(residuals) * (1 + 1.5 * margin):
             yield tr("{column} scatters more than Poisson noise would, so the intervals are too narrow.", column=column)
-        if residuals[1:] @ residuals[:-1] > max(margin, 0.4) * squares:
+        if 0 < (miss := _drift(estimation, i)) <= GROSS_MISS:
             yield tr(
-                "The fit misses {column} in long runs: the model may be wrong, and the intervals too narrow.",
+                "The fit misses {column} by {miss} of its size, in long runs: the model may be wrong, and the "
+                "intervals too narrow.",
                 column=column,
+                miss=percent(miss, 2),
             )
         yield from (f"{column}: {note}" for note in series.notes)
         if series.outside:
@@ -136,7 +162,11 @@ def _plots(estimation: Estimation) -> Iterator[Plot]:
         title = tr("Fit: {column}", column=observation.column)
         if len(estimation.series) > 1:
             title = tr("Fit {number}: {column}", number=i + 1, column=observation.column)
-        caption = tr("The data, and the fitted {quantity}.", quantity=observation.observes)
+        caption = tr(
+            "The data in {file}, and the fitted {quantity}.",
+            file=PurePath(observation.path).name,
+            quantity=observation.observes,
+        )
         yield Plot(title, time, Axis(observation.column), lines, caption)
         residuals.append(Line(observation.column, series.times, found.residuals[own], colour(i), "points"))
     caption = tr("Observed less fitted. They should scatter about zero, mostly within 2, with no pattern.")

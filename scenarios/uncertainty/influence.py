@@ -35,7 +35,7 @@ class Influence:
 
 def _cost_and_peak(problem: Problem, policy: Policy) -> Floats:
     outcome = problem.evaluate(policy, TOLERANCE)
-    return np.array([outcome.cost, outcome.trajectory.peak(problem.system.watched_rows["infected"].start)[0]])
+    return np.array([outcome.cost, problem.peak(outcome)[0]])
 
 
 def influences(outlook: Outlook) -> Iterator[Influence]:

@@ -35,7 +35,7 @@ def _course(problem: Problem, policy: Policy, times: Floats, names: tuple[str, .
     run, infected = outcome.trajectory, system.watched_rows["infected"].start
     rows = [infected] + [limit.row for limit in system.constraints if limit.timing == "always" and not limit.implied]
     series = run.series(times)
-    totals = [outcome.cost, worst_excess(outcome), run.peak(infected)[0]]
+    totals = [outcome.cost, worst_excess(outcome), problem.peak(outcome)[0]]
     return np.concatenate([totals, run.watched(times)[:, rows].T.ravel(), *(series[name] for name in names)])
 
 

@@ -115,6 +115,36 @@ def test_a_lever_is_given_its_past_and_keeps_it_in_another_mode(user):
     assert user.get("policy.treated") == {"min": 0, "max": 1}
 
 
+def test_a_wave_that_a_lockdown_turned_is_doubtful_until_that_is_added(user):
+    ill = [10 * math.exp(0.3 * day - 0.4 * max(day - 15, 0)) for day in range(61)]
+    (user.folder / "ill.csv").write_text("day,ill\n" + "".join(f"{i},{one:.6f}\n" for i, one in enumerate(ill)))
+    (path := user.folder / "wave.toml").write_text("""format = 1
+horizon = 90
+start_date = 2027-03-01
+data = [{ path = "ill.csv", time = "day", column = "ill", observes = "I" }]
+[model]
+kind = "compartments"
+compartments = { I = 10 }
+infected = ["I"]
+parameters = { beta = { min = 0.1, max = 1, fit = true } }
+flows = [{ to = "I", rate = "beta * I" }, { from = "I", rate = "0.2 * I" }]
+""")
+    user.window.open(path)
+    result = user.wait()
+    assert result.status == "doubtful" and "cannot follow" in result.checks[0].detail
+
+    def fill(dialog):
+        assert dialog.ended.text() == "2027-04-30"
+        user.click(dialog.add)
+        assert "two times" in dialog.error.text()
+        user.type(dialog.began, "2027-03-16")
+
+    user.fills = fill
+    user.click(user.field("data").measure)
+    result = user.wait()
+    assert result.status == "ok" and result.fit == pytest.approx({"beta": 0.5, "cut1": 0.8}, rel=1e-4)
+
+
 def test_what_is_no_table_is_explained_and_changes_nothing(user, editor):
     QApplication.clipboard().setText("12")
     user.click(editor.series.paste)
