@@ -58,6 +58,16 @@ class Node:
         return list(dict.fromkeys(node.text for node in self.walk() if node.form == "name"))
 
 
+def sides(text: str) -> tuple[str, str]:
+    """Of a comparison, as they are written."""
+    depth = 0
+    for token in TOKEN.finditer(text):
+        depth += (token[0] == "(") - (token[0] == ")")
+        if not depth and _SPELLINGS.get(token[0], token[0]) in COMPARISONS:
+            return text[: token.start()].strip(), text[token.end() :].strip()
+    return text, text
+
+
 def parse(text: str, place: str, names: Collection[str] | None = None) -> Node:
     """The formula's tree. Given `names`, it must be plain arithmetic on those."""
     try:

@@ -47,11 +47,12 @@ class _Plan:
         return Node("+", (new, Node("*", (Node("during", (_number(0), ends)), self.as_it_was(flow)))))
 
     def unless_lifted(self, switch: Node, levers: list[str]) -> Node:
-        """A trigger that is on today stays on, unless a lever that sets it off is made idle."""
+        """A trigger that is on today stays on. If a lever that sets it off is made idle, it must fire afresh."""
+        on, off = switch.args
+        afresh = Node("switch", (on, Node("max", (off, Node("-", (_number(1), self.now))))))
         for name in sorted(self.liftable.keys() & levers):
-            gap = Node("-", (Node("name", text=name), self.liftable[name]))
-            armed = Node(">", (Node("*", (gap, gap)), _number(0)))
-            switch = Node("*", (switch, self.blend(armed, _number(1))))
+            gap = Node("abs", (Node("-", (Node("name", text=name), self.liftable[name])),))
+            switch = self.blend(Node("if", (Node(">", (gap, _number(0))), switch, afresh)), switch)
         return switch
 
     def levers_in(self, *nodes: Node) -> list[str]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 import casadi as ca
 
 from .equations import Formula, Limit, Structure, Timing
+from .expressions import sides
 from .language import tr
 from .translate import Switch, Translator, stack
 
@@ -23,11 +24,16 @@ class Constraint:
     row: int  # of `watched` if it holds always, else of `final`
     sign: int  # the excess is sign × (quantity − bound)
     implied: bool
+    limited: str  # the side that is not the bound, as it is written
     group: int | None = None  # counted from 1, where each group has the limit
 
     @property
     def text(self) -> str:
         return tr("{limit} in group {group}", limit=self.written, group=self.group) if self.group else self.written
+
+    @property
+    def quantity(self) -> str:
+        return tr("{limit} in group {group}", limit=self.limited, group=self.group) if self.group else self.limited
 
 
 class System:
@@ -94,14 +100,16 @@ class System:
         quantity, bound = (translate(formula, side) for side in formula.tree.args)
         count = (quantity - bound).numel() if limit.each else 1
         quantity, bound = _fill(quantity, count, formula), _fill(bound, count, formula)
-        sign = 1 if "<" in formula.tree.form else -1
+        sign, (limited, other) = 1 if "<" in formula.tree.form else -1, sides(formula.text)
         if translate.is_static(quantity) and not translate.is_static(bound):
-            quantity, bound, sign = bound, quantity, -sign
+            quantity, bound, sign, limited = bound, quantity, -sign, other
         for i in range(count):
             one = self._integral(quantity[i]) if limit.timing == "total" else quantity[i]
             self._bounds.append(bound[i] if translate.is_static(bound) else ca.SX(0))
             row = _append(self._watched if limit.timing == "always" else self._final, sign * (one - bound[i]))
-            yield Constraint(formula.text, limit.timing, row, sign, limit.implied, i + 1 if count > 1 else None)
+            yield Constraint(
+                formula.text, limit.timing, row, sign, limit.implied, limited, i + 1 if count > 1 else None
+            )
 
 
 @lru_cache(maxsize=16)

@@ -225,3 +225,18 @@ def test_doing_nothing_that_breaks_a_limit_dominates_no_option():
     assert result.findings[0].startswith("“Looser” has other limits")
     assert "Doing nothing would take I to 0.158, against a limit of 0.1." in result.findings
     assert [row[1] for row in result.tables[1].rows] == ["", "At all times: I <= 0.12", "u: 0.6"]
+
+
+@pytest.mark.parametrize(
+    ("limit", "words"),
+    [("beds >= I", "I to 0.158,"), ("I * (t > 10) <= beds", "I * (t > 10) to"), ("I <= 0.1583", "I to 0.15845,")],
+)
+def test_what_doing_nothing_would_break_is_named_as_written(limit, words):
+    scenario = own_model(policy__u=0.3, model__parameters__beds=0.1, limits__always=[limit])
+    assert f"Doing nothing would take {words}" in " ".join(epilever.run(scenario, plots=False).findings)
+
+
+def test_an_option_with_another_idle_value_is_not_ranked():
+    options = [{"name": "Twin", "changes": {"policy.u": {"value": 0.3, "idle": 0.4}}}]
+    table = epilever.run(own_model(policy__u=0.3, costs__running="I + u", options=options)).comparisons["options"]
+    assert table["remark"][2] == "another outbreak" and not any(table["dominated"])

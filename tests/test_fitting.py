@@ -110,3 +110,23 @@ def test_a_table_that_is_broken_or_ambiguous_is_refused(tmp_path, rows, place, w
     with pytest.raises(epilever.InputError) as refusal:
         fitted(data, model__parameters__gamma=unknown(0, 1))
     assert (refusal.value.place, words in refusal.value.cause) == (place, True), refusal.value
+
+
+def fitted_to_counts(tmp_path, days, counts):
+    (tmp_path / "new.csv").write_text(
+        "day,new\n" + "".join(f"{t},{n:.0f}\n" for t, n in zip(days, counts, strict=True))
+    )
+    data = {"path": str(tmp_path / "new.csv"), "time": "day", "column": "new", "observes": "reported * E / latent"}
+    return solve("fit-cases", start_date=None, data=[data | {"counts": "new", "noise": "negative-binomial"}])
+
+
+def test_a_few_weeks_that_the_model_cannot_follow_are_doubtful(tmp_path):
+    result = fitted_to_counts(tmp_path, range(7, 85, 7), [20, 100, 400, 900, 700, 400, 200, 100, 50, 30, 20, 10])
+    assert result.status == "doubtful" and "cannot follow" in result.checks[0].detail
+
+
+def test_silent_weekends_do_not_fail_a_right_model(tmp_path):
+    series = solve("fit-cases", data=None, model__compartments__I=30, model__parameters__beta=0.4).series
+    daily = 0.3 * np.diff(np.interp(np.arange(141), series["time"], series["I"] + series["R"]))
+    result = fitted_to_counts(tmp_path, range(1, 141), daily * np.tile([1.6, 1.5, 1.4, 1.3, 1.2, 0, 0], 20))
+    assert result.status == "ok" and result.fit["beta"] == pytest.approx(0.4, rel=0.02)

@@ -139,6 +139,14 @@ def test_doing_nothing_lifts_a_trigger_that_is_on_today(data):
         assert fitted.summary[key] == pytest.approx(fresh.summary[key], rel=1e-5)
 
 
+def test_a_standing_trigger_still_fires_when_nothing_is_done(data):
+    trigger = {"model__definitions": {"u": "0.4 * switch(I > on, I < 0.001)"}, "policy__u": None}
+    fitted, fresh = both(data, **trigger, policy__on={"value": 0.125, "idle": 0.14})
+    assert PAST[1, -1] < 0.125
+    for key in ("cost", "cost_without_policy"):
+        assert fitted.summary[key] == pytest.approx(fresh.summary[key], rel=1e-5)
+
+
 def test_the_words_of_a_late_plan_start_when_it_does():
     assert "from day 20 until" in solve("vaccination", late_start=20).answer
     assert not any("wider" in one for one in solve("vaccination", late_start=150).warnings)

@@ -52,8 +52,7 @@ def rows_of(solved: list[Solved]) -> list[Row]:
         if not isinstance(study := one.study, EquationStudy):
             return []
         own, base = Ledger(study)(study.best.policy), solved[0].study
-        # Starting late, or a lever's own idle value, makes no other outbreak: only a change to the model does.
-        idle = rows[0].measures if rows and study.spec.model == base.spec.model else _idle(study, base)
+        idle = _idle(study, base)
         rows = rows or [Row(tr("Do nothing"), idle, 0.0 * idle.cases)]
         remark = {"doubtful": later("doubtful"), "infeasible": _BROKEN}.get(one.result.status, "")
         if one.rewrites_past:
@@ -65,7 +64,7 @@ def rows_of(solved: list[Solved]) -> list[Row]:
 
 
 def _idle(study: EquationStudy, base: Study) -> Measures:
-    """With the base's start."""
+    """With the base's start, since starting late makes no other outbreak."""
     if study.spec.setting != base.spec.setting:
         study = type(study)(replace(study.spec, setting=base.spec.setting), study.monitor)
     return Ledger(study)(study.problem.idle_policy)

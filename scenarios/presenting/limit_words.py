@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -36,22 +35,23 @@ def nearest_limits(study: EquationStudy) -> dict[int, float]:
     }
 
 
-def limited_quantity(text: str) -> str:
-    """The side of a limit that is not its number."""
-    return max(re.split("[<>]=?", text), key=lambda side: sum(map(str.isalpha, side))).strip()
+def _unchecked(study: EquationStudy) -> Iterator[str]:
+    """The two caps that doing nothing would pass furthest."""
+    problem, idle = study.problem, study.problem.idle
+    limits, bounds = problem.system.constraints, idle.trajectory.bounds
+    caps = [i for i, limit in enumerate(limits) if limit.timing == "always" and bounds[i] and not limit.implied]
+    for excess, i in sorted(((idle.excess[idle.owners == i].max(), i) for i in caps), reverse=True)[:2]:
+        if excess > ALLOWED:
+            reached, digits = bounds[i] + limits[i].sign * excess * problem.limit_sizes[i], 3 if excess > 0.02 else 5
+            yield tr(
+                "Doing nothing would take {quantity} to {value}, against a limit of {bound}.",
+                quantity=limits[i].quantity, value=number(reached, digits), bound=number(bounds[i], 6),
+            )  # fmt: skip
 
 
 def limit_sentences(study: EquationStudy) -> Iterator[str]:
-    problem, idle = study.problem, study.problem.idle
-    bounds = idle.trajectory.bounds if study.compares and idle.cost < np.inf else ()
-    for i, (limit, bound) in list(enumerate(zip(problem.system.constraints, bounds, strict=False)))[:3]:
-        excess = idle.excess[idle.owners == i].max(initial=0.0)
-        if limit.timing == "always" and bound and not limit.implied and excess > ALLOWED:
-            yield tr(
-                "Doing nothing would take {quantity} to {value}, against a limit of {bound}.",
-                quantity=limited_quantity(limit.text), bound=number(bound, 6),
-                value=number(bound + limit.sign * excess * problem.limit_sizes[i]),
-            )  # fmt: skip
+    if study.compares and study.problem.idle.cost < np.inf:
+        yield from _unchecked(study)
     for i, price in limit_prices(study).items():
         limit, bound = study.problem.system.constraints[i], study.best.trajectory.bounds[i]
         # A bound this large counts beds, doses or days, and one more of those means more to a reader than 1%.

@@ -13,7 +13,6 @@ from ...control.problem import ROUGH, Decision, Outcome
 from ...models.arrays import Floats
 from ...models.language import later, tr
 from ..plots import PALETTE, Axis, Heat, Level, Line, Marker, Plot, Span
-from .limit_words import limited_quantity
 
 if TYPE_CHECKING:
     from ..equation_study import EquationStudy
@@ -52,7 +51,7 @@ def limit_plots(study: EquationStudy, shown: list[int]) -> Iterator[Plot]:
             ]
             yield Plot(
                 tr("Limit: {limit}", limit=limit.text), study.time_axis,
-                Axis(limited_quantity(limit.text)), lines,
+                Axis(limit.quantity), lines,
                 tr("The limited quantity over time."), study.shading(), [Level(tr("Limit"), bounds[i], "pink")],
             )  # fmt: skip
 

@@ -67,10 +67,14 @@ def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Re
 def _drift(estimation: Estimation, i: int) -> float:
     """How far the fit is from a series, as a share of that series' size; 0 if it misses only as noise would."""
     own, observed = estimation.owners == i, estimation.series[i].values
-    residuals, margin = estimation.found.residuals[own], 3 / np.sqrt(len(observed))
-    in_runs = residuals[1:] @ residuals[:-1] > max(margin, 0.4) * (residuals @ residuals)
-    miss = float(np.linalg.norm(estimation.found.expected[own] - observed) / (np.linalg.norm(observed) or 1.0))
-    return miss if in_runs and miss > 1e-4 else 0.0
+    residuals, count = estimation.found.residuals[own], len(observed)
+    # Summed over stretches, a weekly pattern cancels, and so does noise.
+    starts = np.arange(0, count, max(1, count // 8))
+    errors, sizes = (np.add.reduceat(one, starts) for one in (estimation.found.expected[own] - observed, observed))
+    miss = float(np.linalg.norm(errors) / (np.linalg.norm(sizes) or 1.0))
+    # A short series cannot prove that its residuals run together, so a large miss needs less proof.
+    least = 0.3 if miss > GROSS_MISS / 2 else max(0.4, 3 / np.sqrt(count))
+    return miss if miss > 1e-4 and residuals[1:] @ residuals[:-1] > least * (residuals @ residuals) else 0.0
 
 
 def _check(estimation: Estimation) -> Check:

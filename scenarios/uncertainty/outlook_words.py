@@ -10,7 +10,6 @@ from ...control.verdict import Check
 from ...models.arrays import Floats
 from ...models.language import later, tr
 from ..plots import Axis, Band, Level, Line, Plot
-from ..presenting.limit_words import limited_quantity
 from ..result import Result, Table, under
 from ..wording import count, percent
 from .outlook import WORST, Fate, Outlook
@@ -150,7 +149,7 @@ def _plots(outlook: Outlook) -> Iterator[Plot]:
     for course, (i, limit) in enumerate(always[:6], 1):
         if bound := study.best.trajectory.bounds[i]:
             title, level = tr("Range: {limit}", limit=limit.text), Level(tr("Limit"), bound, "pink")
-            plot = Plot(title, study.time_axis, Axis(limited_quantity(limit.text)), levels=[level])
+            plot = Plot(title, study.time_axis, Axis(limit.quantity), levels=[level])
             yield banded(plot, course, limit.sign, bound, "central_policy")
     if outlook.fates["policy"].peaks.any():
         plot = study.people_plot(tr("Range of infections"), [], caption)
