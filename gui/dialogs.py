@@ -23,7 +23,13 @@ def ask_save(parent: QWidget, title: str, suggestion: Path, formats: dict[str, s
     dialog.setDefaultSuffix(next(iter(formats)))
     dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes[chosen]))
     dialog.selectFile(suggestion.name)
-    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    while path := (Path(dialog.selectedFiles()[0]) if dialog.exec() else None):
+        if path.suffix[1:].isalpha():
+            break
+        # Qt takes the ".2" of "plan 1.2" for an extension. It asks again, should the whole name be taken.
+        if not (path := path.with_name(f"{path.name}.{dialog.defaultSuffix()}")).exists():
+            break
+        dialog.selectFile(path.name)
     dialog.deleteLater()
     return path
 

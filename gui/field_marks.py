@@ -13,6 +13,8 @@ from .document import Document
 from .typed import as_text, is_number
 from .widgets import button, column, label, row, say
 
+NOTED = "noted"  # a property of one line of a field: the key and the name that its notes go under
+
 
 class FieldMarks(QWidget):
     def __init__(self, document: Document, field: QWidget) -> None:
@@ -67,9 +69,19 @@ class FieldMarks(QWidget):
             whole = option_edits.reset(document.whole, document.option, self._changed)
             document.revise(whole, tr("Reset {name}", name=self._name), document.option)
 
+    def _subject(self) -> tuple[str, str]:
+        """The key and the name: in a table of numbers, those of the line that has the focus."""
+        widget: QWidget | None = self.window().focusWidget()
+        while widget is not None and not widget.property(NOTED):
+            widget = widget.parentWidget()
+        if widget is None or marks_around(widget) is not self:
+            return self._key, self._name
+        key, name = widget.property(NOTED)
+        return key, name
+
     def _write_note(self) -> None:
-        document, key = self.document, self._key
-        note = dialogs.ask_note(self.window(), self._name, entry_edits.notes(document.whole).get(key, ""))
+        document, (key, name) = self.document, self._subject()
+        note = dialogs.ask_note(self.window(), name, entry_edits.notes(document.whole).get(key, ""))
         if note is not None:
             document.revise(entry_edits.with_note(document.whole, key, note), tr("Note"), document.option)
 

@@ -111,6 +111,7 @@ class NumberInput(QWidget):
 
     def display(self, value: Any, implied: Any, span: tuple[float, float] | None) -> None:
         """`implied` is shown greyed while there is no value. It also places the slider for a value with a unit."""
+        span = None if isinstance(value, dict) else span  # a distribution or an unknown needs the slider's room
         self.entry.display(as_text(value))
         self.entry.setPlaceholderText(as_text(tidy(implied, 4)) if is_number(implied) else "–")
         self.slider.setVisible(span is not None)

@@ -13,6 +13,7 @@ from ..scenarios.editing.data_edits import as_fixed, as_unknown
 from ..scenarios.editing.model_numbers import Number, numbers_in
 from ..scenarios.wording import number
 from .document import Document
+from .field_marks import NOTED
 from .fields import Field, Known
 from .inputs import Entry, Menu
 from .model_rows import Line, Rows, headings
@@ -54,6 +55,7 @@ class NumberLine(Line):
 
     def display(self, key: Number) -> None:
         self.number = key
+        self.setProperty(NOTED, [key.key, key.label])
         if not isinstance(key.value, dict):
             self._fixed[key.key] = key.value
         self.setToolTip(tooltip(" · ".join(filter(None, (key.label, self.document.units.unit(key.unit))))))

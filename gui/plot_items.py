@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from ..models.language import tr
-from ..scenarios.plots import PALETTE, Axis, Heat, Line, Plot
+from ..scenarios.plots import PALETTE, Axis, Heat, Line, Plot, distinct
 from ..scenarios.wording import moment, number
 from . import theme
 
@@ -174,7 +174,7 @@ def readout(plot: Plot, x: float, y: float) -> str:
         rows, places = [(heat.label, heat.z[down, across])], [_place(plot.y, heat.y[down])]
     else:
         places = []
-        for line in (line for line in plot.lines if len(line.x)):
+        for line in (line for line in distinct(plot.lines) if len(line.x)):
             if line.style in ("bars", "points"):
                 nearest = np.abs(line.x - x).argmin()
                 x = x if rows else line.x[nearest]

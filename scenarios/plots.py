@@ -165,3 +165,8 @@ class Plot:
         """The x that all bars start from, if there is one."""
         starts = {float(start) for bars, _, _ in self.placed_bars() for start in bars.starts}
         return starts.pop() if len(starts) == 1 else None
+
+
+def distinct(lines: list[Line]) -> list[Line]:
+    """A curve that is also drawn as its points counts once."""
+    return list({(line.label, id(line.y)): line for line in lines}.values())

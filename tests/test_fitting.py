@@ -122,7 +122,8 @@ def fitted_to_counts(tmp_path, days, counts):
 
 def test_a_few_weeks_that_the_model_cannot_follow_are_doubtful(tmp_path):
     result = fitted_to_counts(tmp_path, range(7, 85, 7), [20, 100, 400, 900, 700, 400, 200, 100, 50, 30, 20, 10])
-    assert result.status == "doubtful" and "cannot follow" in result.checks[0].detail
+    assert result.status == "doubtful" and "cannot follow" in result.warnings[0]
+    assert epilever.run(result.scenario.with_values({"limits.always": ["I <= 1"]})).status == "doubtful"
 
 
 def test_silent_weekends_do_not_fail_a_right_model(tmp_path):

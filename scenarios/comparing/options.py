@@ -183,7 +183,7 @@ def _findings(study: Study, rows: list[Row]) -> Iterator[str]:
     ranked = [row for row in rows if row.ranked]
     if len(ranked) > 1 and any(row.measures.cost for row in ranked) and getattr(study, "horizon_matters", True):
         best = min(reversed(ranked), key=lambda row: (float(f"{row.measures.cost:.5g}"), row is not rows[1]))
-        money = study.units.money
+        money, back = study.units.money, " " + tr("What follows is about this policy alone.")
         allowed = [row for row in rows if row.measures.keeps_limits and row.remark != _BROKEN]
         cheapest = min(allowed, key=lambda row: row.measures.cost)
         if cheapest.remark and cheapest.measures.cost < best.measures.cost - 1e-4 * abs(best.measures.cost):
@@ -191,7 +191,7 @@ def _findings(study: Study, rows: list[Row]) -> Iterator[str]:
                 "Of the options that can be ranked, “{name}” costs least in total: {cost}. “{other}” costs {less}, but "
                 "is marked “{remark}”.", name=best.name, cost=money(best.measures.cost), other=cheapest.name,
                 less=money(cheapest.measures.cost), remark=tr(cheapest.remark),
-            )  # fmt: skip
+            ) + back  # fmt: skip
         elif best is rows[1]:
             yield tr("No other option that keeps the limits costs less in total.")
         elif money(best.measures.cost) == money(rows[1].measures.cost) and rows[1] in ranked:
@@ -206,7 +206,7 @@ def _findings(study: Study, rows: list[Row]) -> Iterator[str]:
                     "“{name}” has other limits, and under those it costs least in total: {cost}, against {base} for "
                     "this policy."
                 )
-            yield tr(said, name=best.name, cost=money(best.measures.cost), base=money(rows[1].measures.cost))
+            yield tr(said, name=best.name, cost=money(best.measures.cost), base=money(rows[1].measures.cost)) + back
 
 
 def _overlay(solved: list[Solved]) -> Iterator[Plot]:

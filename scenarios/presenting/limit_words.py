@@ -84,4 +84,5 @@ def broken_limits(study: EquationStudy, impossible: bool) -> tuple[str, list[str
     if not impossible:
         return tr("The search ended before it found a policy that keeps {limits}.", limits=limits), findings
     findings.append(tr("The policy shown comes nearest: a limit eased that far can be kept."))
+    findings.append(tr("If a stronger measure is possible, widen its lever's range."))
     return tr("No policy was found within the allowed ranges that keeps {limits}.", limits=limits), findings

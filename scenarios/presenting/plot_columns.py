@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...models.language import tr
-from ..plots import Axis, Plot
+from ..plots import Axis, Plot, distinct
 
 
 def plot_columns(plot: Plot) -> dict[str, list[Any]]:
@@ -28,7 +28,7 @@ def _columns(plot: Plot) -> Iterator[tuple[str, Any]]:
     for bars in plot.bars:
         yield tr("{name}, from", name=bars.label or plot.x.label), bars.starts
         yield tr("{name}, to", name=bars.label or plot.x.label), bars.stops
-    curves = [(line.x, _named(line.label, plot.y), line.y) for line in plot.lines]
+    curves = [(line.x, _named(line.label, plot.y), line.y) for line in distinct(plot.lines)]
     for band in plot.bands:
         curves.append((band.x, tr("{name}, from", name=_named(band.label, plot.y)), band.low))
         curves.append((band.x, tr("{name}, to", name=_named(band.label, plot.y)), band.high))

@@ -46,14 +46,14 @@ def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Re
     past, doubts = _the_past(estimation, study)
     return replace(
         result,
-        status=result.status if check.passed or result.status != "ok" else "doubtful",
+        status=result.status if check.passed else "doubtful",
         answer=sentence if leads else result.answer,
         findings=[result.answer if leads else sentence, *past, *exact, *result.findings],
         confidence=[*exact, *result.confidence],
         fit=estimates,
         summary=result.summary | {"fit_intervals": intervals, "last_observation": estimation.today},
         checks=[check, *result.checks],
-        warnings=[*doubts, *_warnings(estimation, names), *result.warnings],
+        warnings=[*[check.detail] * (not check.passed), *doubts, *_warnings(estimation, names), *result.warnings],
         plots=[*plots, *result.plots] if leads else [*result.plots, *plots],
         tables=[
             Table(

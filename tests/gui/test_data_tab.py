@@ -145,6 +145,14 @@ flows = [{ to = "I", rate = "beta * I" }, { from = "I", rate = "0.2 * I" }]
     assert result.status == "ok" and result.fit == pytest.approx({"beta": 0.5, "cut1": 0.8}, rel=1e-4)
 
 
+def test_a_note_in_a_table_of_numbers_goes_with_its_line(user, editor, monkeypatch):
+    monkeypatch.setattr("epilever.gui.dialogs.ask_note", lambda *_: "A cohort study")
+    editor.reveal(editor.distributions[0])
+    editor.distributions[0].list.rows[0].menu.setFocus()
+    user.window.menus.note.trigger()
+    assert user.get("notes") == {"model.parameters.gamma": "A cohort study"}
+
+
 def test_what_is_no_table_is_explained_and_changes_nothing(user, editor):
     QApplication.clipboard().setText("12")
     user.click(editor.series.paste)

@@ -91,3 +91,11 @@ def test_each_open_scenario_has_its_own_answer_and_history(user):
     assert user.get("costs.dose") == 70 and user.wait().answer != first.answer
     user.click(user.window.sidebar.new)
     assert user.window.start.isVisible()
+
+
+def test_a_name_with_a_dot_still_gets_its_extension(qtbot, tmp_path, monkeypatch):
+    names = iter(["taken 1.2", "plan 1.2"])
+    (tmp_path / "taken 1.2.pdf").touch()
+    monkeypatch.setattr(dialogs.QFileDialog, "exec", lambda _: 1)
+    monkeypatch.setattr(dialogs.QFileDialog, "selectedFiles", lambda _: [str(tmp_path / next(names))])
+    assert dialogs.ask_save(None, "Save", tmp_path / "x.pdf", {".pdf": "PDF"}) == tmp_path / "plan 1.2.pdf"
