@@ -154,9 +154,7 @@ class Equations:
         """Each becomes a single value."""
         for name, use in self.levers.items():
             if use.lever.over_time:
-                steady = use.lever.model_copy(
-                    update={"over_time": False, "phases": None, "levels": None, "every": None}
-                )
+                steady = use.lever.steadied()
                 self.levers[name], self.values[name] = replace(use, lever=steady), np.full(use.size, steady.bounds[0])
 
     def rename(self, name: str, shown: str, indexed: bool = False) -> None:

@@ -91,6 +91,10 @@ class Lever(Table):
                 )
         return self
 
+    def steadied(self) -> Self:
+        """As a single value in the same range."""
+        return self.model_copy(update={"over_time": False} | dict.fromkeys(_RESTRICTIONS))
+
     @property
     def restricted(self) -> bool:
         return any(getattr(self, key) is not None for key in _RESTRICTIONS)

@@ -20,7 +20,7 @@ from .spec import Spec
 from .spec_reader import read_spec
 from .study import Study
 from .uncertainty.estimation import Estimation
-from .uncertainty.history import check_past, rewrites_past
+from .uncertainty.history import check_past
 
 Progress = Callable[[float, str], None]
 Show = Callable[[Description | Result], None]
@@ -100,7 +100,7 @@ class _Run:
             self.monitor.restart(tr("Solving {name}", name=quote(name)))
             with _in_option(number, name):
                 *_, own = option.stages(description, plots=False, extras=False)
-            solved.append(Solved(name, option.study, own, rewrites_past(self.estimation, option.study.spec)))
+            solved.append(Solved(name, option.study, own, option.rewrites_past))
         if options:
             yield (result := with_options(result, solved))
         try:

@@ -11,7 +11,8 @@ from .equation_study import EquationStudy
 from .result import Description, Result
 from .study import Study
 from .uncertainty.estimation import Estimation
-from .uncertainty.estimation_words import with_fit
+from .uncertainty.estimation_words import Past, the_past, with_fit
+from .uncertainty.history import rewrites_past
 from .uncertainty.influence import Influence, influences, with_influences
 from .uncertainty.outlook import Outlook
 from .uncertainty.outlook_words import with_outlook
@@ -22,14 +23,17 @@ class Solving:
         study.check_timing()
         self.uncertain, self.estimation = Outlook.wanted(study), estimation
         self.central = self.study = study  # `study` ends as the one that holds the recommended policy
+        self.rewrites_past = study.spec.option is not None and rewrites_past(estimation, study.spec)
 
     def stages(self, description: Description, plots: bool, extras: bool = True) -> Iterator[Result]:
         """Without `extras`, other methods and sensitivity are left out."""
         solved = self.study.solve(description)
         uncertain = self.uncertain and isinstance(self.study, EquationStudy) and self.study.best.cost < float("inf")
+        past: Past | None = None  # it takes simulations, and is the same at every stage
         for result in (self._uncertain if uncertain else self._certain)(solved, plots, extras):
             if self.estimation and isinstance(self.study, EquationStudy):
-                result = with_fit(result, self.estimation, self.study)
+                past = past or the_past(self.estimation, self.study, self.rewrites_past)
+                result = with_fit(result, self.estimation, self.study, past)
             yield result
 
     def _certain(self, solved: Result, plots: bool, extras: bool) -> Iterator[Result]:

@@ -51,8 +51,9 @@ def rows_of(solved: list[Solved]) -> list[Row]:
     for one in solved:
         if not isinstance(study := one.study, EquationStudy):
             return []
-        own, base = Ledger(study)(study.best.policy), solved[0].study
-        idle = _idle(study, base)
+        ledger, base = Ledger(study), solved[0].study
+        own = ledger(study.best.policy)
+        idle = ledger(study.problem.idle_policy) if study.spec.setting == base.spec.setting else _idle(study, base)
         rows = rows or [Row(tr("Do nothing"), idle, 0.0 * idle.cases)]
         remark = {"doubtful": later("doubtful"), "infeasible": _BROKEN}.get(one.result.status, "")
         if one.rewrites_past:
@@ -65,8 +66,7 @@ def rows_of(solved: list[Solved]) -> list[Row]:
 
 def _idle(study: EquationStudy, base: Study) -> Measures:
     """With the base's start, since starting late makes no other outbreak."""
-    if study.spec.setting != base.spec.setting:
-        study = type(study)(replace(study.spec, setting=base.spec.setting), study.monitor)
+    study = type(study)(replace(study.spec, setting=base.spec.setting), study.monitor)
     return Ledger(study)(study.problem.idle_policy)
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...control.checks import ALLOWED
+from ...control.problem import Outcome, Problem
 from ...models.language import tr, tr_count
 from ..wording import listed, number
 
@@ -25,12 +26,17 @@ def limit_prices(study: EquationStudy) -> dict[int, float]:
     }
 
 
+def _reached(problem: Problem, outcome: Outcome, i: int) -> float:
+    """The worst value of a limited quantity, where the bound is fixed."""
+    excess = outcome.excess[outcome.owners == i].max() * problem.limit_sizes[i]
+    return float(outcome.trajectory.bounds[i] + problem.system.constraints[i].sign * excess)
+
+
 def nearest_limits(study: EquationStudy) -> dict[int, float]:
     """For each broken limit with a fixed bound: the bound that the policy shown would keep."""
-    problem, best = study.problem, study.best
     return {
-        i: float(bound + limit.sign * best.excess[best.owners == i].max() * problem.limit_sizes[i])
-        for i, (limit, bound) in enumerate(zip(problem.system.constraints, best.trajectory.bounds, strict=True))
+        i: _reached(study.problem, study.best, i)
+        for i, bound in enumerate(study.best.trajectory.bounds)
         if i in study.evidence.broken and bound
     }
 
@@ -42,7 +48,7 @@ def _unchecked(study: EquationStudy) -> Iterator[str]:
     caps = [i for i, limit in enumerate(limits) if limit.timing == "always" and bounds[i] and not limit.implied]
     for excess, i in sorted(((idle.excess[idle.owners == i].max(), i) for i in caps), reverse=True)[:2]:
         if excess > ALLOWED:
-            reached, digits = bounds[i] + limits[i].sign * excess * problem.limit_sizes[i], 3 if excess > 0.02 else 5
+            reached, digits = _reached(problem, idle, i), 3 if excess > 0.02 else 5
             yield tr(
                 "Doing nothing would take {quantity} to {value}, against a limit of {bound}.",
                 quantity=limits[i].quantity, value=number(reached, digits), bound=number(bounds[i], 6),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 from pathlib import PurePath
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,12 +17,19 @@ from ..result import Result, Table, under
 from ..spec import name_of
 from ..wording import Units, listed, number, percent
 from .estimation import Estimation
-from .history import nothing_was_done, rewrites_past, strays_from_data
+from .history import nothing_was_done, strays_from_data
 
 GROSS_MISS = 0.5
 
 
-def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Result:
+class Past(NamedTuple):
+    """What is assumed of the time that the data cover, and warnings where the scenario contradicts it."""
+
+    findings: list[str]
+    warnings: list[str]
+
+
+def with_fit(result: Result, estimation: Estimation, study: EquationStudy, past: Past) -> Result:
     """Where nothing is decided, the fit is the answer."""
     found, names = estimation.found, [key.rpartition(".")[2] for key in estimation.spec.unknowns]
     estimates = dict(zip(names, estimation.values(found.point).tolist(), strict=True))
@@ -43,17 +51,21 @@ def with_fit(result: Result, estimation: Estimation, study: EquationStudy) -> Re
     check, plots = _check(estimation), under("fit", _plots(estimation))
     leads = result.status == "ok" and not study.decides and study.spec.option is None
     exact = [tr("The answer takes the fitted values as exact.")] * (not study.spec.uncertainty.from_fit)
-    past, doubts = _the_past(estimation, study)
     return replace(
         result,
         status=result.status if check.passed else "doubtful",
         answer=sentence if leads else result.answer,
-        findings=[result.answer if leads else sentence, *past, *exact, *result.findings],
+        findings=[result.answer if leads else sentence, *past.findings, *exact, *result.findings],
         confidence=[*exact, *result.confidence],
         fit=estimates,
         summary=result.summary | {"fit_intervals": intervals, "last_observation": estimation.today},
         checks=[check, *result.checks],
-        warnings=[*[check.detail] * (not check.passed), *doubts, *_warnings(estimation, names), *result.warnings],
+        warnings=[
+            *[check.detail] * (not check.passed),
+            *past.warnings,
+            *_warnings(estimation, names),
+            *result.warnings,
+        ],
         plots=[*plots, *result.plots] if leads else [*result.plots, *plots],
         tables=[
             Table(
@@ -92,8 +104,7 @@ def _check(estimation: Estimation) -> Check:
     return Check("fit", bool(found.converged and found.agreeing > 1), tr(detail, count=found.agreeing))
 
 
-def _the_past(estimation: Estimation, study: EquationStudy) -> tuple[list[str], list[str]]:
-    """What is assumed of the time that the data cover, and warnings where the scenario contradicts it."""
+def the_past(estimation: Estimation, study: EquationStudy, rewritten: bool) -> Past:
     spec, findings, warnings = study.spec, [], []
     if not nothing_was_done(estimation):
         past = estimation.problem_at_fit.equations.levers_so_far
@@ -101,7 +112,7 @@ def _the_past(estimation: Estimation, study: EquationStudy) -> tuple[list[str], 
         findings.append(tr("The fit assumes these levers while the data were gathered: {values}.", values=values))
     elif study.acts:
         findings.append(tr("The fit assumes that no lever was in use while the data were gathered."))
-    if spec.option is not None and rewrites_past(estimation, spec):
+    if rewritten:
         warnings.append(tr(
             "This option's changes act from time 0, so it does not start from the fitted state. To change only the "
             "future, change only the values of levers."
@@ -118,7 +129,7 @@ def _the_past(estimation: Estimation, study: EquationStudy) -> tuple[list[str], 
             if key.startswith("model.")
             and any(strays_from_data(estimation, spec.with_numbers({key: end})) for end in one.ends)
         ]  # fmt: skip
-    return findings, warnings
+    return Past(findings, warnings)
 
 
 def _warnings(estimation: Estimation, names: list[str]) -> Iterator[str]:
